@@ -1,0 +1,264 @@
+//! From the file's operators to a checked [`Graph`].
+
+/// Refuses the operator, giving the reason.
+macro_rules! refuse {
+    ($($reason:tt)*) => {
+        return Err($crate::Error::Model(format!($($reason)*)))
+    };
+}
+
+/// Refuses the operator unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $($reason:tt)*) => {
+        let holds: bool = $condition;
+        if !holds {
+            refuse!($($reason)*);
+        }
+    };
+}
+
+mod arithmetic;
+mod boundary;
+mod filters;
+mod layout;
+mod operands;
+mod shapes;
+
+use std::collections::HashMap;
+
+use crate::error::within;
+use crate::file::{self, Model, Operator};
+use crate::{Error, Graph, Kind, Node, Op, SUPPORTED_OPERATORS, Tensor, limits};
+
+type Result<T> = std::result::Result<T, Error>;
+
+/// What becomes of an operator that can run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A [`Node`] of the graph.
+    Node,
+    /// An [`Edge`](crate::Edge): the host converts an input or an output.
+    Edge,
+    /// Arithmetic on shapes, done while reading.
+    Folded,
+}
+
+/// The verdict on one operator.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub index: usize,
+    pub name: String,
+    /// Its role, or why it cannot run.
+    pub verdict: std::result::Result<Role, String>,
+}
+
+/// Judges every operator of a model. If all can run, [`Graph::read`] succeeds.
+///
+/// # Errors
+/// If the file is unreadable or too large, or the fault lies with no operator.
+pub fn survey(bytes: &[u8]) -> Result<Vec<Finding>> {
+    let model = Model::parse(bytes)?;
+    let mut reader = Reader::new(&model)?;
+    let findings = reader.read_operators()?;
+    if findings.iter().all(|finding| finding.verdict.is_ok()) {
+        reader.finish()?;
+    }
+    Ok(findings)
+}
+
+impl Graph {
+    /// Reads and checks a `.tflite` file. An open batch size is taken to be one.
+    ///
+    /// # Errors
+    /// If the file is unreadable, exceeds the [`limits`] or holds an operator that cannot run.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        let model = Model::parse(bytes)?;
+        let mut reader = Reader::new(&model)?;
+        for Finding {
+            index,
+            name,
+            verdict,
+        } in reader.read_operators()?
+        {
+            verdict.map_err(|reason| Error::Operator {
+                index,
+                name,
+                reason,
+            })?;
+        }
+        reader.finish()
+    }
+}
+
+struct Reader<'a> {
+    model: &'a Model<'a>,
+    graph: Graph,
+    /// Whether each tensor is a model input or the output of an operator read so far.
+    written: Vec<bool>,
+    /// The results of arithmetic on shapes.
+    folded: HashMap<usize, Vec<i64>>,
+    bytes: usize,
+    work: u64,
+}
+
+/// The reader at one operator.
+struct Site<'r, 'a> {
+    reader: &'r mut Reader<'a>,
+    operator: &'a Operator<'a>,
+    index: usize,
+    name: &'static str,
+    output: usize,
+    /// The activations read so far.
+    inputs: Vec<usize>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(model: &'a Model<'a>) -> Result<Self> {
+        require!(!model.inputs.is_empty(), "the model has no inputs");
+        require!(!model.outputs.is_empty(), "the model has no outputs");
+        let mut reader = Self {
+            model,
+            graph: Graph {
+                tensors: model.tensors.iter().map(describe).collect::<Result<_>>()?,
+                inputs: model.inputs.clone(),
+                outputs: model.outputs.clone(),
+                ..Graph::default()
+            },
+            written: vec![false; model.tensors.len()],
+            folded: HashMap::new(),
+            bytes: 0,
+            work: 0,
+        };
+        reader.declare_inputs()?;
+        Ok(reader)
+    }
+
+    fn read_operators(&mut self) -> Result<Vec<Finding>> {
+        let mut findings = Vec::new();
+        for (index, operator) in self.model.operators.iter().enumerate() {
+            let verdict = match self.read_operator(index, operator) {
+                Ok(role) => Ok(role),
+                Err(Error::Model(reason)) => Err(reason),
+                Err(fatal) => return Err(fatal),
+            };
+            // Even after a refusal, so that later operators are judged on their own.
+            for &output in &operator.outputs {
+                self.written[output] = true;
+            }
+            let name = operator.name.to_string();
+            findings.push(Finding {
+                index,
+                name,
+                verdict,
+            });
+        }
+        Ok(findings)
+    }
+
+    fn read_operator(&mut self, index: usize, operator: &'a Operator<'a>) -> Result<Role> {
+        let Some(supported) = SUPPORTED_OPERATORS
+            .iter()
+            .find(|known| known.name == operator.name)
+        else {
+            refuse!("this operator is not supported");
+        };
+        let [output] = operator.outputs[..] else {
+            refuse!("it has {} outputs instead of one", operator.outputs.len());
+        };
+        require!(
+            !self.written[output] && self.graph.tensors[output].constant.is_none(),
+            "its output, tensor {output}, already has a value"
+        );
+        let site = Site {
+            reader: self,
+            operator,
+            index,
+            name: supported.name,
+            output,
+            inputs: Vec::new(),
+        };
+        site.read()
+    }
+
+    /// Counts memory towards the limit, before it is allocated.
+    fn reserve(&mut self, bytes: usize) -> Result<()> {
+        self.bytes = self.bytes.saturating_add(bytes);
+        within(
+            self.bytes,
+            limits::TOTAL_BYTES,
+            "the number of bytes in its tensors",
+        )
+    }
+
+    fn add_node(&mut self, node: Node) -> Result<()> {
+        let outputs = self.graph.tensors[node.output].elements() as u64;
+        self.work += match &node.op {
+            Op::AveragePool { window, .. } | Op::MaxPool { window, .. } => {
+                outputs * window.kernel[0] as u64 * window.kernel[1] as u64
+            }
+            Op::Mean { .. } => self.graph.tensors[node.inputs[0]].elements() as u64,
+            _ => self.graph.macs(&node),
+        };
+        if self.work > limits::WORK {
+            return Err(Error::TooLarge {
+                what: "the number of operations in one inference".into(),
+                limit: limits::WORK,
+            });
+        }
+        self.graph.nodes.push(node);
+        Ok(())
+    }
+}
+
+impl Site<'_, '_> {
+    fn read(mut self) -> Result<Role> {
+        if self.fold_shape_arithmetic()? {
+            return Ok(Role::Folded);
+        }
+        if self.strip_edge()? {
+            return Ok(Role::Edge);
+        }
+        let input = self.activation(0)?;
+        self.reader.check_int8(self.output)?;
+        let op = match self.name {
+            "CONV_2D" => self.conv(&input),
+            "DEPTHWISE_CONV_2D" => self.depthwise(&input),
+            "FULLY_CONNECTED" => self.dense(&input),
+            "AVERAGE_POOL_2D" | "MAX_POOL_2D" => self.pool(&input),
+            "ADD" | "SUB" | "MUL" => self.binary(&input),
+            "MEAN" => self.mean(&input),
+            "RESHAPE" | "SQUEEZE" | "EXPAND_DIMS" => self.reshape(&input),
+            "PAD" | "PADV2" => self.pad(&input),
+            "CONCATENATION" => self.concat(&input),
+            "TRANSPOSE" => self.transpose(&input),
+            "STRIDED_SLICE" | "SLICE" => self.slice(&input),
+            "RESIZE_NEAREST_NEIGHBOR" => self.resize(&input),
+            _ => self.unary(&input),
+        }?;
+        self.reader.add_node(Node {
+            index: self.index,
+            name: self.name,
+            inputs: self.inputs,
+            output: self.output,
+            op,
+        })?;
+        Ok(Role::Node)
+    }
+}
+
+fn describe(tensor: &file::Tensor) -> Result<Tensor> {
+    let zero_point = tensor.quantization.zero_points()?.next().unwrap_or(0);
+    Ok(Tensor {
+        name: tensor.name.clone(),
+        shape: tensor.shape.clone(),
+        kind: match tensor.element_type {
+            "int8" => Kind::Int8,
+            "uint8" => Kind::Uint8,
+            "float32" => Kind::Float32,
+            _ => Kind::Other,
+        },
+        scale: tensor.quantization.scales()?.next().unwrap_or(0.0),
+        zero_point: zero_point.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
+        constant: None,
+    })
+}

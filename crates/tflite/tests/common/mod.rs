@@ -1,0 +1,131 @@
+//! Recorded cases: `NAME.tflite` beside `NAME.input` and `NAME.expected`, each an `.npy` file
+//! or, for several tensors, an `.npz`. The first axis counts samples.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::iter::zip;
+use std::path::Path;
+
+use lacuna_tflite::{Graph, Kind, reference};
+
+/// A C-ordered, little-endian NumPy array.
+pub struct Array {
+    kind: Kind,
+    data: Vec<u8>,
+}
+
+impl Array {
+    fn read(mut source: impl Read) -> Self {
+        let mut bytes = Vec::new();
+        source.read_to_end(&mut bytes).unwrap();
+        let data = bytes.split_off(10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]])));
+        let header = String::from_utf8_lossy(&bytes);
+        assert!(header.contains("'fortran_order': False"));
+        let kinds = [
+            ("|i1", Kind::Int8),
+            ("|u1", Kind::Uint8),
+            ("<f4", Kind::Float32),
+        ];
+        let (_, kind) = kinds
+            .into_iter()
+            .find(|(code, _)| header.contains(code))
+            .unwrap();
+        Self { kind, data }
+    }
+
+    pub fn int8(&self) -> Vec<i8> {
+        assert_eq!(self.kind, Kind::Int8);
+        self.data.iter().map(|&byte| byte as i8).collect()
+    }
+
+    fn as_input(&self, graph: &Graph, position: usize) -> Vec<i8> {
+        match self.kind {
+            Kind::Uint8 => graph.input_from_uint8(position, &self.data).unwrap(),
+            Kind::Float32 => {
+                let reals: Vec<_> = self
+                    .data
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&bytes| f32::from_le_bytes(bytes))
+                    .collect();
+                graph.quantize_input(position, &reals)
+            }
+            _ => self.int8(),
+        }
+    }
+
+    fn equals_output(&self, graph: &Graph, position: usize, values: &[i8]) -> bool {
+        match self.kind {
+            Kind::Uint8 => graph.output_to_uint8(position, values).unwrap() == self.data,
+            Kind::Float32 => {
+                let reals = graph.dequantize_output(position, values);
+                reals
+                    .into_iter()
+                    .flat_map(f32::to_le_bytes)
+                    .eq(self.data.iter().copied())
+            }
+            _ => values == self.int8(),
+        }
+    }
+}
+
+/// The named arrays of an `.npz` file, in order.
+pub fn archive(path: &Path) -> Vec<(String, Array)> {
+    let mut archive = zip::ZipArchive::new(File::open(path).unwrap()).unwrap();
+    (0..archive.len())
+        .map(|index| {
+            let entry = archive.by_index(index).unwrap();
+            (entry.name().to_owned(), Array::read(entry))
+        })
+        .collect()
+}
+
+pub fn arrays(model: &Path, role: &str) -> Vec<Array> {
+    match File::open(model.with_extension(format!("{role}.npy"))) {
+        Ok(file) => vec![Array::read(file)],
+        Err(_) => archive(&model.with_extension(format!("{role}.npz")))
+            .into_iter()
+            .map(|(_, array)| array)
+            .collect(),
+    }
+}
+
+/// Runs every sample of a case and compares every output.
+pub fn check_case(model: &Path) -> Result<(), String> {
+    let graph = Graph::read(&fs::read(model).unwrap()).map_err(|error| error.to_string())?;
+    check_graph(&graph, &arrays(model, "input"), &arrays(model, "expected"))
+}
+
+pub fn check_graph(graph: &Graph, inputs: &[Array], expected: &[Array]) -> Result<(), String> {
+    let inputs: Vec<_> = inputs
+        .iter()
+        .enumerate()
+        .map(|(position, array)| array.as_input(graph, position))
+        .collect();
+    let lengths: Vec<_> = graph
+        .inputs
+        .iter()
+        .map(|&id| graph.tensors[id].elements())
+        .collect();
+    let mut outputs = vec![Vec::new(); graph.outputs.len()];
+    for sample in 0..inputs[0].len() / lengths[0] {
+        let sample: Vec<_> = zip(&inputs, &lengths)
+            .map(|(all, &length)| &all[sample * length..][..length])
+            .collect();
+        let values = reference::run(graph, &sample);
+        for (output, &id) in zip(&mut outputs, &graph.outputs) {
+            output.extend(values[id].as_ref().unwrap());
+        }
+    }
+    assert_eq!(outputs.len(), expected.len());
+    match (0..outputs.len())
+        .find(|&position| !expected[position].equals_output(graph, position, &outputs[position]))
+    {
+        Some(position) => {
+            let names: Vec<_> = graph.nodes.iter().map(|node| node.name).collect();
+            Err(format!("output {position} of {names:?} differs"))
+        }
+        None => Ok(()),
+    }
+}
