@@ -1,0 +1,289 @@
+//! Label files: the names of a model's classes, or the true class of each sample.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use crate::array::{Array, squeezed};
+use crate::error::{InFile, Parsed, Result, quoted};
+use crate::formats::fields::{self, Separator};
+use crate::formats::numeral::{self, Mark};
+use crate::formats::{Format, npy, table};
+use crate::read::{self, ReadOptions};
+use crate::samples::folder::natural_key;
+use crate::text::{self, CodePage};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Labels {
+    /// A name for each class, in the order of the model's outputs.
+    Names(Vec<String>),
+    /// The true class of each sample, counted from 0.
+    Classes(Vec<usize>),
+}
+
+/// Reads labels for a run of `samples` samples on a model with `classes` outputs.
+///
+/// Words are names, one for each class. Whole numbers are true classes, one for each sample; in
+/// text, distinct numbers that count the classes instead are names. Where both readings fit, a
+/// header `name` or `class` decides, and without one the file is refused.
+pub fn read_labels(path: impl AsRef<Path>, classes: usize, samples: usize) -> Result<Labels> {
+    let path = path.as_ref();
+    let run = Run { classes, samples };
+    let (format, bytes) = read::open(path)?;
+    if matches!(format, Format::Text | Format::Unknown) {
+        return text::decode(bytes, CodePage::Refuse)
+            .and_then(|text| run.text(&text))
+            .in_file(path);
+    }
+    if format == Format::Npy
+        && let Some(strings) = npy::parse_strings(&bytes).in_file(path)?
+    {
+        return run.names(strings).in_file(path);
+    }
+    run.array(&read::parse_one(
+        path,
+        format,
+        bytes,
+        &ReadOptions::default(),
+    )?)
+    .in_file(path)
+}
+
+struct Run {
+    classes: usize,
+    samples: usize,
+}
+
+fn whole(text: &str) -> Option<i128> {
+    numeral::parse(text, Mark::Point)?.whole()
+}
+
+/// Whether a line consists of the words that head a column of labels.
+fn is_header(line: &str) -> bool {
+    const WORDS: [&str; 12] = [
+        "label", "labels", "class", "classes", "name", "names", "category", "id", "index",
+        "display", "file", "filename",
+    ];
+    let mut words = line
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .peekable();
+    words.peek().is_some() && words.all(|word| WORDS.contains(&word.to_lowercase().as_str()))
+}
+
+/// Splits `3 cat`, `3,cat` or `3: cat` into the number and the rest.
+fn numbered(line: &str) -> Option<(usize, &str)> {
+    const SEPARATORS: [char; 6] = [',', ';', '\t', ' ', ':', '|'];
+    let (index, rest) = text::trim(line).split_once(SEPARATORS)?;
+    Some((
+        index.trim_matches('"').parse().ok()?,
+        rest.trim_start_matches(SEPARATORS),
+    ))
+    .filter(|(_, rest)| !rest.is_empty())
+}
+
+/// A line as one entry: commas may be part of a name, but not at its end.
+fn entry(line: &str) -> String {
+    let fields = fields::split(
+        text::trim(line).trim_end_matches([',', ';']),
+        Separator::None,
+    );
+    fields.concat().replace("\"\"", "\"")
+}
+
+impl Run {
+    fn text(&self, text: &str) -> Parsed<Labels> {
+        let mut lines: Vec<&str> = fields::lines(text)
+            .map(|(_, line)| line)
+            .take(2 * crate::limits::SAMPLES)
+            .collect();
+        let all_names = lines.len() == self.classes
+            && lines
+                .iter()
+                .all(|line| !line.contains(|c: char| c.is_ascii_digit()));
+        // A class may be called "label", but then the count is right without a header.
+        let header = lines
+            .iter()
+            .take(3)
+            .position(|line| is_header(line))
+            .filter(|_| !all_names);
+        let header = header.map(|at| {
+            lines
+                .drain(..=at)
+                .next_back()
+                .unwrap_or_default()
+                .to_lowercase()
+        });
+        if let [line] = lines[..] {
+            let separator = [';', '\t', ',']
+                .into_iter()
+                .find(|&c| line.contains(c))
+                .map(Separator::Char);
+            lines = fields::split(
+                line,
+                separator.unwrap_or(if self.classes > 1 {
+                    Separator::Spaces
+                } else {
+                    Separator::None
+                }),
+            );
+        }
+        if let Some(labels) = self.by_file_name(&lines) {
+            return labels;
+        }
+        // Above numbers or numbered rows, any words are a title.
+        let titles = lines
+            .iter()
+            .take(3)
+            .take_while(|line| whole(&entry(line)).is_none() && numbered(line).is_none())
+            .count();
+        let body = &lines[titles..];
+        let indexed: Option<Vec<(usize, &str)>> = body.iter().map(|line| numbered(line)).collect();
+        let counted = |rows: &Vec<(usize, &str)>| {
+            rows.len() > 1
+                && rows[0].0 <= 1
+                && (rows[0].0..).zip(rows).all(|(index, row)| row.0 == index)
+        };
+        let one_hot = table::parse(text)
+            .ok()
+            .filter(|array| self.is_one_hot(array));
+        if let Some(array) = one_hot {
+            return self.array(&array);
+        }
+        let (entries, titles): (Vec<String>, _) = match indexed.filter(counted) {
+            Some(rows) => (rows.iter().map(|(_, rest)| entry(rest)).collect(), 0),
+            None => (lines.iter().map(|line| entry(line)).collect(), titles),
+        };
+        let numbers: Option<Vec<i128>> =
+            entries[titles..].iter().map(|entry| whole(entry)).collect();
+        let mixed_names =
+            titles > 0 && entries.len() == self.classes && entries.len() - titles != self.samples;
+        match numbers.filter(|numbers| !numbers.is_empty() && !mixed_names) {
+            Some(numbers) => self.numbers(&numbers, header.as_deref()),
+            None => self.names(entries),
+        }
+    }
+
+    /// Rows of `file name, class`, put in the order in which a folder is read.
+    fn by_file_name(&self, lines: &[&str]) -> Option<Parsed<Labels>> {
+        let row = |line: &&str| {
+            let (file, class) = text::trim(line).rsplit_once([',', ';', '\t', ' '])?;
+            let file = entry(file);
+            let named = Path::new(&file)
+                .extension()?
+                .to_str()?
+                .starts_with(char::is_alphabetic);
+            named.then_some((
+                natural_key(file.rsplit(['/', '\\']).next()?),
+                whole(&entry(class))?,
+            ))
+        };
+        let titles = lines
+            .iter()
+            .take(3)
+            .take_while(|line| row(line).is_none())
+            .count();
+        let mut rows: Vec<_> = lines[titles..].iter().map(row).collect::<Option<_>>()?;
+        rows.sort();
+        let classes: Vec<i128> = rows.into_iter().map(|(_, class)| class).collect();
+        (!classes.is_empty()).then(|| self.true_classes(&classes))
+    }
+
+    fn numbers(&self, numbers: &[i128], header: Option<&str>) -> Parsed<Labels> {
+        let distinct = numbers.iter().collect::<HashSet<_>>().len() == numbers.len();
+        let names = || Labels::Names(numbers.iter().map(i128::to_string).collect());
+        let could_be_names = distinct && numbers.len() == self.classes && self.classes > 1;
+        match (self.true_classes(numbers), header) {
+            (classes, _) if !could_be_names => classes,
+            (_, Some(header)) if header.contains("name") => Ok(names()),
+            (Ok(classes), Some(_)) => Ok(classes),
+            (Ok(_), None) => Err(format!(
+                "its {} numbers could name the classes or give each sample's true class; add a first line `name` or `class`",
+                numbers.len()
+            )),
+            (Err(cause), _) if numbers.len() == self.samples => {
+                Err(cause + "; if these are class names, add a first line `name`")
+            }
+            (Err(_), _) => Ok(names()),
+        }
+    }
+
+    fn names(&self, names: Vec<String>) -> Parsed<Labels> {
+        let (count, classes) = (names.len(), self.classes);
+        let repeats = names.iter().collect::<HashSet<_>>().len() < count;
+        let hint = match names.first() {
+            _ if count == self.samples && (repeats || count != classes && count != classes + 1) => {
+                "; to score accuracy, give each sample's class as a number".into()
+            }
+            // One output may be the probability of the second of two classes.
+            _ if count == classes || classes == 1 && count == 2 => return Ok(Labels::Names(names)),
+            Some(first) if count == classes + 1 => format!(
+                "; if {} is not a class, delete it or put # before it",
+                quoted(first)
+            ),
+            _ => String::new(),
+        };
+        let repeated = if repeats { ", some repeated," } else { "" };
+        Err(format!(
+            "holds {count} names{repeated} for a model with {classes} classes{hint}"
+        ))
+    }
+
+    fn is_one_hot(&self, array: &Array) -> bool {
+        let row_sum = |row: usize| {
+            (0..self.classes)
+                .map(|class| array.get(row * self.classes + class).real())
+                .sum::<f64>()
+        };
+        self.classes > 1
+            && array.shape() == [self.samples, self.classes]
+            && array
+                .iter()
+                .all(|value| matches!(value.whole(), Some(0 | 1)))
+            && (0..self.samples).all(|row| row_sum(row) == 1.0)
+    }
+
+    fn array(&self, array: &Array) -> Parsed<Labels> {
+        if self.is_one_hot(array) {
+            let hot = array
+                .iter()
+                .enumerate()
+                .filter(|(_, value)| value.real() == 1.0);
+            return Ok(Labels::Classes(
+                hot.map(|(index, _)| index % self.classes).collect(),
+            ));
+        }
+        if squeezed(array.shape()).len() > 1 {
+            let (found, Self { classes, samples }) = (array.shape(), self);
+            return Err(format!(
+                "has shape {found:?}, but true classes need shape [{samples}], or [{samples}, {classes}] with a single 1 in each row"
+            ));
+        }
+        let numbers = array.iter().map(|value| {
+            value
+                .whole()
+                .ok_or_else(|| format!("{value} is not a class number"))
+        });
+        self.true_classes(&numbers.collect::<Parsed<Vec<_>>>()?)
+    }
+
+    fn true_classes(&self, numbers: &[i128]) -> Parsed<Labels> {
+        if numbers.len() != self.samples {
+            return Err(format!(
+                "gives the class of {} samples, but the input has {}",
+                numbers.len(),
+                self.samples
+            ));
+        }
+        let count = self.classes.max(2);
+        let classes = numbers.iter().enumerate().map(|(sample, &number)| {
+            let class = usize::try_from(number).ok().filter(|&class| class < count);
+            class.ok_or_else(|| {
+                format!(
+                    "sample {sample} has class {number}, but the model's classes run from 0 to {}",
+                    count - 1
+                )
+            })
+        });
+        classes.collect::<Parsed<_>>().map(Labels::Classes)
+    }
+}
