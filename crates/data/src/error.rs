@@ -22,6 +22,14 @@ impl Error {
         }
     }
 
+    /// Says which part of the file is at fault.
+    pub(crate) fn within(self, part: &str) -> Self {
+        Self {
+            cause: format!("{part}: {}", self.cause),
+            ..self
+        }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

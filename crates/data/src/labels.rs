@@ -8,6 +8,7 @@ use crate::error::{InFile, Parsed, Result, quoted};
 use crate::formats::fields::{self, Separator};
 use crate::formats::numeral::{self, Mark};
 use crate::formats::{Format, npy, table};
+use crate::limits;
 use crate::read::{self, ReadOptions};
 use crate::samples::folder::natural_key;
 use crate::text::{self, CodePage};
@@ -48,6 +49,9 @@ pub fn read_labels(path: impl AsRef<Path>, classes: usize, samples: usize) -> Re
     .in_file(path)
 }
 
+/// How far down a header or title may reach.
+const TITLE_LINES: usize = 4;
+
 struct Run {
     classes: usize,
     samples: usize,
@@ -81,6 +85,31 @@ fn numbered(line: &str) -> Option<(usize, &str)> {
     .filter(|(_, rest)| !rest.is_empty())
 }
 
+/// The rows without their numbers, if those count from 0 or 1 in any order.
+fn in_numbered_order<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
+    let mut rows: Vec<_> = lines
+        .iter()
+        .map(|line| numbered(line))
+        .collect::<Option<_>>()?;
+    rows.sort_unstable();
+    let first = rows.first()?.0;
+    let counted = first <= 1 && rows.iter().zip(first..).all(|(row, index)| row.0 == index);
+    counted.then(|| rows.into_iter().map(|(_, rest)| rest).collect())
+}
+
+/// Splits `images/cat.png,3` into `cat.png` and the class.
+fn file_row(line: &str) -> Option<(String, i128)> {
+    let (path, class) = text::trim(line)
+        .trim_end_matches([',', ';'])
+        .rsplit_once([',', ';', '\t', ' '])?;
+    let file = entry(path).rsplit(['/', '\\']).next()?.to_owned();
+    let named = Path::new(&file)
+        .extension()?
+        .to_str()?
+        .starts_with(char::is_alphabetic);
+    named.then_some((file, whole(&entry(class))?))
+}
+
 /// A line as one entry: commas may be part of a name, but not at its end.
 fn entry(line: &str) -> String {
     let fields = fields::split(
@@ -92,69 +121,28 @@ fn entry(line: &str) -> String {
 
 impl Run {
     fn text(&self, text: &str) -> Parsed<Labels> {
-        let mut lines: Vec<&str> = fields::lines(text)
-            .map(|(_, line)| line)
-            .take(2 * crate::limits::SAMPLES)
-            .collect();
-        let all_names = lines.len() == self.classes
-            && lines
-                .iter()
-                .all(|line| !line.contains(|c: char| c.is_ascii_digit()));
-        // A class may be called "label", but then the count is right without a header.
-        let header = lines
-            .iter()
-            .take(3)
-            .position(|line| is_header(line))
-            .filter(|_| !all_names);
-        let header = header.map(|at| {
-            lines
-                .drain(..=at)
-                .next_back()
-                .unwrap_or_default()
-                .to_lowercase()
-        });
-        if let [line] = lines[..] {
-            let separator = [';', '\t', ',']
-                .into_iter()
-                .find(|&c| line.contains(c))
-                .map(Separator::Char);
-            lines = fields::split(
-                line,
-                separator.unwrap_or(if self.classes > 1 {
-                    Separator::Spaces
-                } else {
-                    Separator::None
-                }),
-            );
+        limits::check_split_whole(text)?;
+        if let Some(array) = table::parse(text)
+            .ok()
+            .filter(|array| self.is_one_hot(array))
+        {
+            return self.array(&array);
         }
+        let (header, lines) = self.header_and_lines(text);
         if let Some(labels) = self.by_file_name(&lines) {
             return labels;
         }
         // Above numbers or numbered rows, any words are a title.
-        let titles = lines
-            .iter()
-            .take(3)
-            .take_while(|line| whole(&entry(line)).is_none() && numbered(line).is_none())
-            .count();
-        let body = &lines[titles..];
-        let indexed: Option<Vec<(usize, &str)>> = body.iter().map(|line| numbered(line)).collect();
-        let counted = |rows: &Vec<(usize, &str)>| {
-            rows.len() > 1
-                && rows[0].0 <= 1
-                && (rows[0].0..).zip(rows).all(|(index, row)| row.0 == index)
+        let is_words = |line: &&&str| whole(&entry(line)).is_none() && numbered(line).is_none();
+        let titles = lines.iter().take(TITLE_LINES).take_while(is_words).count();
+        let (lines, titles) = match in_numbered_order(&lines[titles..]) {
+            Some(rows) => (rows, 0),
+            None => (lines, titles),
         };
-        let one_hot = table::parse(text)
-            .ok()
-            .filter(|array| self.is_one_hot(array));
-        if let Some(array) = one_hot {
-            return self.array(&array);
-        }
-        let (entries, titles): (Vec<String>, _) = match indexed.filter(counted) {
-            Some(rows) => (rows.iter().map(|(_, rest)| entry(rest)).collect(), 0),
-            None => (lines.iter().map(|line| entry(line)).collect(), titles),
-        };
+        let entries: Vec<String> = lines.into_iter().map(entry).collect();
         let numbers: Option<Vec<i128>> =
             entries[titles..].iter().map(|entry| whole(entry)).collect();
+        // Classes called "none", "1" and "2".
         let mixed_names =
             titles > 0 && entries.len() == self.classes && entries.len() - titles != self.samples;
         match numbers.filter(|numbers| !numbers.is_empty() && !mixed_names) {
@@ -163,27 +151,48 @@ impl Run {
         }
     }
 
+    /// The header in lower case, and what follows it: a line for each entry, even if they were on one.
+    fn header_and_lines<'a>(&self, text: &'a str) -> (Option<String>, Vec<&'a str>) {
+        let text = text::trim(text);
+        let text = text
+            .strip_prefix('[')
+            .and_then(|list| list.strip_suffix(']'))
+            .unwrap_or(text);
+        let mut lines: Vec<&str> = fields::lines(text).map(|(_, line)| line).collect();
+        // A class may be called "label", but then the count is right without a header.
+        let all_names = lines.len() == self.classes && !text.contains(|c: char| c.is_ascii_digit());
+        let header = lines
+            .iter()
+            .take(TITLE_LINES)
+            .position(|line| is_header(line))
+            .filter(|_| !all_names);
+        let header = header.and_then(|at| lines.drain(..=at).next_back().map(str::to_lowercase));
+        if let [line] = lines[..]
+            && file_row(line).is_none()
+        {
+            let separator = [';', '\t', ','].into_iter().find(|&c| line.contains(c));
+            let otherwise = if self.classes > 1 || self.samples > 1 && numbered(line).is_some() {
+                Separator::Spaces
+            } else {
+                Separator::None
+            };
+            lines = fields::split(line, separator.map_or(otherwise, Separator::Char));
+        }
+        (header, lines)
+    }
+
     /// Rows of `file name, class`, put in the order in which a folder is read.
     fn by_file_name(&self, lines: &[&str]) -> Option<Parsed<Labels>> {
-        let row = |line: &&str| {
-            let (file, class) = text::trim(line).rsplit_once([',', ';', '\t', ' '])?;
-            let file = entry(file);
-            let named = Path::new(&file)
-                .extension()?
-                .to_str()?
-                .starts_with(char::is_alphabetic);
-            named.then_some((
-                natural_key(file.rsplit(['/', '\\']).next()?),
-                whole(&entry(class))?,
-            ))
-        };
         let titles = lines
             .iter()
-            .take(3)
-            .take_while(|line| row(line).is_none())
+            .take(TITLE_LINES)
+            .take_while(|line| file_row(line).is_none())
             .count();
-        let mut rows: Vec<_> = lines[titles..].iter().map(row).collect::<Option<_>>()?;
-        rows.sort();
+        let mut rows: Vec<_> = lines[titles..]
+            .iter()
+            .map(|line| file_row(line))
+            .collect::<Option<_>>()?;
+        rows.sort_by_cached_key(|(file, _)| (natural_key(file), file.clone()));
         let classes: Vec<i128> = rows.into_iter().map(|(_, class)| class).collect();
         (!classes.is_empty()).then(|| self.true_classes(&classes))
     }

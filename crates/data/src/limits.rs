@@ -6,6 +6,8 @@ use crate::error::Parsed;
 pub const FILE_BYTES: u64 = 1 << 30;
 /// For an array, and for all the samples of a run.
 pub const ELEMENTS: usize = 1 << 27;
+/// For a line of a table, and for a whole file of labels or `.coe` statements: each is split in one piece.
+pub const LINE_BYTES: usize = 1 << 26;
 pub const AXES: usize = 32;
 pub const ARCHIVE_ENTRIES: usize = 1 << 16;
 pub const SAMPLES: usize = 1 << 20;
@@ -28,4 +30,14 @@ pub fn element_count(shape: &[usize]) -> Parsed<usize> {
         ));
     }
     Ok(shape.iter().product())
+}
+
+pub fn check_split_whole(text: &str) -> Parsed<()> {
+    if text.len() > LINE_BYTES {
+        return Err(format!(
+            "is over the limit of {} MiB for this format; use .npy",
+            LINE_BYTES >> 20
+        ));
+    }
+    Ok(())
 }

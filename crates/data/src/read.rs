@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::array::Array;
 use crate::element::Element;
 use crate::error::{Error, InFile, Parsed, Result, quoted};
-use crate::formats::{Format, coe, market, npy, npz, table, wav};
+use crate::formats::{Format, coe, literal, market, npy, npz, table, wav};
 use crate::limits;
 use crate::text::{self, CodePage};
 
@@ -138,7 +138,7 @@ fn parse_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Parsed<Arra
     } else if coe::has_radix(&text) || extension == "coe" && text.contains('=') {
         coe::parse(&text, options.coe_width)
     } else {
-        table::parse(&text)
+        literal::parse(&text).unwrap_or_else(|| table::parse(&text))
     }
 }
 

@@ -117,13 +117,16 @@ fn decode_wide(bytes: &[u8], width: usize, big_endian: bool) -> Parsed<String> {
 /// Whether a file of no known kind starts like text.
 pub fn is_text(bytes: &[u8]) -> bool {
     let start = bytes[..bytes.len().min(4096)].to_vec();
-    decode(start, CodePage::Replace).is_ok_and(|text| {
-        let foreign = text
-            .chars()
-            .filter(|&c| c == char::REPLACEMENT_CHARACTER)
-            .count();
-        foreign * 8 <= text.len() && text.chars().all(|c| !c.is_control() || c.is_whitespace())
-    })
+    // Decoding drops trailing zeros, which would make silence look like empty text.
+    let padded = start.ends_with(&[0]) && wide_encoding(&start).is_none();
+    !padded
+        && decode(start, CodePage::Replace).is_ok_and(|text| {
+            let foreign = text
+                .chars()
+                .filter(|&c| c == char::REPLACEMENT_CHARACTER)
+                .count();
+            foreign * 8 <= text.len() && text.chars().all(|c| !c.is_control() || c.is_whitespace())
+        })
 }
 
 /// Trims spaces of every kind, and the invisible marks that come with pasted text.

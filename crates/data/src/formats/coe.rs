@@ -1,9 +1,11 @@
 //! Xilinx coefficient files: `keyword = value;` statements, with comments after a semicolon.
 
+use super::fields;
 use super::numeral::{self, Collector, Mark};
 use crate::array::Array;
 use crate::element::Number;
 use crate::error::{Parsed, quoted};
+use crate::limits;
 use crate::text::trim;
 
 const RADIX: [&str; 2] = ["radix", "memory_initialization_radix"];
@@ -33,6 +35,7 @@ pub fn has_radix(text: &str) -> bool {
 }
 
 pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
+    limits::check_split_whole(text)?;
     let statements = statements(text)?;
     let find = |keywords: &[&str]| {
         let mut found = statements
@@ -80,6 +83,9 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
         }
         _ => return Err(format!("radix is {radix}, but must be 2, 10 or 16")),
     };
+    if radix == 10 {
+        refuse_decimal_commas(&data.values)?;
+    }
     let mut values = Collector::new();
     for &(line, field) in &data.values {
         let value = match radix {
@@ -91,6 +97,29 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
         values.push(value.map_err(|fault| format!("line {line}: {} {fault}", quoted(field)))?)?;
     }
     Ok(values.finish(1))
+}
+
+/// `0,5` and `-0,25` on lines of their own would otherwise pass for four whole numbers.
+fn refuse_decimal_commas(values: &[(usize, &str)]) -> Parsed<()> {
+    let all_zero = values.len() > 2 && values.iter().step_by(2).all(|(_, whole)| *whole == "0");
+    let in_pairs = values
+        .chunk_by(|a, b| a.0 == b.0)
+        .all(|line| line.len() == 2);
+    let whole_numbers = values.iter().all(|(_, value)| !value.contains('.'));
+    let suspect = values.windows(2).find(|pair| {
+        let (whole, fraction) = (pair[0].1, pair[1].1);
+        let digits = pair[0].0 == pair[1].0 && fraction.bytes().all(|byte| byte.is_ascii_digit());
+        digits
+            && in_pairs
+            && (all_zero || whole == "-0" || fraction.len() > 1 && fraction.starts_with('0'))
+    });
+    match suspect {
+        Some(&[(line, whole), (_, fraction)]) if whole_numbers => Err(format!(
+            "line {line}: {} looks like a number with a decimal comma; write a point, or one value on each line",
+            quoted(&format!("{whole},{fraction}"))
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn twos_complement(field: &str, radix: u32, width: u32) -> Parsed<Number> {
@@ -119,7 +148,7 @@ fn statements(text: &str) -> Parsed<Vec<Statement<'_>>> {
     let mut statements: Vec<Statement> = Vec::new();
     let mut open = false;
     for (line, content) in (1..).zip(text.lines()) {
-        let content = &content[..super::fields::comment_start(content).unwrap_or(content.len())];
+        let content = fields::uncommented(content);
         let mut pieces = content.split(';').map(trim).peekable();
         while let Some(mut piece) = pieces.next() {
             if let Some((keyword, rest)) = piece.split_once('=') {

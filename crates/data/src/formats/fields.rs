@@ -24,8 +24,13 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     })
 }
 
+/// The line up to its comment, if it has one.
+pub fn uncommented(line: &str) -> &str {
+    &line[..comment_start(line).unwrap_or(line.len())]
+}
+
 /// Where a `#` or `//` comment starts. A spreadsheet's `#N/A` is a missing value, not a comment.
-pub fn comment_start(line: &str) -> Option<usize> {
+fn comment_start(line: &str) -> Option<usize> {
     const CELL_ERRORS: [&str; 7] = [
         "#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
     ];

@@ -2,6 +2,7 @@
 
 pub mod coe;
 pub mod fields;
+pub mod literal;
 pub mod market;
 pub mod npy;
 pub mod npz;

@@ -7,6 +7,7 @@ use super::numeral::{self, Collector, Mark, is_number};
 use crate::array::Array;
 use crate::element::{Element, Number};
 use crate::error::{Parsed, quoted};
+use crate::limits;
 use crate::text::trim;
 
 /// The rows from which the dialect is worked out. Later rows must follow it.
@@ -16,7 +17,17 @@ const SURVEYED_BYTES: usize = 1 << 20;
 type Line<'a> = (usize, &'a str);
 
 pub fn parse(text: &str) -> Parsed<Array> {
-    let lines = fields::lines(text).map(|(number, line)| (number, content(line)));
+    if let Some(index) = text
+        .lines()
+        .position(|line| line.len() > limits::LINE_BYTES)
+    {
+        return Err(format!(
+            "line {} is over the limit of {} MiB; put one value on each line, or use .npy",
+            index + 1,
+            limits::LINE_BYTES >> 20
+        ));
+    }
+    let lines = fields::lines(text).map(|(number, line)| (number, fields::uncommented(line)));
     let lines = lines.filter(|(_, line)| !trim(line).is_empty());
     let titles: Vec<Line> = lines
         .clone()
@@ -60,11 +71,7 @@ pub fn parse(text: &str) -> Parsed<Array> {
             columns = row.len();
         } else if row.len() != columns {
             // A list copied from source code wraps after a comma, and its last line is short.
-            if wrapped
-                && rows.peek().is_none()
-                && row.len() < columns
-                && line.contains(", ") | (row.len() == 1)
-            {
+            if wrapped && rows.peek().is_none() && row.len() < columns {
                 return Ok(values.finish(1));
             }
             return Err(format!(
@@ -87,25 +94,6 @@ fn not_a_number(line: usize, column: usize, field: &str) -> String {
         _ => format!("{} is not a number", quoted(field)),
     };
     format!("line {line}, column {column}: {fault}")
-}
-
-/// A line without its comment, or the brackets of an array pasted from C, Python or MATLAB.
-fn content(line: &str) -> &str {
-    let mut line = &line[..fields::comment_start(line).unwrap_or(line.len())];
-    if let Some((before, after)) = line
-        .rfind('[')
-        .max(line.rfind('{'))
-        .map(|at| (trim(&line[..at]), &line[at + 1..]))
-        && (before.trim_matches(['[', '{', ' ']).is_empty() || before.ends_with('='))
-    {
-        line = after;
-    }
-    let unpunctuated = line.trim_end_matches([';', ',', ' ']);
-    if unpunctuated.ends_with([']', '}']) {
-        unpunctuated.trim_end_matches([']', '}', ' '])
-    } else {
-        line
-    }
 }
 
 /// Whether a line above the numbers is words. A first row with a bad value in it must not pass for that.

@@ -155,7 +155,8 @@ fn read_file(path: &Path, inputs: &[InputSpec], options: &SampleOptions) -> Resu
             let chosen = assign(&arrays, inputs).in_file(path)?;
             let batches = chosen.iter().zip(inputs).map(|(&index, input)| {
                 let (name, array) = &arrays[index];
-                let mut batch = convert(array, input)?;
+                let mut batch = convert(array, input)
+                    .map_err(|error| error.within(&format!("array {}", quoted(name))))?;
                 if arrays.len() > 1 && *name != input.name {
                     batch.notes.insert(
                         0,
