@@ -92,9 +92,8 @@ fn in_numbered_order<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
         .map(|line| numbered(line))
         .collect::<Option<_>>()?;
     rows.sort_unstable();
-    let first = rows.first()?.0;
-    let counted = first <= 1 && rows.iter().zip(first..).all(|(row, index)| row.0 == index);
-    counted.then(|| rows.into_iter().map(|(_, rest)| rest).collect())
+    counts_rows(rows.iter().map(|row| i128::try_from(row.0).ok()))
+        .then(|| rows.into_iter().map(|(_, rest)| rest).collect())
 }
 
 /// Splits `images/cat.png,3` into `cat.png` and the class.
@@ -102,12 +101,24 @@ fn file_row(line: &str) -> Option<(String, i128)> {
     let (path, class) = text::trim(line)
         .trim_end_matches([',', ';'])
         .rsplit_once([',', ';', '\t', ' '])?;
-    let file = entry(path).rsplit(['/', '\\']).next()?.to_owned();
-    let named = Path::new(&file)
-        .extension()?
-        .to_str()?
-        .starts_with(char::is_alphabetic);
-    named.then_some((file, whole(&entry(class))?))
+    let file = base_name(&entry(path)).to_owned();
+    is_file_name(&file).then_some((file, whole(&entry(class))?))
+}
+
+fn base_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn is_file_name(text: &str) -> bool {
+    text.rsplit_once('.')
+        .is_some_and(|(_, extension)| extension.starts_with(char::is_alphabetic))
+}
+
+/// Whether the numbers count from 0 or 1, in any order.
+fn counts_rows(numbers: impl Iterator<Item = Option<i128>>) -> bool {
+    let mut numbers: Vec<i128> = numbers.collect::<Option<_>>().unwrap_or_default();
+    numbers.sort_unstable();
+    matches!(numbers.first(), Some(0 | 1)) && numbers.windows(2).all(|pair| pair[1] - pair[0] == 1)
 }
 
 /// A line as one entry: commas may be part of a name, but not at its end.
@@ -127,6 +138,9 @@ impl Run {
             .filter(|array| self.is_one_hot(array))
         {
             return self.array(&array);
+        }
+        if let Some(labels) = self.by_column(text) {
+            return labels;
         }
         let (header, lines) = self.header_and_lines(text);
         if let Some(labels) = self.by_file_name(&lines) {
@@ -149,6 +163,64 @@ impl Run {
             Some(numbers) => self.numbers(&numbers, header.as_deref()),
             None => self.names(entries),
         }
+    }
+
+    /// A table whose header says which of several columns holds the labels.
+    fn by_column(&self, text: &str) -> Option<Parsed<Labels>> {
+        let mut lines = fields::lines(text).map(|(_, line)| line);
+        let (separator, header, column) = lines.by_ref().take(TITLE_LINES).find_map(|line| {
+            let separator = Separator::Char(
+                [';', '\t', '|', ',']
+                    .into_iter()
+                    .find(|&c| line.contains(c))?,
+            );
+            let header: Vec<String> = fields::split(line, separator)
+                .iter()
+                .map(|name| name.to_lowercase())
+                .collect();
+            let position = |names: &[&str]| {
+                header
+                    .iter()
+                    .position(|name| names.contains(&name.as_str()))
+            };
+            let column = position(&["label", "class", "category"])
+                .or_else(|| position(&["name", "class_name", "display_name"]))?;
+            (header.len() > 1).then_some((separator, header, column))
+        })?;
+        let rows: Vec<Vec<&str>> = lines.map(|line| fields::split(line, separator)).collect();
+        let cells = |column: usize| {
+            rows.iter()
+                .map(move |row| row.get(column).copied().unwrap_or_default())
+        };
+        if rows.is_empty() {
+            return None;
+        }
+        // In `class,name` the numbers only index the names.
+        let named = header
+            .iter()
+            .position(|name| name == "name")
+            .filter(|&at| rows.len() == self.classes && !cells(at).any(is_file_name));
+        let column = named.unwrap_or(column);
+        let mut order: Vec<usize> = (0..rows.len()).collect();
+        let orders_rows = |&key: &usize| {
+            key != column && (cells(key).all(is_file_name) || counts_rows(cells(key).map(whole)))
+        };
+        if let Some(key) = (0..header.len()).find(orders_rows) {
+            let keys: Vec<&str> = cells(key).map(base_name).collect();
+            order.sort_by_cached_key(|&row| (natural_key(keys[row]), keys[row]));
+        }
+        let entries: Vec<&str> = cells(column).collect();
+        let entries: Vec<String> = order.into_iter().map(|row| entry(entries[row])).collect();
+        Some(
+            match entries
+                .iter()
+                .map(|entry| whole(entry))
+                .collect::<Option<Vec<_>>>()
+            {
+                Some(numbers) => self.numbers(&numbers, Some(&header[column])),
+                None => self.names(entries),
+            },
+        )
     }
 
     /// The header in lower case, and what follows it: a line for each entry, even if they were on one.
@@ -217,7 +289,19 @@ impl Run {
     }
 
     fn names(&self, names: Vec<String>) -> Parsed<Labels> {
+        // Names are printed, so they must not be able to move a terminal's cursor.
+        let names: Vec<String> = names
+            .iter()
+            .map(|name| name.replace(char::is_control, " "))
+            .collect();
         let (count, classes) = (names.len(), self.classes);
+        if let Some(index) = names.iter().position(String::is_empty) {
+            return Err(format!("label {index} (counting from 0) is missing"));
+        }
+        let words: Vec<&String> = names.iter().filter(|name| whole(name).is_none()).collect();
+        if count != classes && (1..count.div_ceil(2)).contains(&words.len()) {
+            return Err(format!("{} is not a class number", quoted(words[0])));
+        }
         let repeats = names.iter().collect::<HashSet<_>>().len() < count;
         let hint = match names.first() {
             _ if count == self.samples && (repeats || count != classes && count != classes + 1) => {

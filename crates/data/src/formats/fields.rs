@@ -17,10 +17,11 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
         let empty = content
             .chars()
             .all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
-        !empty
-            && comment_start(content) != Some(0)
-            && !content.starts_with('%')
-            && !content.starts_with("sep=")
+        // A lone `""` is how CSV writers mark a missing value in a single column.
+        let marker = ["%", "sep=", "```"]
+            .iter()
+            .any(|start| content.starts_with(start));
+        (!empty || content == "\"\"") && !marker && comment_start(content) != Some(0)
     })
 }
 

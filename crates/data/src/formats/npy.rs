@@ -133,21 +133,34 @@ pub fn parse(mut bytes: Vec<u8>) -> Parsed<Array> {
 }
 
 fn to_c_order(fortran: &[u8], shape: &[usize], size: usize) -> Vec<u8> {
-    let strides: Vec<usize> = (0..shape.len())
+    // Neighbours along the first axis share cache lines in the source, so they move together.
+    const BAND: usize = 16;
+    let Some((&rows, rest)) = shape.split_first().filter(|_| !fortran.is_empty()) else {
+        return fortran.to_vec();
+    };
+    let row_size = fortran.len() / rows;
+    let strides: Vec<usize> = (1..shape.len())
         .map(|axis| size * shape[..axis].iter().product::<usize>())
         .collect();
-    let mut ordered = Vec::with_capacity(fortran.len());
-    let (mut position, mut offset) = (vec![0; shape.len()], 0);
-    while ordered.len() < fortran.len() {
-        ordered.extend_from_slice(&fortran[offset..offset + size]);
-        for axis in (0..shape.len()).rev() {
-            position[axis] += 1;
-            offset += strides[axis];
-            if position[axis] < shape[axis] {
-                break;
+    let mut ordered = vec![0; fortran.len()];
+    for (band, target) in ordered.chunks_mut(BAND * row_size).enumerate() {
+        let (mut position, mut offset) = (vec![0; rest.len()], band * BAND * size);
+        for column in (0..row_size).step_by(size) {
+            for (row, value) in target
+                .chunks_exact_mut(row_size)
+                .zip(fortran[offset..].chunks_exact(size))
+            {
+                row[column..column + size].copy_from_slice(value);
             }
-            position[axis] = 0;
-            offset -= strides[axis] * shape[axis];
+            for axis in (0..rest.len()).rev() {
+                position[axis] += 1;
+                offset += strides[axis];
+                if position[axis] < rest[axis] {
+                    break;
+                }
+                position[axis] = 0;
+                offset -= strides[axis] * rest[axis];
+            }
         }
     }
     ordered

@@ -32,7 +32,9 @@ pub fn parse(text: &str) -> Parsed<Array> {
     let titles: Vec<Line> = lines
         .clone()
         .take(SURVEYED_ROWS)
-        .take_while(|(_, line)| is_title(line))
+        .enumerate()
+        .take_while(|(index, (_, line))| is_title(line, *index == 0))
+        .map(|(_, title)| title)
         .collect();
     let rows = lines.skip(titles.len());
     let mut budget = SURVEYED_BYTES;
@@ -62,6 +64,9 @@ pub fn parse(text: &str) -> Parsed<Array> {
     while let Some((number, line)) = rows.next() {
         let row = split(line, separator);
         let row = row.get(layout.skipped_columns..).unwrap_or_default();
+        if row.is_empty() {
+            return Err(not_a_number(number, 1, ""));
+        }
         for (column, field) in (1 + layout.skipped_columns..).zip(row) {
             values.push(
                 numeral::parse(field, mark).ok_or_else(|| not_a_number(number, column, field))?,
@@ -97,7 +102,7 @@ fn not_a_number(line: usize, column: usize, field: &str) -> String {
 }
 
 /// Whether a line above the numbers is words. A first row with a bad value in it must not pass for that.
-fn is_title(line: &str) -> bool {
+fn is_title(line: &str, first: bool) -> bool {
     const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "null", "none", "?", "-"];
     let cells: Vec<&str> = line
         .split([',', ';', '\t'])
@@ -126,7 +131,11 @@ fn is_title(line: &str) -> bool {
     }
     let starts_with_word = cells[0].split_whitespace().next().is_some_and(is_word);
     let underline = trim(line).len() > 2 && line.chars().all(|c| "-=_* ".contains(c));
-    underline || words > numbers || words == numbers && starts_with_word && cells.len() == 1
+    // `Layer 3` and `Fs = 48000` are titles, but under a header `about 3` is a spoilt value.
+    let titled = first || line.contains([':', '=']);
+    underline
+        || words > numbers
+        || words == numbers && starts_with_word && cells.len() == 1 && titled
 }
 
 fn separator(rows: &[Line], header: Option<Line>) -> Parsed<Separator> {

@@ -54,6 +54,15 @@ fn fortran_order_becomes_c_order() {
 }
 
 #[test]
+fn tall_fortran_arrays_keep_their_last_rows() {
+    let by_column: Vec<u8> = (0..3)
+        .flat_map(|column| (0..37).map(move |row| 3 * row + column))
+        .collect();
+    let array = read("a.npy", npy("|u1", "True", "(37, 3)", &by_column));
+    assert_eq!(array, Ok(Array::new(&[37, 3], &Vec::from_iter(0..111u8))));
+}
+
+#[test]
 fn npy_is_written_as_numpy_writes_it() {
     let header = format!(
         "{:117}\n",

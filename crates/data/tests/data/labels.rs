@@ -18,6 +18,9 @@ fn class_names() {
         "cat\nsea lion\n猫",
         "\u{feff}Label\r\n cat \r\n\r\n\"sea lion\"\r\n猫\r\n",
         "cat, sea lion, 猫",
+        "name,id,note\n猫,2,x\ncat,0,x\nsea lion,1,x",
+        "class,name\n0,cat\n1,sea lion\n2,猫",
+        "cat\nsea\x1blion\n猫",
         "0 cat\n1 sea lion\n2 猫",
         "Animals\nid;name\n1;cat\n2;sea lion\n3;猫",
         "2,猫\n0,cat\n1,sea lion",
@@ -53,6 +56,7 @@ fn true_classes() {
         "2\n0\n2\n1",
         "truth\n2.0\n0.0\n2.0\n1.0",
         "2,0,2,1",
+        "label;file\n1;d.png\n2;a.png\n0;b.png\n2;c.png",
         "2 0 2 1",
         "id,label\n0,2\n1,0\n2,2\n3,1",
         "image,truth\na10.png,1\na1.png,2\na2.png,0\na3.png,2",
@@ -88,6 +92,10 @@ fn numbers_that_could_be_either() {
 
 #[test]
 fn labels_that_do_not_fit() {
+    refused(
+        labels("id,label\n0,1\n1,n/a\n2,1\n3,0", 2, 4),
+        "\"n/a\" is not a class number",
+    );
     refused(labels("a\nb", 3, 9), "2 names for a model with 3 classes");
     refused(
         labels("background\na\nb", 2, 9),

@@ -140,6 +140,8 @@ fn doubtful_tables_are_refused_with_line_and_value() {
         ),
         ("1,2,x\n4,5,6", "line 1, column 3: \"x\" is not a number"),
         ("1O\n2", "line 1, column 1"),
+        ("tap\nabout 1\n2", "line 2, column 1"),
+        ("tap\n\"\"\n2", "line 2, column 1: the value is missing"),
         ("ff\n10", "line 1, column 1"),
         ("N/A\n2", "line 1, column 1"),
         ("1\n#DIV/0!\n2", "line 2, column 1"),
