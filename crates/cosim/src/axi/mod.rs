@@ -1,0 +1,7 @@
+//! AXI4 and AXI4-Lite agents.
+
+mod lite;
+mod memory;
+
+pub use lite::LiteManager;
+pub use memory::AxiMemory;

@@ -1,0 +1,186 @@
+//! Runs Verilator and the C++ compiler. Tools get fixed, relative file names or whole arguments,
+//! never a shell or a makefile, so the cache may be at any path.
+
+use crate::{Build, Error, Result, WaveFormat, cache, shim};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::OnceLock;
+
+pub(crate) const LIBRARY: &str = "model.so";
+pub(crate) const HEADER: &str = "Vtop.h";
+pub(crate) const LINT: &str = "lint.txt";
+
+const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 -Wall -Wno-DECLFILENAME -Wno-fatal \
+    --x-assign fast --x-initial unique --no-timing --timescale-override 1ps/1ps --output-split 0";
+const CXX_FLAGS: &str =
+    "-std=c++17 -w -fPIC -fvisibility=hidden -fno-stack-protector -DVM_COVERAGE=0 -DVM_SC=0";
+
+/// Small designs run briefly, so compile time matters more than speed.
+const LARGE_DESIGN_BYTES: usize = 60_000;
+
+fn compiler() -> Command {
+    Command::new(std::env::var_os("CXX").filter(|name| !name.is_empty()).unwrap_or("c++".into()))
+}
+
+fn run(command: &mut Command) -> Result<Output> {
+    let tool = command.get_program().to_string_lossy().into_owned();
+    match command.output() {
+        Ok(output) if output.status.success() => Ok(output),
+        Ok(output) => {
+            let log = String::from_utf8_lossy(&output.stderr);
+            if log.contains("zlib.h") {
+                return Err(Error::MissingTool {
+                    tool: "zlib, for FST files,".into(),
+                    packages: "zlib1g-dev",
+                });
+            }
+            let errors = log.lines().skip_while(|line| !line.to_lowercase().contains("error"));
+            let errors: Vec<&str> = errors.take(20).collect();
+            Err(Error::Tool {
+                tool,
+                log: if errors.is_empty() { output.status.to_string() } else { errors.join("\n") },
+            })
+        }
+        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
+            Err(Error::MissingTool { tool, packages: "verilator g++ make" })
+        }
+        Err(cause) => Err(Error::Tool { tool, log: cause.to_string() }),
+    }
+}
+
+fn stdout(command: &mut Command) -> Result<String> {
+    Ok(String::from_utf8_lossy(&run(command)?.stdout).trim().to_owned())
+}
+
+/// Both tools' versions, which every cache key includes.
+fn versions() -> Result<&'static str> {
+    static VERSIONS: OnceLock<String> = OnceLock::new();
+    if let Some(known) = VERSIONS.get() {
+        return Ok(known);
+    }
+    let verilator = stdout(Command::new("verilator").arg("--version"))?;
+    if verilator
+        .split([' ', '.'])
+        .nth(1)
+        .and_then(|major| major.parse().ok())
+        .is_some_and(|major: u32| major < 5)
+    {
+        return Err(Error::Tool { tool: verilator, log: "Verilator 5 or later is needed".into() });
+    }
+    let compiler = stdout(compiler().arg("--version"))?;
+    Ok(VERSIONS.get_or_init(|| format!("{verilator}\n{compiler}\n{CXX_FLAGS}")))
+}
+
+struct Toolchain {
+    cache: PathBuf,
+    include: PathBuf,
+}
+
+impl Toolchain {
+    fn cxx(&self, folder: &Path, optimisation: &str) -> Command {
+        let mut command = compiler();
+        command.current_dir(folder).args(CXX_FLAGS.split_whitespace()).arg(optimisation);
+        command.arg("-I").arg(&self.include).arg("-I").arg(self.include.join("vltstd"));
+        command
+    }
+
+    /// Part of Verilator's runtime, compiled once for all designs.
+    fn runtime(&self, sources: &[&str]) -> Result<PathBuf> {
+        let text: String =
+            sources.iter().map(|name| format!("#include \"{name}.cpp\"\n")).collect();
+        let folder = cache::entry(&self.cache, "runtime", &[versions()?, &text], |folder| {
+            write(&folder.join("runtime.cpp"), &text)?;
+            run(self.cxx(folder, "-O1").args(["-c", "runtime.cpp"])).map(drop)
+        })?;
+        Ok(folder.join("runtime.o"))
+    }
+
+    /// Parsing `verilated.h` would otherwise take most of a small design's build.
+    fn precompiled_header(&self) -> Result<PathBuf> {
+        let folder = cache::entry(&self.cache, "header", &[versions()?], |folder| {
+            write(&folder.join("common.h"), "#include \"verilated.h\"\n")?;
+            run(self.cxx(folder, "-O1").args(["-x", "c++-header", "common.h"])).map(drop)
+        })?;
+        Ok(folder.join("common.h"))
+    }
+}
+
+fn write(path: &Path, text: &str) -> Result<()> {
+    fs::write(path, text).map_err(Error::at(path))
+}
+
+/// The cache folder that holds the design's library, header and lint report.
+pub(crate) fn compile(build: &Build) -> Result<PathBuf> {
+    let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
+    let options = format!("{:?} {:?} {VERILATOR_FLAGS}", build.top, build.waves);
+    let key = [versions()?, shim::TEMPLATE, &options, &build.verilog];
+    cache::entry(&cache, "model", &key, |folder| {
+        let root = stdout(Command::new("verilator").args(["--getenv", "VERILATOR_ROOT"]))?;
+        let tools = Toolchain { cache: cache.clone(), include: Path::new(&root).join("include") };
+        std::thread::scope(|scope| {
+            let runtime = scope.spawn(|| runtime_objects(&tools, build.waves));
+            verilate(build, folder)?;
+            let objects = compile_sources(&tools, build, &folder.join("obj"))?;
+            let mut link = compiler();
+            link.current_dir(folder).args(["-shared", "-pthread", "-o", LIBRARY]).args(objects);
+            link.args(runtime.join().expect("the runtime build does not panic")?);
+            run(link.args((build.waves == Some(WaveFormat::Fst)).then_some("-lz")))
+        })?;
+        fs::remove_dir_all(folder.join("obj")).map_err(Error::at(folder))
+    })
+}
+
+fn runtime_objects(tools: &Toolchain, waves: Option<WaveFormat>) -> Result<Vec<PathBuf>> {
+    let mut objects = vec![tools.runtime(&["verilated", "verilated_threads"])?];
+    match waves {
+        Some(WaveFormat::Vcd) => objects.push(tools.runtime(&["verilated_vcd_c"])?),
+        Some(WaveFormat::Fst) => objects.push(tools.runtime(&["verilated_fst_c"])?),
+        None => {}
+    }
+    Ok(objects)
+}
+
+fn verilate(build: &Build, folder: &Path) -> Result<()> {
+    write(&folder.join("design.v"), &build.verilog)?;
+    let mut verilator = Command::new("verilator");
+    verilator.current_dir(folder).args(VERILATOR_FLAGS.split_whitespace()).arg("design.v");
+    if let Some(top) = &build.top {
+        verilator.args(["--top-module", top]);
+    }
+    verilator.args(build.waves.map(|format| match format {
+        WaveFormat::Vcd => "--trace",
+        WaveFormat::Fst => "--trace-fst",
+    }));
+    write(&folder.join(LINT), &String::from_utf8_lossy(&run(&mut verilator)?.stderr))?;
+    let header = fs::read_to_string(folder.join("obj").join(HEADER)).map_err(Error::at(folder))?;
+    write(&folder.join(HEADER), &header)?;
+    write(&folder.join("obj/shim.cpp"), &shim::source(&header, build.waves))
+}
+
+/// One unit for a small design. A large one has two, built at once: the code that runs every
+/// cycle, and the code that runs at start-up, which is not worth optimising.
+fn compile_sources(tools: &Toolchain, build: &Build, folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder).map_err(Error::at(folder))?;
+    let mut sources: Vec<String> =
+        entries.flatten().filter_map(|e| e.file_name().into_string().ok()).collect();
+    sources.retain(|name| name.ends_with(".cpp"));
+    sources.sort();
+    let header = tools.precompiled_header()?;
+    let unit = |name: &str, optimisation: &str, sources: Vec<String>| {
+        let text: String =
+            sources.iter().map(|source| format!("#include \"{source}\"\n")).collect();
+        write(&folder.join(format!("{name}.cc")), &text)?;
+        let mut command = tools.cxx(folder, optimisation);
+        run(command.arg("-include").arg(&header).args(["-c", &format!("{name}.cc")]))?;
+        Ok(folder.join(format!("{name}.o")))
+    };
+    if build.verilog.len() < LARGE_DESIGN_BYTES {
+        return Ok(vec![unit("all", "-O1", sources)?]);
+    }
+    let (slow, fast) = sources.into_iter().partition(|name| name.ends_with("Slow.cpp"));
+    std::thread::scope(|scope| {
+        let slow = scope.spawn(|| unit("slow", "-O0", slow));
+        Ok(vec![unit("fast", "-O1", fast)?, slow.join().expect("a compile does not panic")?])
+    })
+}

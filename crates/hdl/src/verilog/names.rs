@@ -1,0 +1,84 @@
+//! Legal, unique identifiers.
+
+use crate::Error;
+use std::collections::{HashMap, HashSet};
+
+/// The keywords of SystemVerilog, which include Verilog's: most tools read `.v` files as either.
+const RESERVED: &str = "accept_on alias always always_comb always_ff always_latch and assert assign \
+    assume automatic before begin bind bins binsof bit bool break buf bufif0 bufif1 byte case casex \
+    casez cell chandle checker class clocking cmos config const constraint context continue cover \
+    covergroup coverpoint cross deassign default defparam design disable dist do edge else end \
+    endcase endchecker endclass endclocking endconfig endfunction endgenerate endgroup endinterface \
+    endmodule endpackage endprimitive endprogram endproperty endsequence endspecify endtable \
+    endtask enum event eventually expect export extends extern final first_match for force foreach \
+    forever fork forkjoin function generate genvar global highz0 highz1 if iff ifnone ignore_bins \
+    illegal_bins implements implies import incdir include initial inout input inside instance int \
+    integer interconnect interface intersect join join_any join_none large let liblist library \
+    local localparam logic longint macromodule mailbox matches medium modport module nand negedge \
+    nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed \
+    parameter pmos posedge primitive priority process program property protected pull0 pull1 \
+    pulldown pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence \
+    rcmos real realtime ref reg reject_on release repeat restrict return rnmos rpmos rtran rtranif0 \
+    rtranif1 s_always s_eventually s_nexttime s_until s_until_with scalared semaphore sequence \
+    shortint shortreal showcancelled signed small soft solve specify specparam static std string \
+    strong strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on table tagged \
+    task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand \
+    trior trireg type typedef union unique unique0 unsigned until until_with untyped use uwire var \
+    vectored virtual void wait wait_order wand weak weak0 weak1 while wildcard wire with within \
+    wone wor wreal xnor xor";
+
+fn is_reserved(name: &str) -> bool {
+    static WORDS: std::sync::LazyLock<HashSet<&str>> =
+        std::sync::LazyLock::new(|| RESERVED.split_whitespace().collect());
+    WORDS.contains(name)
+}
+
+pub(crate) fn check_identifier(name: &str) -> Result<(), Error> {
+    let rule = if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        "it must start with a letter from A to Z"
+    } else if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        "it may hold only ASCII letters, digits and underscores"
+    } else if name.contains("__") {
+        "Verilator reserves double underscores"
+    } else if name.len() > 64 {
+        "it may have at most 64 characters"
+    } else if is_reserved(name) {
+        "it is a reserved word"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Name { name: name.into(), rule })
+}
+
+/// The names taken in one module.
+#[derive(Default)]
+pub(super) struct Namespace {
+    taken: HashSet<String>,
+    repeats: HashMap<String, usize>,
+}
+
+impl Namespace {
+    /// `wanted`, or the nearest name that is legal and free.
+    pub fn claim(&mut self, wanted: &str) -> String {
+        let words = wanted.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty());
+        let mut base = words.collect::<Vec<_>>().join("_");
+        if !base.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            base.insert(0, 'n');
+        }
+        if is_reserved(&base) {
+            base.push_str("_net");
+        }
+        self.claim_exactly(&base)
+    }
+
+    /// As `claim`, for a name already known to be legal.
+    pub fn claim_exactly(&mut self, base: &str) -> String {
+        let mut name = base.to_owned();
+        while !self.taken.insert(name.clone()) {
+            let repeat = self.repeats.entry(base.into()).or_insert(1);
+            *repeat += 1;
+            name = format!("{base}_v{repeat}");
+        }
+        name
+    }
+}

@@ -1,0 +1,12 @@
+//! Valid/ready streams and the buffers that sit on them.
+
+mod bench;
+mod config;
+mod fifo;
+mod ports;
+mod stream;
+
+pub use config::{SkidBuffer, SyncFifo};
+pub use fifo::Ram;
+pub use ports::Beat;
+pub use stream::Stream;
