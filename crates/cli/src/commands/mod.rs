@@ -1,0 +1,27 @@
+//! One module for each subcommand.
+
+mod generate;
+mod list;
+mod verify;
+
+use crate::output::Output;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Show the blocks, with their parameters, defaults and ranges
+    List(list::Args),
+    /// Write a block's Verilog, constraints and port list
+    Gen(generate::Args),
+    /// Co-simulate blocks against their golden models
+    Verify(verify::Args),
+}
+
+impl Command {
+    pub fn run(self, output: Output) -> anyhow::Result<()> {
+        match self {
+            Self::List(args) => args.run(output),
+            Self::Gen(args) => args.run(output),
+            Self::Verify(args) => args.run(output),
+        }
+    }
+}

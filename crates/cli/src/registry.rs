@@ -1,0 +1,19 @@
+//! Every block that `lacuna` knows.
+
+use lacuna_block::Entry;
+
+#[rustfmt::skip]
+pub fn blocks() -> Vec<Entry> {
+    vec![
+        Entry::of::<lacuna_stream::SkidBuffer>(),
+        Entry::of::<lacuna_stream::SyncFifo>(),
+    ]
+}
+
+/// The one name given, or the name of every block.
+pub fn named_or_all(name: Option<String>) -> Vec<String> {
+    name.map_or_else(
+        || blocks().iter().map(|entry| entry.info.name.into()).collect(),
+        |name| vec![name],
+    )
+}
