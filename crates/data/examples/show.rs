@@ -17,13 +17,12 @@ fn show(arguments: &[&str]) -> Result<(), Box<dyn Error>> {
             }
         }
         ["text", path] => print!("{}", read_text(path)?),
-        ["labels", path, classes, samples] => println!(
-            "{:?}",
-            read_labels(path, classes.parse()?, samples.parse()?)?
-        ),
+        ["labels", path, classes, samples] => {
+            println!("{:?}", read_labels(path, classes.parse()?, samples.parse()?)?)
+        }
         _ => {
             return Err(
-                "usage: show array|shape|text FILE, or show labels FILE CLASSES SAMPLES".into(),
+                "usage: show array|shape|text FILE, or show labels FILE CLASSES SAMPLES".into()
             );
         }
     }

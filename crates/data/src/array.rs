@@ -50,33 +50,17 @@ impl Array {
     /// If `bytes` is not the size that `shape` and `element` call for.
     pub fn from_le_bytes(shape: &[usize], element: Element, bytes: Vec<u8>) -> Self {
         let size = shape.iter().product::<usize>() * element.size();
-        assert_eq!(
-            bytes.len(),
-            size,
-            "bytes in a {element} array of shape {shape:?}"
-        );
-        Self {
-            shape: shape.to_vec(),
-            element,
-            bytes,
-            audio: None,
-            source: PathBuf::new(),
-        }
+        assert_eq!(bytes.len(), size, "bytes in a {element} array of shape {shape:?}");
+        Self { shape: shape.to_vec(), element, bytes, audio: None, source: PathBuf::new() }
     }
 
     /// Sets the format in which the array is written as WAV.
     pub fn with_audio(self, audio: AudioFormat) -> Self {
-        Self {
-            audio: Some(audio),
-            ..self
-        }
+        Self { audio: Some(audio), ..self }
     }
 
     pub(crate) fn with_source(self, path: &Path) -> Self {
-        Self {
-            source: path.to_owned(),
-            ..self
-        }
+        Self { source: path.to_owned(), ..self }
     }
 
     pub fn shape(&self) -> &[usize] {
@@ -112,14 +96,11 @@ impl Array {
     /// If `index` is not below [`len`](Self::len).
     #[inline]
     pub fn get(&self, index: usize) -> Number {
-        self.element
-            .decode(&self.bytes[index * self.element.size()..])
+        self.element.decode(&self.bytes[index * self.element.size()..])
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Number> + Clone + '_ {
-        self.bytes
-            .chunks_exact(self.element.size())
-            .map(|value| self.element.decode(value))
+        self.bytes.chunks_exact(self.element.size()).map(|value| self.element.decode(value))
     }
 
     /// Whether every value is a whole number, whatever the stored type.
@@ -137,30 +118,19 @@ impl Array {
                 _ => "",
             };
             let shape = &self.shape;
-            return Err(self.error(format!(
-                "has shape {shape:?}, but one row or one column is needed{hint}"
-            )));
+            return Err(self
+                .error(format!("has shape {shape:?}, but one row or one column is needed{hint}")));
         }
-        Ok(Self {
-            shape: vec![self.len()],
-            ..self
-        })
+        Ok(Self { shape: vec![self.len()], ..self })
     }
 
     /// Rows and columns. A vector is one row; axes of length 1 beyond two are ignored.
     pub fn matrix_shape(&self) -> Result<(usize, usize)> {
-        let axes = if self.shape.len() > 2 {
-            squeezed(&self.shape)
-        } else {
-            self.shape.clone()
-        };
+        let axes = if self.shape.len() > 2 { squeezed(&self.shape) } else { self.shape.clone() };
         match axes[..] {
             [] | [_] => Ok((1, self.len())),
             [rows, columns] => Ok((rows, columns)),
-            _ => Err(self.error(format!(
-                "has shape {:?}, but a matrix has two axes",
-                self.shape
-            ))),
+            _ => Err(self.error(format!("has shape {:?}, but a matrix has two axes", self.shape))),
         }
     }
 

@@ -91,11 +91,7 @@ fn binary16(bits: u16) -> f64 {
         31 => f64::NAN,
         exponent => (1024.0 + fraction) * f64::from(1 << exponent) / f64::from(1 << 25),
     };
-    if bits >> 15 == 1 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
 impl fmt::Display for Element {
@@ -122,11 +118,7 @@ impl Number {
     }
 
     pub fn imaginary(self) -> f64 {
-        if let Self::Complex(_, value) = self {
-            value
-        } else {
-            0.0
-        }
+        if let Self::Complex(_, value) = self { value } else { 0.0 }
     }
 
     /// The value, if it is a whole number. `3.0` is one.

@@ -16,18 +16,12 @@ pub(crate) type Parsed<T> = std::result::Result<T, String>;
 impl Error {
     /// Refuses a file for a reason of the caller's, in this crate's form.
     pub fn new(path: impl AsRef<Path>, cause: impl Into<String>) -> Self {
-        Self {
-            path: path.as_ref().to_owned(),
-            cause: cause.into(),
-        }
+        Self { path: path.as_ref().to_owned(), cause: cause.into() }
     }
 
     /// Says which part of the file is at fault.
     pub(crate) fn within(self, part: &str) -> Self {
-        Self {
-            cause: format!("{part}: {}", self.cause),
-            ..self
-        }
+        Self { cause: format!("{part}: {}", self.cause), ..self }
     }
 
     pub fn path(&self) -> &Path {

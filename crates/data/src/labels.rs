@@ -40,13 +40,7 @@ pub fn read_labels(path: impl AsRef<Path>, classes: usize, samples: usize) -> Re
     {
         return run.names(strings).in_file(path);
     }
-    run.array(&read::parse_one(
-        path,
-        format,
-        bytes,
-        &ReadOptions::default(),
-    )?)
-    .in_file(path)
+    run.array(&read::parse_one(path, format, bytes, &ReadOptions::default())?).in_file(path)
 }
 
 /// How far down a header or title may reach.
@@ -67,10 +61,8 @@ fn is_header(line: &str) -> bool {
         "label", "labels", "class", "classes", "name", "names", "category", "id", "index",
         "display", "file", "filename",
     ];
-    let mut words = line
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .peekable();
+    let mut words =
+        line.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).peekable();
     words.peek().is_some() && words.all(|word| WORDS.contains(&word.to_lowercase().as_str()))
 }
 
@@ -78,19 +70,13 @@ fn is_header(line: &str) -> bool {
 fn numbered(line: &str) -> Option<(usize, &str)> {
     const SEPARATORS: [char; 6] = [',', ';', '\t', ' ', ':', '|'];
     let (index, rest) = text::trim(line).split_once(SEPARATORS)?;
-    Some((
-        index.trim_matches('"').parse().ok()?,
-        rest.trim_start_matches(SEPARATORS),
-    ))
-    .filter(|(_, rest)| !rest.is_empty())
+    Some((index.trim_matches('"').parse().ok()?, rest.trim_start_matches(SEPARATORS)))
+        .filter(|(_, rest)| !rest.is_empty())
 }
 
 /// The rows without their numbers, if those count from 0 or 1 in any order.
 fn in_numbered_order<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
-    let mut rows: Vec<_> = lines
-        .iter()
-        .map(|line| numbered(line))
-        .collect::<Option<_>>()?;
+    let mut rows: Vec<_> = lines.iter().map(|line| numbered(line)).collect::<Option<_>>()?;
     rows.sort_unstable();
     counts_rows(rows.iter().map(|row| i128::try_from(row.0).ok()))
         .then(|| rows.into_iter().map(|(_, rest)| rest).collect())
@@ -98,9 +84,8 @@ fn in_numbered_order<'a>(lines: &[&'a str]) -> Option<Vec<&'a str>> {
 
 /// Splits `images/cat.png,3` into `cat.png` and the class.
 fn file_row(line: &str) -> Option<(String, i128)> {
-    let (path, class) = text::trim(line)
-        .trim_end_matches([',', ';'])
-        .rsplit_once([',', ';', '\t', ' '])?;
+    let (path, class) =
+        text::trim(line).trim_end_matches([',', ';']).rsplit_once([',', ';', '\t', ' '])?;
     let file = base_name(&entry(path)).to_owned();
     is_file_name(&file).then_some((file, whole(&entry(class))?))
 }
@@ -110,8 +95,7 @@ fn base_name(path: &str) -> &str {
 }
 
 fn is_file_name(text: &str) -> bool {
-    text.rsplit_once('.')
-        .is_some_and(|(_, extension)| extension.starts_with(char::is_alphabetic))
+    text.rsplit_once('.').is_some_and(|(_, extension)| extension.starts_with(char::is_alphabetic))
 }
 
 /// Whether the numbers count from 0 or 1, in any order.
@@ -123,20 +107,14 @@ fn counts_rows(numbers: impl Iterator<Item = Option<i128>>) -> bool {
 
 /// A line as one entry: commas may be part of a name, but not at its end.
 fn entry(line: &str) -> String {
-    let fields = fields::split(
-        text::trim(line).trim_end_matches([',', ';']),
-        Separator::None,
-    );
+    let fields = fields::split(text::trim(line).trim_end_matches([',', ';']), Separator::None);
     fields.concat().replace("\"\"", "\"")
 }
 
 impl Run {
     fn text(&self, text: &str) -> Parsed<Labels> {
         limits::check_split_whole(text)?;
-        if let Some(array) = table::parse(text)
-            .ok()
-            .filter(|array| self.is_one_hot(array))
-        {
+        if let Some(array) = table::parse(text).ok().filter(|array| self.is_one_hot(array)) {
             return self.array(&array);
         }
         if let Some(labels) = self.by_column(text) {
@@ -169,28 +147,19 @@ impl Run {
     fn by_column(&self, text: &str) -> Option<Parsed<Labels>> {
         let mut lines = fields::lines(text).map(|(_, line)| line);
         let (separator, header, column) = lines.by_ref().take(TITLE_LINES).find_map(|line| {
-            let separator = Separator::Char(
-                [';', '\t', '|', ',']
-                    .into_iter()
-                    .find(|&c| line.contains(c))?,
-            );
-            let header: Vec<String> = fields::split(line, separator)
-                .iter()
-                .map(|name| name.to_lowercase())
-                .collect();
-            let position = |names: &[&str]| {
-                header
-                    .iter()
-                    .position(|name| names.contains(&name.as_str()))
-            };
+            let separator =
+                Separator::Char([';', '\t', '|', ','].into_iter().find(|&c| line.contains(c))?);
+            let header: Vec<String> =
+                fields::split(line, separator).iter().map(|name| name.to_lowercase()).collect();
+            let position =
+                |names: &[&str]| header.iter().position(|name| names.contains(&name.as_str()));
             let column = position(&["label", "class", "category"])
                 .or_else(|| position(&["name", "class_name", "display_name"]))?;
             (header.len() > 1).then_some((separator, header, column))
         })?;
         let rows: Vec<Vec<&str>> = lines.map(|line| fields::split(line, separator)).collect();
         let cells = |column: usize| {
-            rows.iter()
-                .map(move |row| row.get(column).copied().unwrap_or_default())
+            rows.iter().map(move |row| row.get(column).copied().unwrap_or_default())
         };
         if rows.is_empty() {
             return None;
@@ -211,33 +180,21 @@ impl Run {
         }
         let entries: Vec<&str> = cells(column).collect();
         let entries: Vec<String> = order.into_iter().map(|row| entry(entries[row])).collect();
-        Some(
-            match entries
-                .iter()
-                .map(|entry| whole(entry))
-                .collect::<Option<Vec<_>>>()
-            {
-                Some(numbers) => self.numbers(&numbers, Some(&header[column])),
-                None => self.names(entries),
-            },
-        )
+        Some(match entries.iter().map(|entry| whole(entry)).collect::<Option<Vec<_>>>() {
+            Some(numbers) => self.numbers(&numbers, Some(&header[column])),
+            None => self.names(entries),
+        })
     }
 
     /// The header in lower case, and what follows it: a line for each entry, even if they were on one.
     fn header_and_lines<'a>(&self, text: &'a str) -> (Option<String>, Vec<&'a str>) {
         let text = text::trim(text);
-        let text = text
-            .strip_prefix('[')
-            .and_then(|list| list.strip_suffix(']'))
-            .unwrap_or(text);
+        let text = text.strip_prefix('[').and_then(|list| list.strip_suffix(']')).unwrap_or(text);
         let mut lines: Vec<&str> = fields::lines(text).map(|(_, line)| line).collect();
         // A class may be called "label", but then the count is right without a header.
         let all_names = lines.len() == self.classes && !text.contains(|c: char| c.is_ascii_digit());
-        let header = lines
-            .iter()
-            .take(TITLE_LINES)
-            .position(|line| is_header(line))
-            .filter(|_| !all_names);
+        let header =
+            lines.iter().take(TITLE_LINES).position(|line| is_header(line)).filter(|_| !all_names);
         let header = header.and_then(|at| lines.drain(..=at).next_back().map(str::to_lowercase));
         if let [line] = lines[..]
             && file_row(line).is_none()
@@ -255,15 +212,10 @@ impl Run {
 
     /// Rows of `file name, class`, put in the order in which a folder is read.
     fn by_file_name(&self, lines: &[&str]) -> Option<Parsed<Labels>> {
-        let titles = lines
-            .iter()
-            .take(TITLE_LINES)
-            .take_while(|line| file_row(line).is_none())
-            .count();
-        let mut rows: Vec<_> = lines[titles..]
-            .iter()
-            .map(|line| file_row(line))
-            .collect::<Option<_>>()?;
+        let titles =
+            lines.iter().take(TITLE_LINES).take_while(|line| file_row(line).is_none()).count();
+        let mut rows: Vec<_> =
+            lines[titles..].iter().map(|line| file_row(line)).collect::<Option<_>>()?;
         rows.sort_by_cached_key(|(file, _)| (natural_key(file), file.clone()));
         let classes: Vec<i128> = rows.into_iter().map(|(_, class)| class).collect();
         (!classes.is_empty()).then(|| self.true_classes(&classes))
@@ -290,10 +242,8 @@ impl Run {
 
     fn names(&self, names: Vec<String>) -> Parsed<Labels> {
         // Names are printed, so they must not be able to move a terminal's cursor.
-        let names: Vec<String> = names
-            .iter()
-            .map(|name| name.replace(char::is_control, " "))
-            .collect();
+        let names: Vec<String> =
+            names.iter().map(|name| name.replace(char::is_control, " ")).collect();
         let (count, classes) = (names.len(), self.classes);
         if let Some(index) = names.iter().position(String::is_empty) {
             return Err(format!("label {index} (counting from 0) is missing"));
@@ -309,41 +259,29 @@ impl Run {
             }
             // One output may be the probability of the second of two classes.
             _ if count == classes || classes == 1 && count == 2 => return Ok(Labels::Names(names)),
-            Some(first) if count == classes + 1 => format!(
-                "; if {} is not a class, delete it or put # before it",
-                quoted(first)
-            ),
+            Some(first) if count == classes + 1 => {
+                format!("; if {} is not a class, delete it or put # before it", quoted(first))
+            }
             _ => String::new(),
         };
         let repeated = if repeats { ", some repeated," } else { "" };
-        Err(format!(
-            "holds {count} names{repeated} for a model with {classes} classes{hint}"
-        ))
+        Err(format!("holds {count} names{repeated} for a model with {classes} classes{hint}"))
     }
 
     fn is_one_hot(&self, array: &Array) -> bool {
         let row_sum = |row: usize| {
-            (0..self.classes)
-                .map(|class| array.get(row * self.classes + class).real())
-                .sum::<f64>()
+            (0..self.classes).map(|class| array.get(row * self.classes + class).real()).sum::<f64>()
         };
         self.classes > 1
             && array.shape() == [self.samples, self.classes]
-            && array
-                .iter()
-                .all(|value| matches!(value.whole(), Some(0 | 1)))
+            && array.iter().all(|value| matches!(value.whole(), Some(0 | 1)))
             && (0..self.samples).all(|row| row_sum(row) == 1.0)
     }
 
     fn array(&self, array: &Array) -> Parsed<Labels> {
         if self.is_one_hot(array) {
-            let hot = array
-                .iter()
-                .enumerate()
-                .filter(|(_, value)| value.real() == 1.0);
-            return Ok(Labels::Classes(
-                hot.map(|(index, _)| index % self.classes).collect(),
-            ));
+            let hot = array.iter().enumerate().filter(|(_, value)| value.real() == 1.0);
+            return Ok(Labels::Classes(hot.map(|(index, _)| index % self.classes).collect()));
         }
         if squeezed(array.shape()).len() > 1 {
             let (found, Self { classes, samples }) = (array.shape(), self);
@@ -351,11 +289,9 @@ impl Run {
                 "has shape {found:?}, but true classes need shape [{samples}], or [{samples}, {classes}] with a single 1 in each row"
             ));
         }
-        let numbers = array.iter().map(|value| {
-            value
-                .whole()
-                .ok_or_else(|| format!("{value} is not a class number"))
-        });
+        let numbers = array
+            .iter()
+            .map(|value| value.whole().ok_or_else(|| format!("{value} is not a class number")));
         self.true_classes(&numbers.collect::<Parsed<Vec<_>>>()?)
     }
 

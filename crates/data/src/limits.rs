@@ -21,13 +21,9 @@ pub fn element_count(shape: &[usize]) -> Parsed<usize> {
         return Err(format!("has {} axes; the limit is {AXES}", shape.len()));
     }
     // An empty axis must not hide an absurd one, which a caller might loop over.
-    let bound = shape
-        .iter()
-        .fold(1usize, |count, &axis| count.saturating_mul(axis.max(1)));
+    let bound = shape.iter().fold(1usize, |count, &axis| count.saturating_mul(axis.max(1)));
     if bound > ELEMENTS {
-        return Err(format!(
-            "shape {shape:?} is over the limit of {ELEMENTS} values"
-        ));
+        return Err(format!("shape {shape:?} is over the limit of {ELEMENTS} values"));
     }
     Ok(shape.iter().product())
 }

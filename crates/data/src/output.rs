@@ -15,10 +15,7 @@ pub fn write_atomic(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(
 
 /// Writes all the files, or leaves every one as it was. Their folders must exist.
 pub fn write_files(files: &[(impl AsRef<Path>, impl AsRef<[u8]>)]) -> Result<()> {
-    let files: Vec<_> = files
-        .iter()
-        .map(|(path, bytes)| (path.as_ref(), bytes.as_ref()))
-        .collect();
+    let files: Vec<_> = files.iter().map(|(path, bytes)| (path.as_ref(), bytes.as_ref())).collect();
     write_all(&files)
 }
 
@@ -33,10 +30,7 @@ pub fn write_folder(
     let mut placed = Vec::new();
     for (name, bytes) in files {
         let name = name.as_ref();
-        if !name
-            .components()
-            .all(|part| matches!(part, Component::Normal(_)))
-        {
+        if !name.components().all(|part| matches!(part, Component::Normal(_))) {
             return Err(Error::new(
                 folder,
                 format!("the file name {name:?} leads outside this folder"),
@@ -55,11 +49,7 @@ pub fn write_folder(
 pub fn check_writable(path: impl AsRef<Path>) -> Result<()> {
     let path = path.as_ref();
     // Opening a pipe would wait for its reader, and closing it would end the reader's input.
-    if is_stream(path) {
-        Ok(())
-    } else {
-        Staged::new(path, &[]).map(drop)
-    }
+    if is_stream(path) { Ok(()) } else { Staged::new(path, &[]).map(drop) }
 }
 
 /// Checks that [`write_folder`] could write into `folder` now, and leaves nothing behind.
@@ -67,9 +57,7 @@ pub fn check_folder_writable(folder: impl AsRef<Path>) -> Result<()> {
     let folder = folder.as_ref();
     let mut made = NewFolders::default();
     made.create(folder)?;
-    temporary_in(folder)
-        .map(drop)
-        .map_err(|error| unwritable(folder, error))
+    temporary_in(folder).map(drop).map_err(|error| unwritable(folder, error))
 }
 
 pub(crate) fn is_stream(path: &Path) -> bool {
@@ -87,10 +75,7 @@ fn write_all(files: &[(&Path, &[u8])]) -> Result<()> {
     for (path, bytes) in files {
         let file = Staged::new(path, bytes)?;
         if staged.iter().any(|earlier| earlier.target == file.target) {
-            return Err(Error::new(
-                path,
-                "is named for two outputs; give each its own file",
-            ));
+            return Err(Error::new(path, "is named for two outputs; give each its own file"));
         }
         staged.push(file);
     }
@@ -160,21 +145,14 @@ impl<'a> Staged<'a> {
             let _ = file.set_permissions(permissions);
         }
         // A full disk may show only when the data is flushed.
-        file.write_all(bytes)
-            .and_then(|()| file.sync_data())
-            .map_err(failed)?;
-        Ok(Self {
-            path,
-            target,
-            temporary,
-        })
+        file.write_all(bytes).and_then(|()| file.sync_data()).map_err(failed)?;
+        Ok(Self { path, target, temporary })
     }
 
     fn commit(self) -> Result<Undo> {
         let existed = self.target.exists();
-        let backup = hidden().make_in(parent(&self.target), |backup| {
-            fs::hard_link(&self.target, backup)
-        });
+        let backup =
+            hidden().make_in(parent(&self.target), |backup| fs::hard_link(&self.target, backup));
         self.temporary
             .persist(&self.target)
             .map_err(|failure| unwritable(self.path, failure.error))?;
@@ -258,9 +236,7 @@ fn follow_links(path: &Path) -> PathBuf {
 }
 
 fn parent(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn unwritable(path: &Path, error: io::Error) -> Error {

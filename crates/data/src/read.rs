@@ -28,10 +28,7 @@ pub fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>> {
     let too_large = || {
         Error::new(
             path,
-            format!(
-                "is over the limit of {} MiB for a file",
-                limits::FILE_BYTES >> 20
-            ),
+            format!("is over the limit of {} MiB for a file", limits::FILE_BYTES >> 20),
         )
     };
     if path.is_dir() {
@@ -44,10 +41,7 @@ pub fn read_bytes(path: impl AsRef<Path>) -> Result<Vec<u8>> {
     }
     let mut bytes = Vec::with_capacity(size as usize);
     // A pipe has no size to check beforehand.
-    let read = file
-        .take(limits::FILE_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .map_err(failed)?;
+    let read = file.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
     if read as u64 > limits::FILE_BYTES {
         return Err(too_large());
     }
@@ -90,10 +84,7 @@ pub(crate) fn parse_one(
     if arrays.len() != 1 {
         return Err(Error::new(
             path,
-            format!(
-                "holds {}; save the one to use on its own",
-                list_arrays(&arrays)
-            ),
+            format!("holds {}; save the one to use on its own", list_arrays(&arrays)),
         ));
     }
     let (_, array) = arrays.remove(0);
@@ -118,16 +109,14 @@ pub(crate) fn parse(
         Format::Text => parse_text(path, bytes, options).map(single),
         Format::Raw => parse_raw(bytes, options.raw_element.unwrap_or(Element::I8)).map(single),
         Format::Image => Err("is an image, but an array of numbers is needed".into()),
-        Format::Unknown => Err(
-            "is in no known format; use .npy, .npz, CSV, .coe, Matrix Market or WAV, \
+        Format::Unknown => {
+            Err("is in no known format; use .npy, .npz, CSV, .coe, Matrix Market or WAV, \
                                 or name raw values .bin"
-                .into(),
-        ),
+                .into())
+        }
     };
     let arrays = arrays.in_file(path)?.into_iter();
-    Ok(arrays
-        .map(|(name, array)| (name, array.with_source(path)))
-        .collect())
+    Ok(arrays.map(|(name, array)| (name, array.with_source(path))).collect())
 }
 
 fn parse_text(path: &Path, bytes: Vec<u8>, options: &ReadOptions) -> Parsed<Array> {
@@ -160,9 +149,7 @@ pub(crate) fn list_arrays(arrays: &[(String, Array)]) -> String {
         .iter()
         .take(SHOWN)
         .map(|(name, array)| format!("{} {:?}", quoted(name), array.shape()));
-    let list: Vec<_> = shown
-        .chain((arrays.len() > SHOWN).then(|| "...".into()))
-        .collect();
+    let list: Vec<_> = shown.chain((arrays.len() > SHOWN).then(|| "...".into())).collect();
     let plural = if arrays.len() == 1 { "" } else { "s" };
     format!("{} array{plural} ({})", arrays.len(), list.join(", "))
 }

@@ -44,11 +44,7 @@ pub fn decode(bytes: Vec<u8>, code_page: CodePage) -> Parsed<String> {
     }
     let marks = text.len() - text.trim_start_matches('\u{feff}').len();
     text.drain(..marks);
-    Ok(if text.contains('\r') {
-        unix_line_ends(text)
-    } else {
-        text
-    })
+    Ok(if text.contains('\r') { unix_line_ends(text) } else { text })
 }
 
 /// Works in place, because a matrix as text can be hundreds of megabytes.
@@ -92,26 +88,15 @@ fn wide_encoding(bytes: &[u8]) -> Option<(usize, bool)> {
 fn decode_wide(bytes: &[u8], width: usize, big_endian: bool) -> Parsed<String> {
     let units = bytes.chunks_exact(width).map(|unit| {
         let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
-        if big_endian {
-            unit.iter().fold(0, append)
-        } else {
-            unit.iter().rev().fold(0, append)
-        }
+        if big_endian { unit.iter().fold(0, append) } else { unit.iter().rev().fold(0, append) }
     });
     let text: Option<String> = if width == 2 {
-        char::decode_utf16(units.map(|unit| unit as u16))
-            .map(|decoded| decoded.ok())
-            .collect()
+        char::decode_utf16(units.map(|unit| unit as u16)).map(|decoded| decoded.ok()).collect()
     } else {
         units.map(char::from_u32).collect()
     };
     text.filter(|_| bytes.len().is_multiple_of(width))
-        .ok_or_else(|| {
-            format!(
-                "starts as UTF-{} text, but is damaged or cut short",
-                8 * width
-            )
-        })
+        .ok_or_else(|| format!("starts as UTF-{} text, but is damaged or cut short", 8 * width))
 }
 
 /// Whether a file of no known kind starts like text.
@@ -121,10 +106,7 @@ pub fn is_text(bytes: &[u8]) -> bool {
     let padded = start.ends_with(&[0]) && wide_encoding(&start).is_none();
     !padded
         && decode(start, CodePage::Replace).is_ok_and(|text| {
-            let foreign = text
-                .chars()
-                .filter(|&c| c == char::REPLACEMENT_CHARACTER)
-                .count();
+            let foreign = text.chars().filter(|&c| c == char::REPLACEMENT_CHARACTER).count();
             foreign * 8 <= text.len() && text.chars().all(|c| !c.is_control() || c.is_whitespace())
         })
 }

@@ -66,10 +66,9 @@ pub fn encode_arrays(path: impl AsRef<Path>, arrays: &[(&str, &Array)]) -> Resul
         (Encoding::Text(separator), [(_, array)]) => Ok(table::encode(array, separator)),
         (Encoding::Wav, [(_, array)]) => wav::encode(array),
         (Encoding::Raw, [(_, array)]) => Ok(array.le_bytes().to_vec()),
-        _ => Err(format!(
-            "this format holds one array, and there are {}; write .npz",
-            arrays.len()
-        )),
+        _ => {
+            Err(format!("this format holds one array, and there are {}; write .npz", arrays.len()))
+        }
     }
     .in_file(path)
 }
@@ -83,11 +82,7 @@ pub fn write_csv<Row>(
 where
     Row: IntoIterator<Item: Display>,
 {
-    let mut text = if header.is_empty() {
-        String::new()
-    } else {
-        csv_line(header)
-    };
+    let mut text = if header.is_empty() { String::new() } else { csv_line(header) };
     text.extend(rows.into_iter().map(csv_line));
     write_atomic(path, text)
 }

@@ -28,39 +28,26 @@ fn clamp_to_uint8(value: i32) -> u8 {
 impl Graph {
     /// Input `position` as the file declares it: int8, uint8 or float32.
     pub fn declared_input(&self, position: usize) -> &Tensor {
-        let edge = self
-            .input_edges
-            .iter()
-            .find(|edge| edge.position == position);
+        let edge = self.input_edges.iter().find(|edge| edge.position == position);
         &self.tensors[edge.map_or(self.inputs[position], |edge| edge.outer)]
     }
 
     /// Output `position` as the file declares it: int8, uint8 or float32.
     pub fn declared_output(&self, position: usize) -> &Tensor {
-        let edge = self
-            .output_edges
-            .iter()
-            .find(|edge| edge.position == position);
+        let edge = self.output_edges.iter().find(|edge| edge.position == position);
         &self.tensors[edge.map_or(self.outputs[position], |edge| edge.outer)]
     }
 
     /// Quantises real values for input `position`, whatever its declared type. Values out of
     /// range saturate, and NaN becomes zero.
     pub fn quantize_input(&self, position: usize, reals: &[f32]) -> Vec<i8> {
-        let (outer, inner) = (
-            self.declared_input(position),
-            &self.tensors[self.inputs[position]],
-        );
+        let (outer, inner) = (self.declared_input(position), &self.tensors[self.inputs[position]]);
         let requantize = requantize(outer, inner);
         let convert = |&real: &f32| match outer.kind {
             Kind::Uint8 => requantize(clamp_to_uint8(rescale::quantize(outer, real)).into()),
             _ => rescale::quantize(inner, real),
         };
-        reals
-            .iter()
-            .map(convert)
-            .map(|value| Range::FULL.clamp(value))
-            .collect()
+        reals.iter().map(convert).map(|value| Range::FULL.clamp(value)).collect()
     }
 
     /// Converts the stored values of a uint8 input; `None` if the input has another type.

@@ -13,11 +13,7 @@ pub enum Error {
     TooLarge { what: String, limit: u64 },
     /// The first operator that cannot run; [`survey`](crate::survey) lists them all.
     #[error("operator {index} ({name}): {reason}")]
-    Operator {
-        index: usize,
-        name: String,
-        reason: String,
-    },
+    Operator { index: usize, name: String, reason: String },
     /// The model as a whole, or one of its inputs or outputs, is unusable.
     #[error("{0}")]
     Model(String),
@@ -28,8 +24,5 @@ pub(crate) fn within(count: usize, limit: usize, what: &str) -> Result<(), Error
     if count <= limit {
         return Ok(());
     }
-    Err(Error::TooLarge {
-        what: format!("{what} ({count})"),
-        limit: limit as u64,
-    })
+    Err(Error::TooLarge { what: format!("{what} ({count})"), limit: limit as u64 })
 }

@@ -29,15 +29,8 @@ fn shift_left_saturating(x: i32, bits: u32) -> i32 {
 /// `e^x` in Q0, for `x <= 0` with four or five integer bits.
 pub fn exp_of_negative(x: i32, integer_bits: u32) -> i32 {
     /// `e^-(1/4)`, `e^-(1/2)`, `e^-1`, ... `e^-16`.
-    const POWERS: [i32; 7] = [
-        1_672_461_947,
-        1_302_514_674,
-        790_015_084,
-        290_630_308,
-        39_332_535,
-        720_401,
-        242,
-    ];
+    const POWERS: [i32; 7] =
+        [1_672_461_947, 1_302_514_674, 790_015_084, 290_630_308, 39_332_535, 720_401, 242];
     if x == 0 {
         return ONE;
     }

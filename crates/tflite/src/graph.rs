@@ -95,10 +95,7 @@ pub struct Range {
 
 impl Range {
     /// No fused activation.
-    pub const FULL: Self = Self {
-        min: i8::MIN,
-        max: i8::MAX,
-    };
+    pub const FULL: Self = Self { min: i8::MIN, max: i8::MAX };
 
     #[inline]
     pub fn clamp(self, value: i32) -> i8 {

@@ -9,10 +9,7 @@ pub struct Multiplier {
 
 impl Multiplier {
     const ZERO: Self = Self { q: 0, exponent: 0 };
-    const LARGEST: Self = Self {
-        q: i32::MAX,
-        exponent: 30,
-    };
+    const LARGEST: Self = Self { q: i32::MAX, exponent: 30 };
 
     /// The nearest multiplier with `q` in `2^30..2^31`. Factors below 2^-32 become zero, and
     /// those from 2^30 up saturate.
@@ -30,10 +27,7 @@ impl Multiplier {
         match exponent {
             ..-31 => Self::ZERO,
             31.. => Self::LARGEST,
-            _ => Self {
-                q: q as i32,
-                exponent,
-            },
+            _ => Self { q: q as i32, exponent },
         }
     }
 
@@ -58,23 +52,14 @@ mod tests {
 
     #[test]
     fn rounds_twice() {
-        let multiplier = Multiplier {
-            q: 1_583_594_044,
-            exponent: -9,
-        };
+        let multiplier = Multiplier { q: 1_583_594_044, exponent: -9 };
         assert_eq!(multiplier.apply(7984), 12, "one rounding gives 11");
     }
 
     #[test]
     fn the_two_roundings_break_ties_differently() {
-        assert_eq!(
-            [3, -3].map(|x| Multiplier::from_real(0.5).apply(x)),
-            [2, -1]
-        );
-        assert_eq!(
-            [6, -6].map(|x| Multiplier::from_real(0.25).apply(x)),
-            [2, -2]
-        );
+        assert_eq!([3, -3].map(|x| Multiplier::from_real(0.5).apply(x)), [2, -1]);
+        assert_eq!([6, -6].map(|x| Multiplier::from_real(0.25).apply(x)), [2, -2]);
     }
 
     #[test]

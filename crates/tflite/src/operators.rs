@@ -49,10 +49,7 @@ pub const SUPPORTED_OPERATORS: &[SupportedOperator] = &[
     entry("EXPAND_DIMS", ""),
     entry("PAD", "Constant amounts, on any axes"),
     entry("PADV2", "As PAD, with a constant value"),
-    entry(
-        "CONCATENATION",
-        "Any axis; one scale and zero point throughout; no fused activation",
-    ),
+    entry("CONCATENATION", "Any axis; one scale and zero point throughout; no fused activation"),
     entry("TRANSPOSE", "Any constant permutation"),
     entry("STRIDED_SLICE", "Constant bounds; steps of either sign"),
     entry("SLICE", "Constant bounds"),

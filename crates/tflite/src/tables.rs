@@ -7,23 +7,17 @@ use crate::{Multiplier, Op, Range, Tensor, rescale};
 fn lookup(input: &Tensor, function: impl Fn(i32) -> i32) -> Op {
     let entry =
         |index: usize| Range::FULL.clamp(function(i32::from(index as i8) - input.zero_point));
-    Op::Lookup {
-        table: Box::new(std::array::from_fn(entry)),
-    }
+    Op::Lookup { table: Box::new(std::array::from_fn(entry)) }
 }
 
 pub fn requantize(input: &Tensor, output: &Tensor) -> Op {
     let multiplier = rescale::ratio(input, output);
-    lookup(input, |x| {
-        multiplier.apply(x).saturating_add(output.zero_point)
-    })
+    lookup(input, |x| multiplier.apply(x).saturating_add(output.zero_point))
 }
 
 pub fn relu(input: &Tensor, output: &Tensor) -> Op {
     let multiplier = Multiplier::from_real((input.scale / output.scale).into());
-    lookup(input, |x| {
-        multiplier.apply(x).max(0).saturating_add(output.zero_point)
-    })
+    lookup(input, |x| multiplier.apply(x).max(0).saturating_add(output.zero_point))
 }
 
 /// TensorFlow Lite Micro clamps on the input's scale and ignores the output's.
@@ -49,10 +43,7 @@ fn to_fixed_point(step: f64, integer_bits: u32) -> (Multiplier, i32) {
     let one = f64::from(1 << (31 - integer_bits));
     let multiplier = Multiplier::from_real(step * one);
     let largest = f64::from((1 << integer_bits) - 1) * one;
-    (
-        multiplier,
-        (largest / 2f64.powi(multiplier.exponent)) as i32,
-    )
+    (multiplier, (largest / 2f64.powi(multiplier.exponent)) as i32)
 }
 
 /// A function from Q4 to Q0 that saturates at both ends.
@@ -82,9 +73,7 @@ pub fn softmax(input: &Tensor, beta: f32) -> Op {
         below if below > radius => 0,
         below => fixed_point::exp_of_negative(multiplier.apply(-below), 5),
     };
-    Op::Softmax {
-        exponentials: Box::new(std::array::from_fn(exponential)),
-    }
+    Op::Softmax { exponentials: Box::new(std::array::from_fn(exponential)) }
 }
 
 /// `x * clamp(x / 3 + 1, 0, 2) / 2` in 16-bit fixed point. `None` if the output's scale is

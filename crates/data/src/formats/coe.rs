@@ -20,14 +20,11 @@ struct Statement<'a> {
 }
 
 fn is_one_of(keyword: &str, keywords: &[&str]) -> bool {
-    keywords
-        .iter()
-        .any(|known| keyword.eq_ignore_ascii_case(known))
+    keywords.iter().any(|known| keyword.eq_ignore_ascii_case(known))
 }
 
 fn assigns(text: &str, keywords: &[&str]) -> bool {
-    text.split_once('=')
-        .is_some_and(|(keyword, _)| is_one_of(trim(keyword), keywords))
+    text.split_once('=').is_some_and(|(keyword, _)| is_one_of(trim(keyword), keywords))
 }
 
 pub fn has_radix(text: &str) -> bool {
@@ -38,30 +35,22 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
     limits::check_split_whole(text)?;
     let statements = statements(text)?;
     let find = |keywords: &[&str]| {
-        let mut found = statements
-            .iter()
-            .filter(|statement| is_one_of(statement.keyword, keywords));
+        let mut found =
+            statements.iter().filter(|statement| is_one_of(statement.keyword, keywords));
         match (found.next(), found.next()) {
-            (_, Some(again)) => Err(format!(
-                "line {}: {} is given twice",
-                again.line, keywords[0]
-            )),
+            (_, Some(again)) => Err(format!("line {}: {} is given twice", again.line, keywords[0])),
             (first, None) => Ok(first),
         }
     };
     let setting = |keywords: &[&str]| {
         let value = find(keywords)?.map(|statement| {
-            let only = statement
-                .values
-                .first()
-                .filter(|_| statement.values.len() == 1);
-            only.and_then(|(_, value)| value.parse::<u32>().ok())
-                .ok_or_else(|| {
-                    format!(
-                        "line {}: {} must be one whole number and a semicolon",
-                        statement.line, keywords[0]
-                    )
-                })
+            let only = statement.values.first().filter(|_| statement.values.len() == 1);
+            only.and_then(|(_, value)| value.parse::<u32>().ok()).ok_or_else(|| {
+                format!(
+                    "line {}: {} must be one whole number and a semicolon",
+                    statement.line, keywords[0]
+                )
+            })
         });
         value.transpose()
     };
@@ -72,9 +61,7 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
         (10, _) => 0,
         (2 | 16, Some(width @ 1..=64)) => width,
         (2 | 16, Some(width)) => {
-            return Err(format!(
-                "coefficient_width is {width}, but must be from 1 to 64"
-            ));
+            return Err(format!("coefficient_width is {width}, but must be from 1 to 64"));
         }
         (2 | 16, None) => {
             return Err(format!(
@@ -102,9 +89,7 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
 /// `0,5` and `-0,25` on lines of their own would otherwise pass for four whole numbers.
 fn refuse_decimal_commas(values: &[(usize, &str)]) -> Parsed<()> {
     let all_zero = values.len() > 2 && values.iter().step_by(2).all(|(_, whole)| *whole == "0");
-    let in_pairs = values
-        .chunk_by(|a, b| a.0 == b.0)
-        .all(|line| line.len() == 2);
+    let in_pairs = values.chunk_by(|a, b| a.0 == b.0).all(|line| line.len() == 2);
     let whole_numbers = values.iter().all(|(_, value)| !value.contains('.'));
     let suspect = values.windows(2).find(|pair| {
         let (whole, fraction) = (pair[0].1, pair[1].1);
@@ -123,15 +108,8 @@ fn refuse_decimal_commas(values: &[(usize, &str)]) -> Parsed<()> {
 }
 
 fn twos_complement(field: &str, radix: u32, width: u32) -> Parsed<Number> {
-    let prefixes = if radix == 16 {
-        ["0x", "0X"]
-    } else {
-        ["0b", "0B"]
-    };
-    let digits = prefixes
-        .iter()
-        .find_map(|prefix| field.strip_prefix(prefix))
-        .unwrap_or(field);
+    let prefixes = if radix == 16 { ["0x", "0X"] } else { ["0b", "0B"] };
+    let digits = prefixes.iter().find_map(|prefix| field.strip_prefix(prefix)).unwrap_or(field);
     let bits = u128::from_str_radix(digits, radix)
         .map_err(|_| format!("is not a radix-{radix} number"))?;
     if bits >> width != 0 {
@@ -139,9 +117,7 @@ fn twos_complement(field: &str, radix: u32, width: u32) -> Parsed<Number> {
             "does not fit {width} bits; set coefficient_width to the width it was written for"
         ));
     }
-    Ok(Number::Integer(
-        (bits as i128) << (128 - width) >> (128 - width),
-    ))
+    Ok(Number::Integer((bits as i128) << (128 - width) >> (128 - width)))
 }
 
 fn statements(text: &str) -> Parsed<Vec<Statement<'_>>> {
@@ -152,17 +128,10 @@ fn statements(text: &str) -> Parsed<Vec<Statement<'_>>> {
         let mut pieces = content.split(';').map(trim).peekable();
         while let Some(mut piece) = pieces.next() {
             if let Some((keyword, rest)) = piece.split_once('=') {
-                statements.push(Statement {
-                    keyword: trim(keyword),
-                    line,
-                    values: Vec::new(),
-                });
+                statements.push(Statement { keyword: trim(keyword), line, values: Vec::new() });
                 (piece, open) = (rest, true);
             }
-            let values = piece
-                .split([',', ' ', '\t'])
-                .map(trim)
-                .filter(|value| !value.is_empty());
+            let values = piece.split([',', ' ', '\t']).map(trim).filter(|value| !value.is_empty());
             match statements.last_mut() {
                 Some(statement) if open => {
                     statement.values.extend(values.map(|value| (line, value)))
@@ -178,9 +147,7 @@ fn statements(text: &str) -> Parsed<Vec<Statement<'_>>> {
                 return Err(after_the_end(line, next));
             }
             if trim(content).starts_with(';')
-                || ![&RADIX[..], &WIDTH, &DATA]
-                    .iter()
-                    .any(|keywords| assigns(next, keywords))
+                || ![&RADIX[..], &WIDTH, &DATA].iter().any(|keywords| assigns(next, keywords))
             {
                 break;
             }

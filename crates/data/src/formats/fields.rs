@@ -14,13 +14,9 @@ pub enum Separator {
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     (1..).zip(text.lines()).filter(|(_, line)| {
         let content = trim(line);
-        let empty = content
-            .chars()
-            .all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
+        let empty = content.chars().all(|c| c.is_whitespace() || matches!(c, ',' | ';' | '"'));
         // A lone `""` is how CSV writers mark a missing value in a single column.
-        let marker = ["%", "sep=", "```"]
-            .iter()
-            .any(|start| content.starts_with(start));
+        let marker = ["%", "sep=", "```"].iter().any(|start| content.starts_with(start));
         (!empty || content == "\"\"") && !marker && comment_start(content) != Some(0)
     })
 }
@@ -32,14 +28,10 @@ pub fn uncommented(line: &str) -> &str {
 
 /// Where a `#` or `//` comment starts. A spreadsheet's `#N/A` is a missing value, not a comment.
 fn comment_start(line: &str) -> Option<usize> {
-    const CELL_ERRORS: [&str; 7] = [
-        "#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
-    ];
-    let hash = line.find('#').filter(|&at| {
-        !CELL_ERRORS
-            .iter()
-            .any(|error| line[at..].starts_with(error))
-    });
+    const CELL_ERRORS: [&str; 7] =
+        ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    let hash =
+        line.find('#').filter(|&at| !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error)));
     hash.into_iter().chain(line.find("//")).min()
 }
 

@@ -22,9 +22,7 @@ pub fn parse(text: &str) -> Option<Parsed<Array>> {
 /// The line from its opening bracket on, after any declaration. `[dB]` is a header, not an array.
 fn from_bracket(line: &str) -> Option<&str> {
     let value = trim(line.split_once('=').map_or(line, |(_, value)| value));
-    let inside = value
-        .strip_prefix(OPEN)?
-        .trim_start_matches(['[', '{', ' ']);
+    let inside = value.strip_prefix(OPEN)?.trim_start_matches(['[', '{', ' ']);
     (!inside.starts_with(char::is_alphabetic)).then_some(value)
 }
 
@@ -41,10 +39,7 @@ fn rows<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Parsed<Array> {
             if !field.is_empty() {
                 let value = numeral::parse(field, Mark::Point).filter(|_| depth > 0);
                 values.push(value.ok_or_else(|| {
-                    format!(
-                        "line {number}: {} is not a number inside the brackets",
-                        quoted(field)
-                    )
+                    format!("line {number}: {} is not a number inside the brackets", quoted(field))
                 })?)?;
             }
             depth = (depth + usize::from(piece.ends_with(OPEN)))
@@ -66,11 +61,7 @@ fn rows<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Parsed<Array> {
         ));
     }
     let line_rows = marked.columns == values.len() && !continued && by_line.uneven.is_none();
-    Ok(values.finish(if line_rows {
-        by_line.columns
-    } else {
-        marked.columns
-    }))
+    Ok(values.finish(if line_rows { by_line.columns } else { marked.columns }))
 }
 
 #[derive(Default)]

@@ -28,8 +28,7 @@ struct Banner {
 fn banner_line(text: &str) -> Option<&str> {
     let mut lines = text.lines().take(10).map(trim);
     lines.find(|line| {
-        line.get(..BANNER.len())
-            .is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
+        line.get(..BANNER.len()).is_some_and(|start| start.eq_ignore_ascii_case(BANNER))
     })
 }
 
@@ -48,10 +47,7 @@ impl Banner {
             return Err(EXAMPLE.into());
         };
         let unknown = |word: &str, known: &str| {
-            Err(format!(
-                "the first line says {}, but only {known} matrices are read",
-                quoted(word)
-            ))
+            Err(format!("the first line says {}, but only {known} matrices are read", quoted(word)))
         };
         Ok(Self {
             coordinate: match layout {
@@ -88,24 +84,14 @@ pub fn parse(text: &str) -> Parsed<Array> {
     let banner = Banner::parse(text)?;
     let mut lines = fields::lines(text);
     let (number, line) = lines.next().ok_or("has no line giving its size")?;
-    let sizes: Option<Vec<usize>> = line
-        .split_whitespace()
-        .take(4)
-        .map(|size| size.parse().ok())
-        .collect();
+    let sizes: Option<Vec<usize>> =
+        line.split_whitespace().take(4).map(|size| size.parse().ok()).collect();
     let (rows, columns, listed) = match (sizes.as_deref(), banner.coordinate) {
         (Some(&[rows, columns, entries]), true) => (rows, columns, Some(entries)),
         (Some(&[rows, columns]), false) => (rows, columns, None),
         (_, coordinate) => {
-            let wanted = if coordinate {
-                "ROWS COLUMNS ENTRIES"
-            } else {
-                "ROWS COLUMNS"
-            };
-            return Err(format!(
-                "line {number}: {} should be {wanted}",
-                quoted(line)
-            ));
+            let wanted = if coordinate { "ROWS COLUMNS ENTRIES" } else { "ROWS COLUMNS" };
+            return Err(format!("line {number}: {} should be {wanted}", quoted(line)));
         }
     };
     let count = limits::element_count(&[rows, columns])?;
@@ -121,9 +107,7 @@ pub fn parse(text: &str) -> Parsed<Array> {
     });
     let found = lines.clone().count();
     if found != declared {
-        return Err(format!(
-            "line {number} calls for {declared} entries, but {found} follow"
-        ));
+        return Err(format!("line {number} calls for {declared} entries, but {found} follow"));
     }
 
     let mut bytes = vec![0; count * banner.element.size()];
@@ -133,22 +117,12 @@ pub fn parse(text: &str) -> Parsed<Array> {
         let bad = |fault: &str| format!("line {number}: {} {fault}", quoted(trim(line)));
         let mut words = line.split_whitespace();
         let mut index = |limit: usize| {
-            words
-                .next()?
-                .parse::<usize>()
-                .ok()?
-                .checked_sub(1)
-                .filter(|&index| index < limit)
+            words.next()?.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < limit)
         };
-        let position = if banner.coordinate {
-            index(rows).zip(index(columns))
-        } else {
-            stored.next()
-        };
+        let position =
+            if banner.coordinate { index(rows).zip(index(columns)) } else { stored.next() };
         let (row, column) = position.ok_or_else(|| {
-            bad(&format!(
-                "needs a row from 1 to {rows} and a column from 1 to {columns}"
-            ))
+            bad(&format!("needs a row from 1 to {rows} and a column from 1 to {columns}"))
         })?;
         let value = match banner.pattern {
             true => Some(Number::Integer(1)),
@@ -166,21 +140,10 @@ pub fn parse(text: &str) -> Parsed<Array> {
         };
         add(row * columns + column, 1)?;
         if banner.symmetry != Symmetry::General && row != column {
-            add(
-                column * columns + row,
-                if banner.symmetry == Symmetry::Skew {
-                    -1
-                } else {
-                    1
-                },
-            )?;
+            add(column * columns + row, if banner.symmetry == Symmetry::Skew { -1 } else { 1 })?;
         }
     }
-    Ok(Array::from_le_bytes(
-        &[rows, columns],
-        banner.element,
-        bytes,
-    ))
+    Ok(Array::from_le_bytes(&[rows, columns], banner.element, bytes))
 }
 
 /// Repeated entries add up, as they do in SciPy and MATLAB.

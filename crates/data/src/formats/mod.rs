@@ -31,15 +31,10 @@ impl Format {
     pub fn detect(path: &Path, bytes: &[u8]) -> Parsed<Self> {
         let extension = extension(path);
         let at = |offset: usize, magic: &[u8]| {
-            bytes
-                .get(offset..)
-                .is_some_and(|rest| rest.starts_with(magic))
+            bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic))
         };
-        let not_a = |kind: &str| {
-            Err(format!(
-                "is named .{extension}, but does not start as {kind} does"
-            ))
-        };
+        let not_a =
+            |kind: &str| Err(format!("is named .{extension}, but does not start as {kind} does"));
         match extension.as_str() {
             _ if bytes.is_empty() => Err("is empty".into()),
             _ if at(0, npy::MAGIC) => Ok(Self::Npy),
@@ -58,9 +53,10 @@ impl Format {
             "npz" => not_a("a NumPy archive"),
             "wav" => not_a("a little-endian RIFF WAVE file"),
             "png" | "jpg" | "jpeg" | "bmp" => not_a("a PNG, JPEG or BMP image"),
-            "gif" | "webp" | "tif" | "tiff" | "heic" | "avif" | "ppm" | "pgm" | "svg" => Err(
-                "is an image in a format that is not read; convert it to PNG, JPEG or BMP".into(),
-            ),
+            "gif" | "webp" | "tif" | "tiff" | "heic" | "avif" | "ppm" | "pgm" | "svg" => {
+                Err("is an image in a format that is not read; convert it to PNG, JPEG or BMP"
+                    .into())
+            }
             "mp3" | "flac" | "ogg" | "m4a" | "aiff" => {
                 Err("is audio in a format that is not read; convert it to WAV".into())
             }
@@ -77,8 +73,5 @@ impl Format {
 
 /// In lower case, and empty if there is none.
 pub fn extension(path: &Path) -> String {
-    path.extension()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase()
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

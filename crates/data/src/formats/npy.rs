@@ -38,16 +38,12 @@ impl Header {
             [1, _, a, b, ..] => (10, usize::from(u16::from_le_bytes([a, b]))),
             [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
             [version @ (0 | 4..), ..] => {
-                return Err(format!(
-                    "is .npy version {version}; versions 1 to 3 are read"
-                ));
+                return Err(format!("is .npy version {version}; versions 1 to 3 are read"));
             }
             _ => return Err("is cut short in its header".into()),
         };
         let text = String::from_utf8_lossy(
-            bytes[start..]
-                .get(..length)
-                .ok_or("is cut short in its header")?,
+            bytes[start..].get(..length).ok_or("is cut short in its header")?,
         );
         let text = text.replace('"', "'");
         let damaged = |key: &str| format!("has a damaged header: no valid '{key}'");
@@ -57,9 +53,7 @@ impl Header {
             value.map(str::trim_start).ok_or_else(|| damaged(key))
         };
         let enclosed = |key: &str, open: char, close: char| {
-            let inside = value(key)?
-                .strip_prefix(open)
-                .and_then(|rest| rest.split_once(close));
+            let inside = value(key)?.strip_prefix(open).and_then(|rest| rest.split_once(close));
             inside.map(|(inside, _)| inside).ok_or_else(|| damaged(key))
         };
         if value("descr")?.starts_with('[') {
@@ -72,9 +66,8 @@ impl Header {
             _ => return Err(damaged("fortran_order")),
         };
         // Python 2 wrote long integers with an `L`.
-        let axes = enclosed("shape", '(', ')')?
-            .split(',')
-            .map(|axis| axis.trim().trim_end_matches('L'));
+        let axes =
+            enclosed("shape", '(', ')')?.split(',').map(|axis| axis.trim().trim_end_matches('L'));
         let shape = axes
             .filter(|axis| !axis.is_empty())
             .map(|axis| axis.parse().map_err(|_| damaged("shape")));
@@ -93,11 +86,7 @@ impl Header {
         if found == needed {
             return Ok(());
         }
-        let fault = if found < needed {
-            "is cut short"
-        } else {
-            "has data after its array"
-        };
+        let fault = if found < needed { "is cut short" } else { "has data after its array" };
         Err(format!(
             "{fault}: shape {:?} takes {needed} bytes, and {found} follow the header",
             self.shape
@@ -107,18 +96,13 @@ impl Header {
 
 pub fn parse(mut bytes: Vec<u8>) -> Parsed<Array> {
     let header = Header::parse(&bytes)?;
-    let Some(&(_, element)) = TYPE_CODES
-        .iter()
-        .find(|(code, _)| *code == header.type_code)
-    else {
+    let Some(&(_, element)) = TYPE_CODES.iter().find(|(code, _)| *code == header.type_code) else {
         let found = match header.type_code.chars().next() {
             Some('O') => "Python objects".into(),
             Some('U' | 'S') => "strings".into(),
             _ => format!("values of type {}", quoted(&header.type_code)),
         };
-        return Err(format!(
-            "holds {found}; save numbers instead, such as with astype('float64')"
-        ));
+        return Err(format!("holds {found}; save numbers instead, such as with astype('float64')"));
     };
     header.check_size(&bytes, element.size())?;
     bytes.drain(..header.data_start);
@@ -139,16 +123,14 @@ fn to_c_order(fortran: &[u8], shape: &[usize], size: usize) -> Vec<u8> {
         return fortran.to_vec();
     };
     let row_size = fortran.len() / rows;
-    let strides: Vec<usize> = (1..shape.len())
-        .map(|axis| size * shape[..axis].iter().product::<usize>())
-        .collect();
+    let strides: Vec<usize> =
+        (1..shape.len()).map(|axis| size * shape[..axis].iter().product::<usize>()).collect();
     let mut ordered = vec![0; fortran.len()];
     for (band, target) in ordered.chunks_mut(BAND * row_size).enumerate() {
         let (mut position, mut offset) = (vec![0; rest.len()], band * BAND * size);
         for column in (0..row_size).step_by(size) {
-            for (row, value) in target
-                .chunks_exact_mut(row_size)
-                .zip(fortran[offset..].chunks_exact(size))
+            for (row, value) in
+                target.chunks_exact_mut(row_size).zip(fortran[offset..].chunks_exact(size))
             {
                 row[column..column + size].copy_from_slice(value);
             }
@@ -184,12 +166,8 @@ pub fn parse_strings(bytes: &[u8]) -> Parsed<Option<Vec<String>>> {
     }
     let character = |unit: &[u8]| {
         let code = u32::from_le_bytes([unit[0], unit[1], unit[2], unit[3]]);
-        char::from_u32(if header.big_endian {
-            code.swap_bytes()
-        } else {
-            code
-        })
-        .unwrap_or(char::REPLACEMENT_CHARACTER)
+        char::from_u32(if header.big_endian { code.swap_bytes() } else { code })
+            .unwrap_or(char::REPLACEMENT_CHARACTER)
     };
     let strings = bytes[header.data_start..].chunks_exact(size).map(|entry| {
         let padded: String = match unit {
@@ -202,20 +180,13 @@ pub fn parse_strings(bytes: &[u8]) -> Parsed<Option<Vec<String>>> {
 }
 
 pub fn encode(array: &Array) -> Parsed<Vec<u8>> {
-    let Some((code, _)) = TYPE_CODES
-        .iter()
-        .find(|(_, element)| *element == array.element())
-    else {
+    let Some((code, _)) = TYPE_CODES.iter().find(|(_, element)| *element == array.element()) else {
         let narrow: Vec<i64> = array
             .to_integers()
             .map_err(|_| "NumPy has no integers wider than 64 bits; write .csv instead")?;
         return encode(&Array::new(array.shape(), &narrow));
     };
-    let order = if array.element().size() == 1 {
-        '|'
-    } else {
-        '<'
-    };
+    let order = if array.element().size() == 1 { '|' } else { '<' };
     let axes: Vec<String> = array.shape().iter().map(usize::to_string).collect();
     let shape = axes.join(", ") + if axes.len() == 1 { "," } else { "" };
     let mut header =
@@ -224,13 +195,5 @@ pub fn encode(array: &Array) -> Parsed<Vec<u8>> {
     let length = (header.len() + 11).next_multiple_of(64) - 10;
     header += &" ".repeat(length - 1 - header.len());
     let length = u16::try_from(length).map_err(|_| "the array has too many axes")?;
-    Ok([
-        MAGIC,
-        &[1, 0],
-        &length.to_le_bytes(),
-        header.as_bytes(),
-        b"\n",
-        array.le_bytes(),
-    ]
-    .concat())
+    Ok([MAGIC, &[1, 0], &length.to_le_bytes(), header.as_bytes(), b"\n", array.le_bytes()].concat())
 }

@@ -43,15 +43,9 @@ pub fn parse(bytes: &[u8]) -> Parsed<Vec<(String, Array)>> {
             let size = entry.size();
             let mut contents = Vec::with_capacity(size as usize);
             // One byte more shows a size that lies, and otherwise reaches the checksum.
-            entry
-                .take(size + 1)
-                .read_to_end(&mut contents)
-                .map_err(damaged)?;
+            entry.take(size + 1).read_to_end(&mut contents).map_err(damaged)?;
             if contents.len() as u64 != size {
-                return Err(damaged(format_args!(
-                    "{} is not of its declared size",
-                    quoted(&name)
-                )));
+                return Err(damaged(format_args!("{} is not of its declared size", quoted(&name))));
             }
             let array =
                 npy::parse(contents).map_err(|cause| format!("entry {} {cause}", quoted(&name)))?;
@@ -65,15 +59,8 @@ pub fn encode(arrays: &[(&str, &Array)]) -> Parsed<Vec<u8>> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
     for (name, array) in arrays {
-        archive
-            .start_file(format!("{name}.npy"), options)
-            .map_err(|error| failed(&error))?;
-        archive
-            .write_all(&npy::encode(array)?)
-            .map_err(|error| failed(&error))?;
+        archive.start_file(format!("{name}.npy"), options).map_err(|error| failed(&error))?;
+        archive.write_all(&npy::encode(array)?).map_err(|error| failed(&error))?;
     }
-    Ok(archive
-        .finish()
-        .map_err(|error| failed(&error))?
-        .into_inner())
+    Ok(archive.finish().map_err(|error| failed(&error))?.into_inner())
 }

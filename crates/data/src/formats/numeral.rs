@@ -30,17 +30,13 @@ pub fn parse(text: &str, mark: Mark) -> Option<Number> {
 
 /// Whether `text` is a number under either decimal mark.
 pub fn is_number(text: &str) -> bool {
-    parse(text, Mark::Point)
-        .or_else(|| parse(text, Mark::Comma))
-        .is_some()
+    parse(text, Mark::Point).or_else(|| parse(text, Mark::Comma)).is_some()
 }
 
 /// Rewrites with ASCII signs and digits, a decimal point and no grouping.
 fn respell(text: &str, mark: Mark) -> Option<Cow<'_, str>> {
     if mark == Mark::Point
-        && text
-            .bytes()
-            .all(|byte| byte > b' ' && byte < 0x80 && byte != b',' && byte != b'\'')
+        && text.bytes().all(|byte| byte > b' ' && byte < 0x80 && byte != b',' && byte != b'\'')
     {
         return Some(Cow::Borrowed(text));
     }
@@ -73,29 +69,20 @@ fn integer(text: &str) -> Option<i128> {
         [b'0', b'b' | b'B', ..] => (2, &unsigned[2..]),
         _ => return text.parse().ok(),
     };
-    let magnitude = i128::from_str_radix(digits, radix)
-        .ok()
-        .filter(|_| !digits.starts_with(['-', '+']))?;
-    Some(if text.starts_with('-') {
-        -magnitude
-    } else {
-        magnitude
-    })
+    let magnitude =
+        i128::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with(['-', '+']))?;
+    Some(if text.starts_with('-') { -magnitude } else { magnitude })
 }
 
 fn real(text: &str) -> Option<f64> {
     // Fortran writes the exponent of a double with `D`.
     text.parse().ok().or_else(|| {
-        text.contains(['D', 'd'])
-            .then(|| text.replace(['D', 'd'], "e").parse().ok())?
+        text.contains(['D', 'd']).then(|| text.replace(['D', 'd'], "e").parse().ok())?
     })
 }
 
 fn complex(text: &str) -> Option<Number> {
-    let text = text
-        .strip_prefix('(')
-        .and_then(|inner| inner.strip_suffix(')'))
-        .unwrap_or(text);
+    let text = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(text);
     let parts = text.strip_suffix(['i', 'j'])?;
     let sign = parts
         .rmatch_indices(['+', '-'])
@@ -116,10 +103,7 @@ impl Collector {
     const WIDENING: [Element; 4] = [Element::I64, Element::I128, Element::F64, Element::C128];
 
     pub fn new() -> Self {
-        Self {
-            element: Element::I64,
-            bytes: Vec::new(),
-        }
+        Self { element: Element::I64, bytes: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -136,13 +120,8 @@ impl Collector {
             Number::Complex(..) => 3,
         };
         if Self::WIDENING[..rank].contains(&self.element) {
-            let narrow = std::mem::replace(
-                self,
-                Self {
-                    element: Self::WIDENING[rank],
-                    bytes: Vec::new(),
-                },
-            );
+            let narrow =
+                std::mem::replace(self, Self { element: Self::WIDENING[rank], bytes: Vec::new() });
             let earlier = narrow.bytes.chunks_exact(narrow.element.size());
             earlier.for_each(|bytes| self.append(narrow.element.decode(bytes)));
         }

@@ -17,10 +17,7 @@ const SURVEYED_BYTES: usize = 1 << 20;
 type Line<'a> = (usize, &'a str);
 
 pub fn parse(text: &str) -> Parsed<Array> {
-    if let Some(index) = text
-        .lines()
-        .position(|line| line.len() > limits::LINE_BYTES)
-    {
+    if let Some(index) = text.lines().position(|line| line.len() > limits::LINE_BYTES) {
         return Err(format!(
             "line {} is over the limit of {} MiB; put one value on each line, or use .npy",
             index + 1,
@@ -104,10 +101,8 @@ fn not_a_number(line: usize, column: usize, field: &str) -> String {
 /// Whether a line above the numbers is words. A first row with a bad value in it must not pass for that.
 fn is_title(line: &str, first: bool) -> bool {
     const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "null", "none", "?", "-"];
-    let cells: Vec<&str> = line
-        .split([',', ';', '\t'])
-        .map(|cell| trim(cell).trim_matches('"'))
-        .collect();
+    let cells: Vec<&str> =
+        line.split([',', ';', '\t']).map(|cell| trim(cell).trim_matches('"')).collect();
     let is_word = |token: &str| {
         let hexadecimal = token.len() > 1 && token.bytes().all(|byte| byte.is_ascii_hexdigit());
         let value = is_number(token)
@@ -139,14 +134,10 @@ fn is_title(line: &str, first: bool) -> bool {
 }
 
 fn separator(rows: &[Line], header: Option<Line>) -> Parsed<Separator> {
-    let divides = |c: char| {
-        rows.iter()
-            .any(|(_, line)| split(trim(line), Separator::Char(c)).len() > 1)
-    };
-    let all_numbers = |separator| {
-        rows.iter()
-            .all(|(_, line)| split(line, separator).into_iter().all(is_number))
-    };
+    let divides =
+        |c: char| rows.iter().any(|(_, line)| split(trim(line), Separator::Char(c)).len() > 1);
+    let all_numbers =
+        |separator| rows.iter().all(|(_, line)| split(line, separator).into_iter().all(is_number));
     let ends_with = |c: char| rows.iter().any(|(_, line)| trim(line).ends_with(c));
     if divides(';')
         || ends_with(';')
@@ -159,19 +150,12 @@ fn separator(rows: &[Line], header: Option<Line>) -> Parsed<Separator> {
     if divides('|') {
         return Ok(Separator::Char('|'));
     }
-    let padded_commas = rows.iter().any(|(_, line)| {
-        [", ", ",\t", " ,"]
-            .iter()
-            .any(|padded| line.contains(padded))
-    });
+    let padded_commas =
+        rows.iter().any(|(_, line)| [", ", ",\t", " ,"].iter().any(|padded| line.contains(padded)));
     if divides('\t') && !padded_commas {
         // Tabs that line columns up come in runs, or mixed with spaces.
         let aligned = !all_numbers(Separator::Char('\t')) && all_numbers(Separator::Spaces);
-        return Ok(if aligned {
-            Separator::Spaces
-        } else {
-            Separator::Char('\t')
-        });
+        return Ok(if aligned { Separator::Spaces } else { Separator::Char('\t') });
     }
     if padded_commas || ends_with(',') {
         return Ok(Separator::Char(','));
@@ -179,11 +163,7 @@ fn separator(rows: &[Line], header: Option<Line>) -> Parsed<Separator> {
     if !divides(',') || divides(' ') && all_numbers(Separator::Spaces) {
         return Ok(Separator::Spaces);
     }
-    Ok(if is_decimal_comma_column(rows, header)? {
-        Separator::None
-    } else {
-        Separator::Char(',')
-    })
+    Ok(if is_decimal_comma_column(rows, header)? { Separator::None } else { Separator::Char(',') })
 }
 
 /// Tells `0,5` the number from `0,5` the two columns.
@@ -194,10 +174,7 @@ fn is_decimal_comma_column(rows: &[Line], header: Option<Line>) -> Parsed<bool> 
     {
         return Ok(false);
     }
-    let pairs: Vec<_> = rows
-        .iter()
-        .filter_map(|(_, line)| trim(line).split_once(','))
-        .collect();
+    let pairs: Vec<_> = rows.iter().filter_map(|(_, line)| trim(line).split_once(',')).collect();
     let odd_as_columns = |&(whole, fraction): &(&str, &str)| {
         let negative_zero = numeral::parse(whole, Mark::Point) == Some(Number::Real(-0.0));
         negative_zero || fraction.len() > 1 && fraction.starts_with('0')
@@ -214,10 +191,7 @@ fn is_decimal_comma_column(rows: &[Line], header: Option<Line>) -> Parsed<bool> 
         || one_word_header
         || pairs.len() > 1 && pairs.iter().all(|(whole, _)| *whole == "0")
     {
-        let (number, line) = rows
-            .iter()
-            .find(|(_, line)| line.contains(','))
-            .unwrap_or(&rows[0]);
+        let (number, line) = rows.iter().find(|(_, line)| line.contains(',')).unwrap_or(&rows[0]);
         return Err(format!(
             "line {number}: {} could be one number with a decimal comma, or two numbers; \
              write a decimal point, or put a space after each separating comma",
@@ -230,14 +204,8 @@ fn is_decimal_comma_column(rows: &[Line], header: Option<Line>) -> Parsed<bool> 
 fn decimal_mark(rows: &[Line], separator: Separator) -> Parsed<Mark> {
     let mut doubtful = None;
     for &(number, line) in rows {
-        for field in split(line, separator)
-            .into_iter()
-            .filter(|field| field.contains(['.', ',']))
-        {
-            match (
-                numeral::parse(field, Mark::Point),
-                numeral::parse(field, Mark::Comma),
-            ) {
+        for field in split(line, separator).into_iter().filter(|field| field.contains(['.', ','])) {
+            match (numeral::parse(field, Mark::Point), numeral::parse(field, Mark::Comma)) {
                 (Some(_), None) => return Ok(Mark::Point),
                 (None, Some(_)) => return Ok(Mark::Comma),
                 // `1.234` or `1,234`. Semicolons separate fields where commas mark decimals.
@@ -271,9 +239,7 @@ struct Layout {
 impl Layout {
     fn find(rows: &[Line], header: Option<Line>, separator: Separator) -> Parsed<Self> {
         let counts = |fields: &[&str], from: usize| {
-            (from..)
-                .zip(fields)
-                .all(|(index, field)| field.parse() == Ok(index))
+            (from..).zip(fields).all(|(index, field)| field.parse() == Ok(index))
         };
         let first = split(rows[0].1, separator);
         let corner = first.len() > 1 && first[0].is_empty() && counts(&first[1..], 0);
@@ -288,15 +254,10 @@ impl Layout {
         let index_column =
             names.is_some_and(|names| ["", "index"].contains(&names[0].to_lowercase().as_str()));
         if (corner || index_column) && (counts(&leading, 0) || counts(&leading, 1)) {
-            return Ok(Self {
-                skipped_rows,
-                skipped_columns: 1,
-            });
+            return Ok(Self { skipped_rows, skipped_columns: 1 });
         }
         let reals_below = rows.get(1).is_some_and(|(_, line)| {
-            split(line, separator)
-                .iter()
-                .all(|field| field.contains(['.', ',']))
+            split(line, separator).iter().all(|field| field.contains(['.', ',']))
         });
         if header.is_none() && first.len() > 2 && counts(&first, 0) && reals_below {
             return Err(format!(
@@ -321,11 +282,7 @@ pub fn encode(array: &Array, separator: char) -> Vec<u8> {
     // Two whole numbers and a bare comma can look like one number with a decimal comma.
     let padded = separator == ','
         && columns == 2
-        && array
-            .iter()
-            .step_by(2)
-            .take(SURVEYED_ROWS)
-            .all(|value| value == Number::Integer(0));
+        && array.iter().step_by(2).take(SURVEYED_ROWS).all(|value| value == Number::Integer(0));
     for (index, value) in (1..).zip(array.iter()) {
         match value {
             Number::Complex(re, im) => write!(text, "{re:?}{separator}{im:?}"),

@@ -15,17 +15,11 @@ pub fn parse(bytes: &[u8]) -> Parsed<Array> {
         return Err("has a damaged format chunk".into());
     }
     let word = |at: usize| u16::from_le_bytes([format[at], format[at + 1]]);
-    let encoding = if word(0) == EXTENSIBLE && format.len() >= 26 {
-        word(24)
-    } else {
-        word(0)
-    };
+    let encoding = if word(0) == EXTENSIBLE && format.len() >= 26 { word(24) } else { word(0) };
     let (channels, frame_size) = (usize::from(word(2)), usize::from(word(12)));
     let sample_rate = u32::from(word(4)) | u32::from(word(6)) << 16;
     if !matches!(encoding, PCM | FLOAT) {
-        return Err(format!(
-            "is compressed (WAV encoding {encoding:#x}); convert it to PCM"
-        ));
+        return Err(format!("is compressed (WAV encoding {encoding:#x}); convert it to PCM"));
     }
     if channels == 0 || sample_rate == 0 || frame_size % channels != 0 {
         return Err(format!(
@@ -48,11 +42,7 @@ pub fn parse(bytes: &[u8]) -> Parsed<Array> {
         }
     };
     let frames = data.len() / frame_size;
-    let shape = if channels == 1 {
-        vec![frames]
-    } else {
-        vec![frames, channels]
-    };
+    let shape = if channels == 1 { vec![frames] } else { vec![frames, channels] };
     let data = &data[..limits::element_count(&shape)? * size];
     let values = match size {
         1 => data.iter().map(|byte| byte ^ 0x80).collect(),
@@ -62,12 +52,8 @@ pub fn parse(bytes: &[u8]) -> Parsed<Array> {
             .collect(),
         _ => data.to_vec(),
     };
-    Ok(
-        Array::from_le_bytes(&shape, element, values).with_audio(AudioFormat {
-            sample_rate,
-            bits: 8 * size as u16,
-        }),
-    )
+    Ok(Array::from_le_bytes(&shape, element, values)
+        .with_audio(AudioFormat { sample_rate, bits: 8 * size as u16 }))
 }
 
 /// The bodies of the format and data chunks.
@@ -80,24 +66,15 @@ fn chunks(bytes: &[u8]) -> Parsed<(&[u8], &[u8])> {
             b"fmt " => format = body.get(..size),
             b"data" => {
                 // A recorder writing to a pipe cannot know the length, and puts a huge one.
-                let data = if size >= 0x7fff_0000 {
-                    Some(body)
-                } else {
-                    body.get(..size)
-                };
+                let data = if size >= 0x7fff_0000 { Some(body) } else { body.get(..size) };
                 let data = data.ok_or_else(|| {
-                    format!(
-                        "is cut short: {} of {size} bytes of audio are there",
-                        body.len()
-                    )
+                    format!("is cut short: {} of {size} bytes of audio are there", body.len())
                 })?;
                 return Ok((format.ok_or("has no format chunk before its audio")?, data));
             }
             _ => {}
         }
-        rest = body
-            .get(size.saturating_add(size % 2)..)
-            .unwrap_or_default();
+        rest = body.get(size.saturating_add(size % 2)..).unwrap_or_default();
     }
     Err("is cut short or holds no audio".into())
 }
@@ -125,17 +102,10 @@ pub fn encode(array: &Array) -> Parsed<Vec<u8>> {
     let mut bytes = b"RIFF".to_vec();
     (36 + size + size % 2).encode(&mut bytes);
     bytes.extend(b"WAVEfmt \x10\0\0\0");
-    (if array.element().is_integer() {
-        PCM
-    } else {
-        FLOAT
-    })
-    .encode(&mut bytes);
+    (if array.element().is_integer() { PCM } else { FLOAT }).encode(&mut bytes);
     channels.encode(&mut bytes);
     sample_rate.encode(&mut bytes);
-    sample_rate
-        .saturating_mul(frame_size.into())
-        .encode(&mut bytes);
+    sample_rate.saturating_mul(frame_size.into()).encode(&mut bytes);
     frame_size.encode(&mut bytes);
     bits.encode(&mut bytes);
     bytes.extend(b"data");
@@ -151,18 +121,12 @@ fn encode_samples(array: &Array, bits: u16) -> Parsed<Vec<u8>> {
         _ if array.element().is_complex() => {
             return Err("WAV cannot hold complex values; write .npy or .csv".into());
         }
-        (false, 64) => array
-            .iter()
-            .for_each(|value| value.real().encode(&mut data)),
-        (false, 32) => array
-            .iter()
-            .for_each(|value| (value.real() as f32).encode(&mut data)),
+        (false, 64) => array.iter().for_each(|value| value.real().encode(&mut data)),
+        (false, 32) => array.iter().for_each(|value| (value.real() as f32).encode(&mut data)),
         (true, 8 | 16 | 24 | 32) => {
             let half = 1i128 << (bits - 1);
             for value in array.iter() {
-                let sample = value
-                    .whole()
-                    .filter(|sample| (-half..half).contains(sample));
+                let sample = value.whole().filter(|sample| (-half..half).contains(sample));
                 let sample = sample.ok_or_else(|| {
                     format!("{value} does not fit a {bits}-bit WAV sample; write .npy or .csv")
                 })?;

@@ -38,20 +38,13 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// The notes and labels that are often kept beside samples.
 fn is_companion(path: &Path) -> bool {
-    let stem = path
-        .file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .to_lowercase();
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     ["readme", "license", "labels"].contains(&stem.as_str())
         || ["md", "json"].contains(&extension(path).as_str())
 }
 
 fn file_name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// Sorts `img2` before `img10`, ignoring case: runs of text, each with the number after it.
@@ -59,10 +52,8 @@ pub fn natural_key(name: &str) -> Vec<(String, usize, String)> {
     let mut key = Vec::new();
     let mut rest = name;
     while !rest.is_empty() {
-        let (text, tail) = rest.split_at(
-            rest.find(|c: char| c.is_ascii_digit())
-                .unwrap_or(rest.len()),
-        );
+        let (text, tail) =
+            rest.split_at(rest.find(|c: char| c.is_ascii_digit()).unwrap_or(rest.len()));
         rest = tail.trim_start_matches(|c: char| c.is_ascii_digit());
         let digits = tail[..tail.len() - rest.len()].trim_start_matches('0');
         key.push((text.to_lowercase(), digits.len(), digits.to_owned()));

@@ -56,11 +56,7 @@ pub fn read_inputs(
 ) -> Result<Vec<Samples>> {
     let path = path.as_ref();
     inputs.iter().try_for_each(InputSpec::check).in_file(path)?;
-    let files = if path.is_dir() {
-        folder::list(path)?
-    } else {
-        vec![path.to_owned()]
-    };
+    let files = if path.is_dir() { folder::list(path)? } else { vec![path.to_owned()] };
     let mut gathered: Vec<Gathered> = inputs.iter().map(|_| Gathered::default()).collect();
     for file in &files {
         let name = file.file_name().unwrap_or_default().to_string_lossy();
@@ -105,20 +101,12 @@ impl Gathered {
                 limits::ELEMENTS
             ));
         }
-        self.samples.extend(
-            batch
-                .values
-                .chunks_exact(size)
-                .enumerate()
-                .map(|(index, values)| Sample {
-                    name: if count == 1 {
-                        file.to_owned()
-                    } else {
-                        format!("{file}[{index}]")
-                    },
-                    values: values.to_vec(),
-                }),
-        );
+        self.samples.extend(batch.values.chunks_exact(size).enumerate().map(|(index, values)| {
+            Sample {
+                name: if count == 1 { file.to_owned() } else { format!("{file}[{index}]") },
+                values: values.to_vec(),
+            }
+        }));
         for note in batch.notes {
             if !self.notes.contains(&note) {
                 self.notes.push(note);
@@ -160,11 +148,7 @@ fn read_file(path: &Path, inputs: &[InputSpec], options: &SampleOptions) -> Resu
                 if arrays.len() > 1 && *name != input.name {
                     batch.notes.insert(
                         0,
-                        format!(
-                            "Array {} feeds input {}.",
-                            quoted(name),
-                            quoted(&input.name)
-                        ),
+                        format!("Array {} feeds input {}.", quoted(name), quoted(&input.name)),
                     );
                 }
                 Ok(batch)
@@ -175,10 +159,7 @@ fn read_file(path: &Path, inputs: &[InputSpec], options: &SampleOptions) -> Resu
         (Format::Image, [input]) => picture::read(&bytes, input, options.pixels).in_file(path)?,
         #[cfg(not(feature = "images"))]
         (Format::Image, [_]) => {
-            return Err(Error::new(
-                path,
-                "is an image, and this build lacks the `images` feature",
-            ));
+            return Err(Error::new(path, "is an image, and this build lacks the `images` feature"));
         }
         (Format::Raw | Format::Unknown, [input]) => {
             let element = match (options.meaning, input.element) {
@@ -197,25 +178,19 @@ fn read_file(path: &Path, inputs: &[InputSpec], options: &SampleOptions) -> Resu
                     ),
                 ));
             }
-            let raw = ReadOptions {
-                raw_element: Some(element),
-                ..ReadOptions::default()
-            };
+            let raw = ReadOptions { raw_element: Some(element), ..ReadOptions::default() };
             let mut batch = quantise::array(
                 &read::parse_one(path, Format::Raw, bytes, &raw)?,
                 format,
                 input,
                 options,
             )?;
-            batch
-                .notes
-                .insert(0, format!("Bytes were read as raw {element} values."));
+            batch.notes.insert(0, format!("Bytes were read as raw {element} values."));
             batch
         }
-        (_, [input]) => convert(
-            &read::parse_one(path, format, bytes, &ReadOptions::default())?,
-            input,
-        )?,
+        (_, [input]) => {
+            convert(&read::parse_one(path, format, bytes, &ReadOptions::default())?, input)?
+        }
         _ => {
             return Err(Error::new(
                 path,
@@ -234,9 +209,7 @@ fn assign(arrays: &[(String, Array)], inputs: &[InputSpec]) -> Parsed<Vec<usize>
     let mut free: Vec<usize> = (0..arrays.len()).collect();
     let mut claim = |input: &InputSpec| {
         let named = |name: &str| free.iter().position(|&index| arrays[index].0 == name);
-        named(&input.name)
-            .or_else(|| named(input.short_name()))
-            .map(|at| free.remove(at))
+        named(&input.name).or_else(|| named(input.short_name())).map(|at| free.remove(at))
     };
     let by_name: Vec<Option<usize>> = inputs.iter().map(&mut claim).collect();
     if let [input] = inputs
@@ -255,17 +228,12 @@ fn assign(arrays: &[(String, Array)], inputs: &[InputSpec]) -> Parsed<Vec<usize>
         ));
     }
     let mut free = free.into_iter();
-    Ok(by_name
-        .into_iter()
-        .filter_map(|index| index.or_else(|| free.next()))
-        .collect())
+    Ok(by_name.into_iter().filter_map(|index| index.or_else(|| free.next())).collect())
 }
 
 fn list_inputs(inputs: &[InputSpec]) -> String {
-    let list: Vec<_> = inputs
-        .iter()
-        .map(|input| format!("{} {:?}", quoted(&input.name), input.shape))
-        .collect();
+    let list: Vec<_> =
+        inputs.iter().map(|input| format!("{} {:?}", quoted(&input.name), input.shape)).collect();
     format!(
         "{} input{} ({})",
         inputs.len(),

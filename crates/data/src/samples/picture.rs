@@ -57,14 +57,11 @@ pub fn read(bytes: &[u8], input: &InputSpec, scale: PixelScale) -> Parsed<Batch>
     if (image.width(), image.height()) != (width, height) {
         // Resizing holds the old width by the new height.
         if u64::from(image.width()) * u64::from(height) > limits::IMAGE_PIXELS {
-            return Err(format!(
-                "is too wide to resize to {width}x{height}; resize it first"
-            ));
+            return Err(format!("is too wide to resize to {width}x{height}; resize it first"));
         }
         image = image.resize_exact(width, height, FilterType::Triangle);
-        notes.push(format!(
-            "Images were resized to {width}x{height} (bilinear, without cropping)."
-        ));
+        notes
+            .push(format!("Images were resized to {width}x{height} (bilinear, without cropping)."));
     }
     if image.color().has_alpha() && frame.channels != 4 {
         notes.push("Alpha was dropped.".into());
@@ -116,10 +113,7 @@ fn decode(bytes: &[u8]) -> Parsed<(DynamicImage, Orientation)> {
         ));
     }
     let orientation = decoder.orientation().unwrap_or(Orientation::NoTransforms);
-    Ok((
-        DynamicImage::from_decoder(decoder).map_err(|error| damaged(&error))?,
-        orientation,
-    ))
+    Ok((DynamicImage::from_decoder(decoder).map_err(|error| damaged(&error))?, orientation))
 }
 
 /// The decoder would fill the missing part of a cut-off JPEG with grey, and say nothing.
@@ -134,9 +128,9 @@ fn jpeg_is_complete(bytes: &[u8]) -> bool {
             [0xff, START_OF_SCAN, ..] => {
                 return rest.windows(2).any(|marker| marker == [0xff, END_OF_IMAGE]);
             }
-            [0xff, 0xc0..=0xfe, high, low, ..] => rest
-                .get(2 + usize::from(u16::from_be_bytes([high, low]))..)
-                .unwrap_or_default(),
+            [0xff, 0xc0..=0xfe, high, low, ..] => {
+                rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default()
+            }
             _ => &rest[1..],
         };
     }

@@ -23,9 +23,7 @@ pub fn array(
         Meaning::Auto | Meaning::Quantised => already_quantised(array, input),
         Meaning::Pixels => {
             let levels = array.convert("a pixel from 0 to 255", |value| {
-                real(value)
-                    .filter(|level| (0.0..=255.0).contains(level))
-                    .map(|level| level as f32)
+                real(value).filter(|level| (0.0..=255.0).contains(level)).map(|level| level as f32)
             })?;
             pixels(levels, input, options.pixels).map_err(|cause| array.error(cause))
         }
@@ -36,14 +34,9 @@ pub fn array(
                 Some((real(value)? / full_scale) as f32)
             })?;
             let mut batch = reals(values, input).map_err(|cause| array.error(cause))?;
-            let subject = if pcm.is_some() {
-                "Audio was scaled to -1..1 and"
-            } else {
-                "Real values were"
-            };
-            batch
-                .notes
-                .push(format!("{subject} quantised with {}.", parameters(input)));
+            let subject =
+                if pcm.is_some() { "Audio was scaled to -1..1 and" } else { "Real values were" };
+            batch.notes.push(format!("{subject} quantised with {}.", parameters(input)));
             Ok(batch)
         }
     }
@@ -73,34 +66,21 @@ fn infer(array: &Array, format: Format, input: &InputSpec, pixels: PixelScale) -
 
 /// A quantised value of the model's type as int8, if it is one.
 fn stored(value: Number, input: &InputSpec) -> Option<i8> {
-    i8::try_from(
-        value
-            .whole()?
-            .checked_sub(i128::from(input.lowest()) + 128)?,
-    )
-    .ok()
+    i8::try_from(value.whole()?.checked_sub(i128::from(input.lowest()) + 128)?).ok()
 }
 
 fn already_quantised(array: &Array, input: &InputSpec) -> Result<Batch> {
     let lowest = input.lowest();
-    let own = if lowest == 0 {
-        Element::U8
-    } else {
-        Element::I8
-    };
+    let own = if lowest == 0 { Element::U8 } else { Element::I8 };
     let needed = format!(
         "a whole number from {lowest} to {} to be taken as quantised {own}; \
          for other data pass --input-values real or --input-values pixels",
         lowest + 255
     );
-    let mut batch = Batch {
-        values: array.convert(&needed, |value| stored(value, input))?,
-        ..Batch::default()
-    };
+    let mut batch =
+        Batch { values: array.convert(&needed, |value| stored(value, input))?, ..Batch::default() };
     if array.element() != own || input.element == InputElement::Float32 {
-        batch.notes.push(format!(
-            "Whole numbers were taken as already quantised {own} values."
-        ));
+        batch.notes.push(format!("Whole numbers were taken as already quantised {own} values."));
     }
     Ok(batch)
 }
@@ -140,13 +120,7 @@ pub fn pixels(levels: Vec<f32>, input: &InputSpec, scale: PixelScale) -> Parsed<
                 real(low),
                 real(high)
             );
-            (
-                Batch {
-                    values,
-                    ..Batch::default()
-                },
-                target,
-            )
+            (Batch { values, ..Batch::default() }, target)
         }
         PixelScale::Real(black, white) => {
             let span = f64::from(white) - f64::from(black);
@@ -158,9 +132,7 @@ pub fn pixels(levels: Vec<f32>, input: &InputSpec, scale: PixelScale) -> Parsed<
             )
         }
     };
-    batch
-        .notes
-        .push(format!("Pixels 0..255 were mapped onto {target}."));
+    batch.notes.push(format!("Pixels 0..255 were mapped onto {target}."));
     Ok(batch)
 }
 

@@ -14,11 +14,7 @@ pub fn check(array: &Array, format: Format, input: &InputSpec) -> Parsed<()> {
     // Text has two axes at most, so a sample is a row, or is folded at one of its own axes.
     let folded = || {
         (1..wanted.len()).any(|axis| {
-            found
-                == [
-                    wanted[..axis].iter().product::<usize>(),
-                    wanted[axis..].iter().product(),
-                ]
+            found == [wanted[..axis].iter().product::<usize>(), wanted[axis..].iter().product()]
         })
     };
     if !array.is_empty()
@@ -38,17 +34,11 @@ pub fn check(array: &Array, format: Format, input: &InputSpec) -> Parsed<()> {
         let sample = input.shape.strip_prefix(&[1]).unwrap_or(&input.shape);
         format!(
             "give shape [N{}] for N samples",
-            sample
-                .iter()
-                .map(|axis| format!(", {axis}"))
-                .collect::<String>()
+            sample.iter().map(|axis| format!(", {axis}")).collect::<String>()
         )
     };
-    let name = if input.name.is_empty() {
-        String::new()
-    } else {
-        format!(" {}", quoted(&input.name))
-    };
+    let name =
+        if input.name.is_empty() { String::new() } else { format!(" {}", quoted(&input.name)) };
     Err(format!(
         "has shape {found:?}, but the model's input{name} has shape {:?}; {hint}",
         input.shape

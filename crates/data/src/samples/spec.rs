@@ -61,10 +61,7 @@ pub enum PixelScale {
 impl InputSpec {
     pub(super) fn check(&self) -> Parsed<()> {
         match limits::element_count(&self.shape) {
-            Ok(0) => Err(format!(
-                "the model's input has the empty shape {:?}",
-                self.shape
-            )),
+            Ok(0) => Err(format!("the model's input has the empty shape {:?}", self.shape)),
             Ok(_) => Ok(()),
             Err(cause) => Err(format!("the model's input {cause}")),
         }
@@ -76,20 +73,13 @@ impl InputSpec {
 
     /// The name the author gave: converters turn `audio` into `serving_default_audio:0`.
     pub(super) fn short_name(&self) -> &str {
-        let name = self
-            .name
-            .strip_prefix("serving_default_")
-            .unwrap_or(&self.name);
+        let name = self.name.strip_prefix("serving_default_").unwrap_or(&self.name);
         name.strip_suffix(":0").unwrap_or(name)
     }
 
     /// The lowest quantised value; the highest is 255 more.
     pub(super) fn lowest(&self) -> i32 {
-        if self.element == InputElement::Uint8 {
-            0
-        } else {
-            -128
-        }
+        if self.element == InputElement::Uint8 { 0 } else { -128 }
     }
 }
 
@@ -111,16 +101,8 @@ impl FromStr for PixelScale {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let bound = |text: &str| {
-            text.trim()
-                .parse::<f32>()
-                .ok()
-                .filter(|bound| bound.is_finite())
-        };
-        match text
-            .split_once("..")
-            .and_then(|(black, white)| bound(black).zip(bound(white)))
-        {
+        let bound = |text: &str| text.trim().parse::<f32>().ok().filter(|bound| bound.is_finite());
+        match text.split_once("..").and_then(|(black, white)| bound(black).zip(bound(white))) {
             Some((black, white)) if black != white => Ok(Self::Real(black, white)),
             _ if text == "full" => Ok(Self::Full),
             _ => Err(

@@ -13,39 +13,25 @@ use rand_chacha::ChaCha8Rng;
 use crate::{Scratch, binary, int8_input, npy};
 
 fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
-    let matrix = Array::new(&[2, 2], &[1i32, -2, 3, 4]).with_audio(AudioFormat {
-        sample_rate: 8000,
-        bits: 24,
-    });
+    let matrix = Array::new(&[2, 2], &[1i32, -2, 3, 4])
+        .with_audio(AudioFormat { sample_rate: 8000, bits: 24 });
     let mut files = vec![
         ("a.npy", npy(">f2", "True", "(2, 1, 2)", &[0x3c; 8])),
         ("b.npy", npy("<U1", "False", "(2,)", b"a\0\0\0b\0\0\0")),
         ("b.npz", binary::compressed_npz()),
-        (
-            "b.csv",
-            "Title\n;a;b\n0;1.234,5;\u{2212}2\n1;\"3\";4e1 # x\n".into(),
-        ),
+        ("b.csv", "Title\n;a;b\n0;1.234,5;\u{2212}2\n1;\"3\";4e1 # x\n".into()),
         (
             "c.csv",
-            "\u{feff}[[1, 2j],\r\n[0x3, 4]]"
-                .encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect(),
+            "\u{feff}[[1, 2j],\r\n[0x3, 4]]".encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ),
         ("a.txt", "id,name\n0,cat\n1,\"dog\"\n".into()),
         ("b.txt", "a1.png,1\na2.png,0\n".into()),
-        (
-            "a.coe",
-            "radix=16; c\ncoefficient_width=12;\ncoefdata=800,\nfff;".into(),
-        ),
+        ("a.coe", "radix=16; c\ncoefficient_width=12;\ncoefdata=800,\nfff;".into()),
         (
             "a.mtx",
             "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n1 1 5\n2 1 -7\n".into(),
         ),
-        (
-            "b.mtx",
-            "%%MatrixMarket matrix array real skew-symmetric\n2 2\n1.5\n".into(),
-        ),
+        ("b.mtx", "%%MatrixMarket matrix array real skew-symmetric\n2 2\n1.5\n".into()),
     ];
     files.extend(
         ["a.npz", "a.wav", "a.csv", "a.bin"]
@@ -55,10 +41,7 @@ fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
     files.extend(["a.png", "a.jpg", "a.bmp"].map(|name| {
         let picture =
             image::RgbImage::from_fn(9, 5, |x, y| image::Rgb([x as u8 * 28, y as u8 * 60, 7]));
-        (
-            name,
-            crate::images::encode(picture, image::ImageFormat::from_path(name).unwrap()),
-        )
+        (name, crate::images::encode(picture, image::ImageFormat::from_path(name).unwrap()))
     }));
     files
 }
@@ -91,10 +74,9 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
         1 | 2 => drop(bytes.drain(at..end)),
         3 | 4 => bytes[at..end].fill(*[0, 0xff].choose(rng).unwrap()),
         5..8 => drop(bytes.splice(at..at, PIECES.choose(rng).unwrap().bytes())),
-        _ => bytes[at..end]
-            .iter_mut()
-            .take(1)
-            .for_each(|byte| *byte ^= 1 << rng.random_range(0..8)),
+        _ => {
+            bytes[at..end].iter_mut().take(1).for_each(|byte| *byte ^= 1 << rng.random_range(0..8))
+        }
     }
 }
 
@@ -125,17 +107,10 @@ fn no_reader_panics() {
                     error.as_ref().is_none_or(|error| error.path() == path),
                     "{name}, seed {seed}: {error:?}"
                 );
-                *(if error.is_some() {
-                    &mut refused
-                } else {
-                    &mut accepted
-                }) += 1;
+                *(if error.is_some() { &mut refused } else { &mut accepted }) += 1;
             }
             std::fs::remove_file(path).unwrap();
         }
     }
-    assert!(
-        accepted > rounds && refused > rounds,
-        "{accepted} accepted, {refused} refused"
-    );
+    assert!(accepted > rounds && refused > rounds, "{accepted} accepted, {refused} refused");
 }

@@ -12,16 +12,11 @@ pub fn encode(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
 }
 
 fn convert(bytes: &[u8], input: &InputSpec, range: &str) -> Result<Vec<i8>> {
-    let options = SampleOptions {
-        pixels: range.parse().unwrap(),
-        ..SampleOptions::default()
-    };
-    Ok(
-        read_samples(Scratch::new().file("picture", bytes), input, &options)?
-            .samples
-            .remove(0)
-            .values,
-    )
+    let options = SampleOptions { pixels: range.parse().unwrap(), ..SampleOptions::default() };
+    Ok(read_samples(Scratch::new().file("picture", bytes), input, &options)?
+        .samples
+        .remove(0)
+        .values)
 }
 
 fn levels(bytes: &[u8], shape: &[usize]) -> Result<Vec<u8>> {
@@ -33,9 +28,7 @@ fn levels(bytes: &[u8], shape: &[usize]) -> Result<Vec<u8>> {
 
 #[test]
 fn every_pixel_format_gives_the_same_levels() {
-    let ramp = DynamicImage::from(GrayImage::from_fn(16, 16, |x, y| {
-        Luma([(16 * y + x) as u8])
-    }));
+    let ramp = DynamicImage::from(GrayImage::from_fn(16, 16, |x, y| Luma([(16 * y + x) as u8])));
     let grey: Vec<u8> = (0..=255).collect();
     let colour: Vec<u8> = grey.iter().flat_map(|&level| [level; 3]).collect();
     for bytes in [
@@ -57,28 +50,12 @@ fn every_pixel_format_gives_the_same_levels() {
 
 #[test]
 fn channels_resizing_and_scaling() {
-    let orange = encode(
-        RgbImage::from_pixel(7, 5, Rgb([255, 102, 0])),
-        ImageFormat::Png,
-    );
-    assert_eq!(
-        levels(&orange, &[1, 1, 2, 3]).unwrap(),
-        [255, 102, 0, 255, 102, 0]
-    );
-    assert_eq!(
-        levels(&orange, &[1, 3, 1, 2]).unwrap(),
-        [255, 255, 102, 102, 0, 0]
-    );
+    let orange = encode(RgbImage::from_pixel(7, 5, Rgb([255, 102, 0])), ImageFormat::Png);
+    assert_eq!(levels(&orange, &[1, 1, 2, 3]).unwrap(), [255, 102, 0, 255, 102, 0]);
+    assert_eq!(levels(&orange, &[1, 3, 1, 2]).unwrap(), [255, 255, 102, 102, 0, 0]);
     assert_eq!(levels(&orange, &[1, 35]).unwrap(), [136; 35]);
-    refused(
-        levels(&orange, &[1, 640]),
-        "7x5 image, but the model's input has shape [1, 640]",
-    );
-    let input = InputSpec {
-        scale: 0.01,
-        zero_point: 0,
-        ..int8_input(&[1, 1, 1, 3])
-    };
+    refused(levels(&orange, &[1, 640]), "7x5 image, but the model's input has shape [1, 640]");
+    let input = InputSpec { scale: 0.01, zero_point: 0, ..int8_input(&[1, 1, 1, 3]) };
     assert_eq!(convert(&orange, &input, "0..1").unwrap(), [100, 40, 0]);
     assert_eq!(convert(&orange, &input, "-1..1").unwrap(), [100, -20, -100]);
 }
@@ -91,20 +68,15 @@ fn exif_rotation_is_applied() {
     );
     let turn_clockwise =
         b"\xff\xe1\0\x22Exif\0\0MM\0\x2a\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
-    let upright = levels(
-        &[&bright_left[..2], turn_clockwise, &bright_left[2..]].concat(),
-        &[1, 16, 8, 1],
-    )
-    .unwrap();
+    let upright =
+        levels(&[&bright_left[..2], turn_clockwise, &bright_left[2..]].concat(), &[1, 16, 8, 1])
+            .unwrap();
     assert!(
         upright[..64].iter().all(|&level| level > 250)
             && upright[64..].iter().all(|&level| level < 5),
         "{upright:?}"
     );
-    refused(
-        levels(&bright_left[..bright_left.len() - 4], &[1, 8, 16, 1]),
-        "cut short",
-    );
+    refused(levels(&bright_left[..bright_left.len() - 4], &[1, 8, 16, 1]), "cut short");
 }
 
 #[test]

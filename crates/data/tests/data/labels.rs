@@ -7,9 +7,7 @@ fn labels(bytes: impl AsRef<[u8]>, classes: usize, samples: usize) -> Result<Lab
 }
 
 fn names(names: &[&str]) -> Result<Labels> {
-    Ok(Labels::Names(
-        names.iter().map(|&name| name.into()).collect(),
-    ))
+    Ok(Labels::Names(names.iter().map(|&name| name.into()).collect()))
 }
 
 #[test]
@@ -26,25 +24,14 @@ fn class_names() {
         "2,猫\n0,cat\n1,sea lion",
         "[\n  \"cat\",\n  \"sea lion\",\n  \"猫\"\n]",
     ] {
-        assert_eq!(
-            labels(text, 3, 3),
-            names(&["cat", "sea lion", "猫"]),
-            "{text}"
-        );
+        assert_eq!(labels(text, 3, 3), names(&["cat", "sea lion", "猫"]), "{text}");
     }
-    assert_eq!(
-        labels("tench, Tinca tinca\nlabel", 2, 1),
-        names(&["tench, Tinca tinca", "label"])
-    );
+    assert_eq!(labels("tench, Tinca tinca\nlabel", 2, 1), names(&["tench, Tinca tinca", "label"]));
     assert_eq!(labels("label\ncat\ndog", 2, 1), names(&["cat", "dog"]));
     assert_eq!(labels("none\n1\n2", 3, 9), names(&["none", "1", "2"]));
     assert_eq!(labels("no\nyes", 1, 9), names(&["no", "yes"]));
     assert_eq!(
-        labels(
-            npy("<U2", "False", "(2,)", b"n\0\0\0o\0\0\0y\0\0\0\0\0\0\0"),
-            2,
-            5
-        ),
+        labels(npy("<U2", "False", "(2,)", b"n\0\0\0o\0\0\0y\0\0\0\0\0\0\0"), 2, 5),
         names(&["no", "y"])
     );
 }
@@ -66,45 +53,26 @@ fn true_classes() {
     }
     let scratch = Scratch::new();
     assert_eq!(
-        read_labels(
-            scratch.array("y.npy", &Array::new(&[4, 1], &[2u8, 0, 2, 1])),
-            3,
-            4
-        ),
+        read_labels(scratch.array("y.npy", &Array::new(&[4, 1], &[2u8, 0, 2, 1])), 3, 4),
         expected
     );
 }
 
 #[test]
 fn numbers_that_could_be_either() {
-    refused(
-        labels("2\n0\n1", 3, 3),
-        "add a first line `name` or `class`",
-    );
+    refused(labels("2\n0\n1", 3, 3), "add a first line `name` or `class`");
     assert_eq!(labels("name\n2\n0\n1", 3, 3), names(&["2", "0", "1"]));
-    assert_eq!(
-        labels("class\n2\n0\n1", 3, 3),
-        Ok(Labels::Classes(vec![2, 0, 1]))
-    );
+    assert_eq!(labels("class\n2\n0\n1", 3, 3), Ok(Labels::Classes(vec![2, 0, 1])));
     assert_eq!(labels("0\n1\n2", 3, 5), names(&["0", "1", "2"]));
     assert_eq!(labels("1\n1\n2", 3, 3), Ok(Labels::Classes(vec![1, 1, 2])));
 }
 
 #[test]
 fn labels_that_do_not_fit() {
-    refused(
-        labels("id,label\n0,1\n1,n/a\n2,1\n3,0", 2, 4),
-        "\"n/a\" is not a class number",
-    );
+    refused(labels("id,label\n0,1\n1,n/a\n2,1\n3,0", 2, 4), "\"n/a\" is not a class number");
     refused(labels("a\nb", 3, 9), "2 names for a model with 3 classes");
-    refused(
-        labels("background\na\nb", 2, 9),
-        "if \"background\" is not a class",
-    );
-    refused(
-        labels("a\nb\na\na", 2, 4),
-        "give each sample's class as a number",
-    );
+    refused(labels("background\na\nb", 2, 9), "if \"background\" is not a class");
+    refused(labels("a\nb\na\na", 2, 4), "give each sample's class as a number");
     refused(labels("0\n1\n1", 2, 4), "3 samples, but the input has 4");
     refused(labels("1\n2\n3\n3", 3, 4), "sample 2 has class 3");
     refused(labels(b"caf\xe9\nb", 2, 4), "not UTF-8");

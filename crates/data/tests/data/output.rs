@@ -14,20 +14,11 @@ fn checks_leave_nothing_behind() {
     check_array_output(&kept).unwrap();
     check_writable(scratch.path("new.html")).unwrap();
     check_folder_writable(scratch.path("a/b")).unwrap();
-    refused(
-        check_writable(scratch.path("a/y.npy")),
-        "there is no folder",
-    );
+    refused(check_writable(scratch.path("a/y.npy")), "there is no folder");
     refused(check_writable(scratch.root()), "is a folder");
     refused(check_writable(scratch.path("new/")), "is a folder");
-    refused(
-        check_writable(scratch.path(&"x".repeat(300))),
-        "cannot be written",
-    );
-    refused(
-        check_array_output(scratch.path("y.xls")),
-        "must end in .npy",
-    );
+    refused(check_writable(scratch.path(&"x".repeat(300))), "cannot be written");
+    refused(check_array_output(scratch.path("y.xls")), "must end in .npy");
     refused(check_folder_writable(&kept), "is a file");
     assert_eq!(scratch.listing(), ["kept.npy"]);
     assert_eq!(fs::read(kept).unwrap(), b"old");
@@ -39,24 +30,15 @@ fn several_files_are_all_or_nothing() {
     let kept = scratch.file("kept.v", "old");
     let long = "x".repeat(300);
     refused(
-        write_folder(
-            scratch.root(),
-            &[("kept.v", "new"), ("sub/b", "new"), (&long, "new")],
-        ),
+        write_folder(scratch.root(), &[("kept.v", "new"), ("sub/b", "new"), (&long, "new")]),
         "cannot be written",
     );
     refused(
         write_folder(scratch.path("a/b"), &[("c.v", "new"), (&long, "new")]),
         "cannot be written",
     );
-    refused(
-        write_folder(scratch.path("a"), &[("../c.v", "new")]),
-        "outside this folder",
-    );
-    refused(
-        write_files(&[(&kept, "one"), (&kept, "two")]),
-        "two outputs",
-    );
+    refused(write_folder(scratch.path("a"), &[("../c.v", "new")]), "outside this folder");
+    refused(write_files(&[(&kept, "one"), (&kept, "two")]), "two outputs");
     assert_eq!(scratch.listing(), ["kept.v"]);
     assert_eq!(fs::read(&kept).unwrap(), b"old");
 
@@ -72,12 +54,7 @@ fn a_full_device_leaves_earlier_outputs_sound() {
     let scratch = Scratch::new();
     let kept = scratch.file("kept.npy", "old");
     let error = write_files(&[(kept.clone(), "new"), ("/dev/full".into(), "new")]).unwrap_err();
-    assert!(
-        error
-            .to_string()
-            .starts_with("/dev/full: cannot be written"),
-        "{error}"
-    );
+    assert!(error.to_string().starts_with("/dev/full: cannot be written"), "{error}");
     assert_eq!(scratch.listing(), ["kept.npy"]);
     assert_eq!(fs::read(kept).unwrap(), b"old");
 }
@@ -89,13 +66,7 @@ fn permissions_links_and_descriptors_are_kept() {
     use std::os::unix::fs::{PermissionsExt, symlink};
 
     let scratch = Scratch::new();
-    let mode = |name| {
-        fs::metadata(scratch.path(name))
-            .unwrap()
-            .permissions()
-            .mode()
-            & 0o777
-    };
+    let mode = |name| fs::metadata(scratch.path(name)).unwrap().permissions().mode() & 0o777;
     let plain = scratch.file("plain", "");
     symlink("target", scratch.path("link")).unwrap();
     write_atomic(scratch.path("link"), "through").unwrap();

@@ -16,10 +16,7 @@ fn every_encoding_gives_the_same_text() {
         utf16(text, u16::to_be_bytes),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        marked
-            .chars()
-            .flat_map(|c| (c as u32).to_le_bytes())
-            .collect(),
+        marked.chars().flat_map(|c| (c as u32).to_le_bytes()).collect(),
     ];
     let scratch = Scratch::new();
     for form in forms {
@@ -28,14 +25,8 @@ fn every_encoding_gives_the_same_text() {
             "größe = 8\n# 猫 🐈\ndepth = 4\n"
         );
     }
-    refused(
-        read_text(scratch.file("a.toml", b"a\ngr\xf6\xdfe")),
-        "line 2: byte 0xf6 is not UTF-8",
-    );
-    refused(
-        read_text(scratch.file("a.toml", b"\xff\xfea\0b")),
-        "cut short",
-    );
+    refused(read_text(scratch.file("a.toml", b"a\ngr\xf6\xdfe")), "line 2: byte 0xf6 is not UTF-8");
+    refused(read_text(scratch.file("a.toml", b"\xff\xfea\0b")), "cut short");
     refused(read_text(scratch.path("absent")), "no such file");
     refused(read_text(scratch.root()), "is a folder");
 }
@@ -65,10 +56,7 @@ fn every_dialect_gives_the_same_matrix() {
     ] {
         assert_eq!(read("m.csv", text).as_ref(), Ok(&expected), "{text}");
     }
-    assert_eq!(
-        read("m", b"Gr\xf6\xdfe in Metern\n0.5,-1.25,3\n1234.5,1e-3,6"),
-        Ok(expected)
-    );
+    assert_eq!(read("m", b"Gr\xf6\xdfe in Metern\n0.5,-1.25,3\n1234.5,1e-3,6"), Ok(expected));
 }
 
 #[test]
@@ -82,41 +70,19 @@ fn lists_have_one_axis() {
         "[ 1 -2\n 3]",
         "[dB]\n1\n-2\n3",
     ] {
-        assert_eq!(
-            read("h.txt", text),
-            Ok(Array::vector(&[1i64, -2, 3])),
-            "{text}"
-        );
+        assert_eq!(read("h.txt", text), Ok(Array::vector(&[1i64, -2, 3])), "{text}");
     }
-    assert_eq!(
-        read("h.txt", "0,05\n-0,5\n1"),
-        Ok(Array::vector(&[0.05, -0.5, 1.0]))
-    );
-    assert_eq!(
-        read("h.txt", "3,4\n5,6"),
-        Ok(Array::new(&[2, 2], &[3i64, 4, 5, 6]))
-    );
-    assert_eq!(
-        read("h.txt", "a,b\n0,4\n0,6"),
-        Ok(Array::new(&[2, 2], &[0i64, 4, 0, 6]))
-    );
-    refused(
-        read("h.txt", "3,4\n5,6").unwrap().into_vector(),
-        "decimal marks",
-    );
+    assert_eq!(read("h.txt", "0,05\n-0,5\n1"), Ok(Array::vector(&[0.05, -0.5, 1.0])));
+    assert_eq!(read("h.txt", "3,4\n5,6"), Ok(Array::new(&[2, 2], &[3i64, 4, 5, 6])));
+    assert_eq!(read("h.txt", "a,b\n0,4\n0,6"), Ok(Array::new(&[2, 2], &[0i64, 4, 0, 6])));
+    refused(read("h.txt", "3,4\n5,6").unwrap().into_vector(), "decimal marks");
 }
 
 #[test]
 fn text_keeps_every_bit() {
     let wide = read("a.csv", "-9223372036854775808\n18446744073709551615").unwrap();
-    assert_eq!(
-        wide.to_integers::<i128>().unwrap(),
-        [i64::MIN.into(), u64::MAX.into()]
-    );
-    assert_eq!(
-        read("a.csv", "1\n-0\ninf"),
-        Ok(Array::vector(&[1.0, -0.0, f64::INFINITY]))
-    );
+    assert_eq!(wide.to_integers::<i128>().unwrap(), [i64::MIN.into(), u64::MAX.into()]);
+    assert_eq!(read("a.csv", "1\n-0\ninf"), Ok(Array::vector(&[1.0, -0.0, f64::INFINITY])));
     assert_eq!(
         read("a.csv", "1\n(1e-3-2e+0j)\n3i"),
         Ok(Array::vector(&[(1.0, 0.0), (0.001, -2.0), (0.0, 3.0)]))
@@ -129,15 +95,9 @@ fn doubtful_tables_are_refused_with_line_and_value() {
         ("", "is empty"),
         ("# nothing\n", "holds no numbers"),
         ("0,5\n0,25", "line 1: \"0,5\" could be one number"),
-        (
-            "1.234;2\n3;4",
-            "line 1: \"1.234\" could have a decimal mark or a thousands separator",
-        ),
+        ("1.234;2\n3;4", "line 1: \"1.234\" could have a decimal mark or a thousands separator"),
         ("1\t2\n1,234\t5", "line 2: \"1,234\" could have"),
-        (
-            "0,5;1\n0.5;2",
-            "line 2, column 1: \"0.5\" has a different decimal mark",
-        ),
+        ("0,5;1\n0.5;2", "line 2, column 1: \"0.5\" has a different decimal mark"),
         ("1,2,x\n4,5,6", "line 1, column 3: \"x\" is not a number"),
         ("1O\n2", "line 1, column 1"),
         ("tap\nabout 1\n2", "line 2, column 1"),
@@ -146,10 +106,7 @@ fn doubtful_tables_are_refused_with_line_and_value() {
         ("N/A\n2", "line 1, column 1"),
         ("1\n#DIV/0!\n2", "line 2, column 1"),
         ("1,2,3\n4,,6", "line 2, column 2: the value is missing"),
-        (
-            "1,2,3\n\n4,5",
-            "line 3 has 2 values, but the rows above it have 3",
-        ),
+        ("1,2,3\n\n4,5", "line 3 has 2 values, but the rows above it have 3"),
         ("0,1,2\n0.5,0.1,0.2", "column numbers"),
         ("[[1, 2],\n[3]]", "line 2: this row's length"),
         ("[1, 2,", "never closed"),
@@ -170,34 +127,16 @@ fn coe_files() {
     }
     let scratch = Scratch::new();
     let path = scratch.file("h.txt", "radix=16;\ncoefdata=800,fff,7ff,5;");
-    let width = |bits| ReadOptions {
-        coe_width: Some(bits),
-        ..ReadOptions::default()
-    };
+    let width = |bits| ReadOptions { coe_width: Some(bits), ..ReadOptions::default() };
     assert_eq!(read_array_with(&path, &width(12)), Ok(expected));
-    refused(
-        read_array_with(&path, &width(8)),
-        "line 2: \"800\" does not fit 8 bits",
-    );
+    refused(read_array_with(&path, &width(8)), "line 2: \"800\" does not fit 8 bits");
     refused(read_array(&path), "add `coefficient_width");
-    assert_eq!(
-        read("h.coe", "radix=10;\ncoefdata=0.5,-0.25;"),
-        Ok(Array::vector(&[0.5, -0.25]))
-    );
-    refused(
-        read("h.coe", "radix=10;\ncoefdata=1;2;3;"),
-        "follows the semicolon",
-    );
+    assert_eq!(read("h.coe", "radix=10;\ncoefdata=0.5,-0.25;"), Ok(Array::vector(&[0.5, -0.25])));
+    refused(read("h.coe", "radix=10;\ncoefdata=1;2;3;"), "follows the semicolon");
     refused(read("h.coe", "radix=10;\ncoefdata=1;\n2;"), "line 3");
     refused(read("h.coe", "radix=10;\ncoefdata=1,2,\n"), "cut short");
-    refused(
-        read("h.coe", "radix=10;\ncoefdata=0,5,\n-0,25;"),
-        "decimal comma",
-    );
-    refused(
-        read("h.coe", "radix=8;\ncoefdata=1;"),
-        "must be 2, 10 or 16",
-    );
+    refused(read("h.coe", "radix=10;\ncoefdata=0,5,\n-0,25;"), "decimal comma");
+    refused(read("h.coe", "radix=8;\ncoefdata=1;"), "must be 2, 10 or 16");
 }
 
 #[test]
@@ -208,37 +147,19 @@ fn matrix_market_files() {
         market("coordinate integer general\n% note\n2 2 3\n1 2 5\n2 1 -1\n1 2 1"),
         square([0, 6, -1, 0])
     );
-    assert_eq!(
-        market("coordinate pattern symmetric\n2 2 2\n1 1\n2 1"),
-        square([1, 1, 1, 0])
-    );
-    assert_eq!(
-        market("array integer symmetric\n2 2\n1\n2\n3"),
-        square([1, 2, 2, 3])
-    );
-    assert_eq!(
-        market("array integer skew-symmetric\n2 2\n7"),
-        square([0, -7, 7, 0])
-    );
+    assert_eq!(market("coordinate pattern symmetric\n2 2 2\n1 1\n2 1"), square([1, 1, 1, 0]));
+    assert_eq!(market("array integer symmetric\n2 2\n1\n2\n3"), square([1, 2, 2, 3]));
+    assert_eq!(market("array integer skew-symmetric\n2 2\n7"), square([0, -7, 7, 0]));
     assert_eq!(
         market("array real general\n2 3\n1\n2\n3\n4\n5\n.5"),
         Ok(Array::new(&[2, 3], &[1.0, 3.0, 5.0, 2.0, 4.0, 0.5]))
     );
-    assert_eq!(
-        market("coordinate real general\n1 1 0").unwrap().element(),
-        Element::F64
-    );
+    assert_eq!(market("coordinate real general\n1 1 0").unwrap().element(), Element::F64);
     refused(
         market("coordinate real general\n2 2 1\n0 1 1"),
         "line 3: \"0 1 1\" needs a row from 1 to 2",
     );
-    refused(
-        market("coordinate real general\n2 2 2\n1 1 1"),
-        "calls for 2 entries, but 1 follow",
-    );
-    refused(
-        market("coordinate real general\n999999 999999 0"),
-        "over the limit",
-    );
+    refused(market("coordinate real general\n2 2 2\n1 1 1"), "calls for 2 entries, but 1 follow");
+    refused(market("coordinate real general\n999999 999999 0"), "over the limit");
     refused(market("coordinate complex general\n1 1 0"), "\"complex\"");
 }

@@ -31,9 +31,7 @@ pub fn slice(file: &[u8], start: usize, length: usize) -> Result<&[u8], Error> {
     let found = file.get(start..).and_then(|rest| rest.get(..length));
     found.ok_or_else(|| {
         let (end, size) = (start.saturating_add(length), file.len());
-        Error::Corrupt(format!(
-            "it has {size} bytes but refers to data up to byte {end}"
-        ))
+        Error::Corrupt(format!("it has {size} bytes but refers to data up to byte {end}"))
     })
 }
 
@@ -61,11 +59,7 @@ impl<'a> Table<'a> {
         let layout = usize::try_from(start as i64 - i64::from(read::<i32>(file, start)?))
             .map_err(|_| Error::Corrupt("a table lies before the start of the file".into()))?;
         let layout = slice(file, layout, read::<u16>(file, layout)?.into())?;
-        Ok(Self {
-            file,
-            start,
-            field_offsets: layout.get(4..).unwrap_or_default(),
-        })
+        Ok(Self { file, start, field_offsets: layout.get(4..).unwrap_or_default() })
     }
 
     fn position(&self, field: usize) -> Option<usize> {
@@ -78,8 +72,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn scalar<T: Scalar>(&self, field: usize, default: T) -> Result<T, Error> {
-        self.position(field)
-            .map_or(Ok(default), |at| read(self.file, at))
+        self.position(field).map_or(Ok(default), |at| read(self.file, at))
     }
 
     pub fn flag(&self, field: usize) -> Result<bool, Error> {
@@ -87,8 +80,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn table(&self, field: usize) -> Result<Self, Error> {
-        self.position(field)
-            .map_or(Ok(Self::default()), |at| Self::at(self.file, at))
+        self.position(field).map_or(Ok(Self::default()), |at| Self::at(self.file, at))
     }
 
     /// A vector's position and contents; empty if absent.
@@ -114,11 +106,7 @@ impl<'a> Table<'a> {
 
     pub fn tables(&self, field: usize) -> Result<Tables<'a>, Error> {
         let (start, pointers) = self.elements(field, 4)?;
-        Ok(Tables {
-            file: self.file,
-            start,
-            count: pointers.len() / 4,
-        })
+        Ok(Tables { file: self.file, start, count: pointers.len() / 4 })
     }
 }
 

@@ -74,19 +74,13 @@ impl<'a> Model<'a> {
         let subgraph = root.tables(2)?.get(0, "subgraph")?;
         let (tensors, operators) = (subgraph.tables(0)?, subgraph.tables(3)?);
         within(tensors.count, limits::TENSORS, "the number of tensors")?;
-        within(
-            operators.count,
-            limits::OPERATORS,
-            "the number of operators",
-        )?;
+        within(operators.count, limits::OPERATORS, "the number of operators")?;
         let tensor = |id| Tensor::parse(tensors.get(id, "tensor")?, id, buffers, file);
         let operator =
             |index| Operator::parse(operators.get(index, "operator")?, codes, tensors.count);
         Ok(Self {
             tensors: (0..tensors.count).map(tensor).collect::<Result<_, _>>()?,
-            operators: (0..operators.count)
-                .map(operator)
-                .collect::<Result<_, _>>()?,
+            operators: (0..operators.count).map(operator).collect::<Result<_, _>>()?,
             inputs: required_ids(subgraph, 1, tensors.count)?,
             outputs: required_ids(subgraph, 2, tensors.count)?,
         })
@@ -101,17 +95,11 @@ impl<'a> Tensor<'a> {
         file: &'a [u8],
     ) -> Result<Self, Error> {
         let (lengths, mut signature) = (table.vector::<i32>(0)?, table.vector::<i32>(7)?);
-        within(
-            lengths.len(),
-            limits::RANK,
-            &format!("the rank of tensor {id}"),
-        )?;
+        within(lengths.len(), limits::RANK, &format!("the rank of tensor {id}"))?;
         let (mut shape, mut dynamic) = (Vec::new(), Vec::new());
         for length in lengths {
             if length < -1 {
-                return Err(Error::Corrupt(format!(
-                    "tensor {id} has an axis of length {length}"
-                )));
+                return Err(Error::Corrupt(format!("tensor {id} has an axis of length {length}")));
             }
             shape.push(length.unsigned_abs() as usize);
             dynamic.push(signature.next() == Some(-1) || length == -1);
@@ -154,9 +142,7 @@ impl<'a> Operator<'a> {
 
 /// Fails if a tensor of this shape would be too large.
 pub fn check_size(id: usize, shape: &[usize]) -> Result<(), Error> {
-    let elements = shape
-        .iter()
-        .fold(1usize, |count, &length| count.saturating_mul(length.max(1)));
+    let elements = shape.iter().fold(1usize, |count, &length| count.saturating_mul(length.max(1)));
     if elements <= limits::TENSOR_ELEMENTS {
         return Ok(());
     }

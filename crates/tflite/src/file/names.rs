@@ -42,8 +42,5 @@ pub fn operator(code: i32) -> Option<&'static str> {
 }
 
 pub fn element_type(code: u8) -> &'static str {
-    TYPES
-        .split(' ')
-        .nth(code.into())
-        .unwrap_or("of an unknown type")
+    TYPES.split(' ').nth(code.into()).unwrap_or("of an unknown type")
 }

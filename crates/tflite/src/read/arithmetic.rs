@@ -55,10 +55,7 @@ impl Site<'_, '_> {
         self.set_shape(&shape)?;
         let (output, range) = (self.output(), self.fused_range(0)?);
         Ok(match self.name {
-            "MUL" => Op::Mul {
-                multiplier: rescale::product(a.scale, b.scale, output),
-                range,
-            },
+            "MUL" => Op::Mul { multiplier: rescale::product(a.scale, b.scale, output), range },
             name => rescale::add(name == "SUB", [a, b], output, range),
         })
     }
@@ -74,11 +71,7 @@ impl Site<'_, '_> {
         axes.dedup();
         let kept = self.operator.options.flag(0)?.then_some(1);
         let length = |axis| {
-            if axes.contains(&axis) {
-                kept
-            } else {
-                Some(input.shape[axis])
-            }
+            if axes.contains(&axis) { kept } else { Some(input.shape[axis]) }
         };
         self.set_shape(&(0..rank).filter_map(length).collect::<Vec<_>>())?;
         let count = input.elements() / self.output().elements();
@@ -96,11 +89,9 @@ fn broadcast(a: &[usize], b: &[usize]) -> Option<Vec<usize>> {
     let length = |shape: &[usize], from_end| shape.iter().rev().nth(from_end).copied().unwrap_or(1);
     (0..a.len().max(b.len()))
         .rev()
-        .map(
-            |from_end| match (length(a, from_end), length(b, from_end)) {
-                (1, other) | (other, 1) => Some(other),
-                (a, b) => (a == b).then_some(a),
-            },
-        )
+        .map(|from_end| match (length(a, from_end), length(b, from_end)) {
+            (1, other) | (other, 1) => Some(other),
+            (a, b) => (a == b).then_some(a),
+        })
         .collect()
 }

@@ -22,10 +22,9 @@ impl Reader<'_> {
     }
 
     pub fn finish(mut self) -> Result<Graph> {
-        for (side, ids) in [
-            ("input", self.graph.inputs.clone()),
-            ("output", self.graph.outputs.clone()),
-        ] {
+        for (side, ids) in
+            [("input", self.graph.inputs.clone()), ("output", self.graph.outputs.clone())]
+        {
             for (position, id) in ids.into_iter().enumerate() {
                 self.load_activation(id).map_err(|error| match error {
                     Error::Model(reason) => Error::Model(format!("{side} {position}: {reason}")),
@@ -87,16 +86,7 @@ impl Site<'_, '_> {
              convert the model with full int8 quantisation",
             self.reader.model.tensors[outer].element_type
         );
-        let edge = |position| Edge {
-            position,
-            index: self.index,
-            name: self.name,
-            kind,
-            outer,
-        };
-        Ok((0..boundary.len())
-            .filter(|&position| boundary[position] == outer)
-            .map(edge)
-            .collect())
+        let edge = |position| Edge { position, index: self.index, name: self.name, kind, outer };
+        Ok((0..boundary.len()).filter(|&position| boundary[position] == outer).map(edge).collect())
     }
 }

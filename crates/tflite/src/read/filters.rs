@@ -82,26 +82,16 @@ impl Site<'_, '_> {
     ) -> Result<Window> {
         let [batch, rows, columns, _] = nhwc(input)?;
         let stride = self.option_pair(1, 0)?;
-        for (what, pair) in [
-            ("kernel", kernel),
-            ("stride", stride),
-            ("dilation", dilation),
-        ] {
+        for (what, pair) in [("kernel", kernel), ("stride", stride), ("dilation", dilation)] {
             require!(
-                pair.iter()
-                    .all(|length| (1..=limits::WINDOW).contains(length)),
+                pair.iter().all(|length| (1..=limits::WINDOW).contains(length)),
                 "its {what} {pair:?} is outside 1 to {}",
                 limits::WINDOW
             );
         }
         let padding = self.operator.options.scalar(0, 0u8)?;
         require!(padding <= 1, "its padding is neither SAME nor VALID");
-        let mut window = Window {
-            kernel,
-            stride,
-            dilation,
-            pad: [0, 0],
-        };
+        let mut window = Window { kernel, stride, dilation, pad: [0, 0] };
         let [rows, columns] = window.fit([rows, columns], padding == 0);
         self.set_shape(&[batch, rows, columns, channels])?;
         Ok(window)
@@ -127,8 +117,7 @@ impl Site<'_, '_> {
             tensor.element_type
         );
         let weights = values(self.reader.constant(id, 1)?).collect();
-        self.reader
-            .reserve(channels.saturating_mul(size_of::<(i32, Multiplier)>()))?;
+        self.reader.reserve(channels.saturating_mul(size_of::<(i32, Multiplier)>()))?;
 
         let count = quantization.scales()?.len();
         require!(
@@ -136,16 +125,11 @@ impl Site<'_, '_> {
             "its weights have {count} scales; they need one, or one for each of {channels} output channels"
         );
         require!(
-            quantization
-                .scales()?
-                .all(|scale| scale.is_finite() && scale >= 0.0),
+            quantization.scales()?.all(|scale| scale.is_finite() && scale >= 0.0),
             "its weights have a negative or non-finite scale"
         );
         require!(
-            quantization
-                .zero_points()?
-                .take(count)
-                .all(|zero_point| zero_point == 0),
+            quantization.zero_points()?.take(count).all(|zero_point| zero_point == 0),
             "its weights have a zero point other than 0; quantise them symmetrically"
         );
         let output = self.output();
@@ -157,12 +141,7 @@ impl Site<'_, '_> {
         let mut multipliers: Vec<_> = quantization.scales()?.map(multiplier).collect();
         multipliers.resize(channels, multipliers[0]);
         let bias = self.bias(channels)?;
-        Ok(Filters {
-            weights,
-            bias,
-            multipliers,
-            range,
-        })
+        Ok(Filters { weights, bias, multipliers, range })
     }
 
     fn bias(&mut self, channels: usize) -> Result<Vec<i32>> {
@@ -170,10 +149,7 @@ impl Site<'_, '_> {
             return Ok(vec![0; channels]);
         };
         let element_type = self.reader.model.tensors[id].element_type;
-        require!(
-            element_type == "int32",
-            "its bias is {element_type}, not int32"
-        );
+        require!(element_type == "int32", "its bias is {element_type}, not int32");
         let bias = values(self.reader.constant(id, 4)?);
         require!(
             bias.len() == channels,

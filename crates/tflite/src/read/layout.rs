@@ -43,9 +43,9 @@ impl Site<'_, '_> {
                 shape.retain(|&length| length != 0);
             }
             _ => {
-                let known = lengths.iter().fold(1usize, |count, &length| {
-                    count.saturating_mul(length.max(1) as usize)
-                });
+                let known = lengths
+                    .iter()
+                    .fold(1usize, |count, &length| count.saturating_mul(length.max(1) as usize));
                 let resolve =
                     |&length: &i64| usize::try_from(length).unwrap_or(input.elements() / known);
                 shape = lengths.iter().map(resolve).collect();
@@ -63,11 +63,7 @@ impl Site<'_, '_> {
         );
         let padded =
             |(length, pair): (&usize, &[i64])| length.saturating_add((pair[0] + pair[1]) as usize);
-        self.set_shape(
-            &zip(&input.shape, amounts.chunks(2))
-                .map(padded)
-                .collect::<Vec<_>>(),
-        )?;
+        self.set_shape(&zip(&input.shape, amounts.chunks(2)).map(padded).collect::<Vec<_>>())?;
         let value = match self.optional(2) {
             None => self.output().zero_point as i8,
             Some(id) => {
@@ -78,11 +74,7 @@ impl Site<'_, '_> {
                 }
             }
         };
-        let before = amounts
-            .iter()
-            .step_by(2)
-            .map(|&amount| amount as usize)
-            .collect();
+        let before = amounts.iter().step_by(2).map(|&amount| amount as usize).collect();
         Ok(Op::Pad { before, value })
     }
 
@@ -116,20 +108,13 @@ impl Site<'_, '_> {
 
     pub fn transpose(&mut self, input: &Tensor) -> Result<Op> {
         let (rank, axes) = (input.shape.len(), self.integers(1)?);
-        let permutation = axes
-            .iter()
-            .map(|&axis| resolve_axis(axis, rank))
-            .collect::<Result<Vec<_>>>()?;
+        let permutation =
+            axes.iter().map(|&axis| resolve_axis(axis, rank)).collect::<Result<Vec<_>>>()?;
         require!(
             axes.len() == rank && (0..rank).all(|axis| permutation.contains(&axis)),
             "{axes:?} is not a permutation of {rank} axes"
         );
-        self.set_shape(
-            &permutation
-                .iter()
-                .map(|&axis| input.shape[axis])
-                .collect::<Vec<_>>(),
-        )?;
+        self.set_shape(&permutation.iter().map(|&axis| input.shape[axis]).collect::<Vec<_>>())?;
         Ok(Op::Transpose { permutation })
     }
 
@@ -142,10 +127,7 @@ impl Site<'_, '_> {
         Ok(Op::Slice {
             begin: cuts.iter().map(|cut| cut.begin as usize).collect(),
             // A step that is never taken may be arbitrarily large in the file.
-            step: cuts
-                .iter()
-                .map(|cut| if cut.size > 1 { cut.step as isize } else { 1 })
-                .collect(),
+            step: cuts.iter().map(|cut| if cut.size > 1 { cut.step as isize } else { 1 }).collect(),
             size: cuts.iter().map(|cut| cut.size).collect(),
         })
     }
@@ -187,9 +169,7 @@ impl Site<'_, '_> {
         let (open_begin, open_end, ellipsis, new_axis, shrink) =
             (mask(0)?, mask(1)?, mask(2)?, mask(3)?, mask(4)?);
         let end_is_relative = options.flag(5)?;
-        let indexed = (0..entries)
-            .filter(|&entry| !ellipsis(entry) && !new_axis(entry))
-            .count();
+        let indexed = (0..entries).filter(|&entry| !ellipsis(entry) && !new_axis(entry)).count();
         require!(
             indexed <= input.len(),
             "it indexes {indexed} axes of an input of shape {input:?}"
@@ -201,31 +181,19 @@ impl Site<'_, '_> {
         for entry in 0..=entries {
             if entry == entries || ellipsis(entry) {
                 for &size in &input[cuts.len()..][..std::mem::take(&mut unindexed)] {
-                    cuts.push(Cut {
-                        begin: 0,
-                        step: 1,
-                        size,
-                    });
+                    cuts.push(Cut { begin: 0, step: 1, size });
                     shape.push(size);
                 }
             } else if new_axis(entry) {
                 shape.push(1);
             } else {
                 let (length, step) = (input[cuts.len()] as i64, steps[entry]);
-                let (first, past) = if step > 0 {
-                    (0, length)
-                } else {
-                    (length - 1, -1)
-                };
+                let (first, past) = if step > 0 { (0, length) } else { (length - 1, -1) };
                 let resolve = |index: i64| {
                     (index + if index < 0 { length } else { 0 })
                         .clamp(first.min(past), first.max(past))
                 };
-                let begin = if open_begin(entry) {
-                    first
-                } else {
-                    resolve(begins[entry])
-                };
+                let begin = if open_begin(entry) { first } else { resolve(begins[entry]) };
                 let end = ends[entry] + if end_is_relative { begin } else { 0 };
                 let end = if open_end(entry) { past } else { resolve(end) };
                 let mut size = (((end - begin) * step.signum()).max(0) as usize)
@@ -254,12 +222,9 @@ impl Site<'_, '_> {
         };
         let (new_rows, new_columns) = (new_rows as usize, new_columns as usize);
         self.set_shape(&[batch, new_rows, new_columns, channels])?;
-        self.reader
-            .reserve((new_rows + new_columns) * size_of::<usize>())?;
-        let (align_corners, half_pixel) = (
-            self.operator.options.flag(0)?,
-            self.operator.options.flag(1)?,
-        );
+        self.reader.reserve((new_rows + new_columns) * size_of::<usize>())?;
+        let (align_corners, half_pixel) =
+            (self.operator.options.flag(0)?, self.operator.options.flag(1)?);
         Ok(Op::ResizeNearest {
             rows: nearest(rows, new_rows, align_corners, half_pixel),
             columns: nearest(columns, new_columns, align_corners, half_pixel),
@@ -280,11 +245,7 @@ fn nearest(from: usize, to: usize, align_corners: bool, half_pixel: bool) -> Vec
     let scale = (from - inset) as f32 / (to - inset) as f32;
     let source = |index: usize| {
         let position = (index as f32 + if half_pixel { 0.5 } else { 0.0 }) * scale;
-        let rounded = if align_corners {
-            position.round()
-        } else {
-            position.floor()
-        };
+        let rounded = if align_corners { position.round() } else { position.floor() };
         (rounded as usize).min(from - 1)
     };
     (0..to).map(source).collect()

@@ -74,17 +74,8 @@ impl Graph {
     pub fn read(bytes: &[u8]) -> Result<Self> {
         let model = Model::parse(bytes)?;
         let mut reader = Reader::new(&model)?;
-        for Finding {
-            index,
-            name,
-            verdict,
-        } in reader.read_operators()?
-        {
-            verdict.map_err(|reason| Error::Operator {
-                index,
-                name,
-                reason,
-            })?;
+        for Finding { index, name, verdict } in reader.read_operators()? {
+            verdict.map_err(|reason| Error::Operator { index, name, reason })?;
         }
         reader.finish()
     }
@@ -146,19 +137,13 @@ impl<'a> Reader<'a> {
                 self.written[output] = true;
             }
             let name = operator.name.to_string();
-            findings.push(Finding {
-                index,
-                name,
-                verdict,
-            });
+            findings.push(Finding { index, name, verdict });
         }
         Ok(findings)
     }
 
     fn read_operator(&mut self, index: usize, operator: &'a Operator<'a>) -> Result<Role> {
-        let Some(supported) = SUPPORTED_OPERATORS
-            .iter()
-            .find(|known| known.name == operator.name)
+        let Some(supported) = SUPPORTED_OPERATORS.iter().find(|known| known.name == operator.name)
         else {
             refuse!("this operator is not supported");
         };
@@ -183,11 +168,7 @@ impl<'a> Reader<'a> {
     /// Counts memory towards the limit, before it is allocated.
     fn reserve(&mut self, bytes: usize) -> Result<()> {
         self.bytes = self.bytes.saturating_add(bytes);
-        within(
-            self.bytes,
-            limits::TOTAL_BYTES,
-            "the number of bytes in its tensors",
-        )
+        within(self.bytes, limits::TOTAL_BYTES, "the number of bytes in its tensors")
     }
 
     fn add_node(&mut self, node: Node) -> Result<()> {

@@ -19,17 +19,9 @@ impl<'a> Reader<'a> {
 
     /// Checks the scale and zero point of an int8 or uint8 activation.
     pub fn check_quantization(&self, id: usize) -> Result<()> {
-        let Tensor {
-            scale,
-            zero_point,
-            kind,
-            ..
-        } = self.graph.tensors[id];
+        let Tensor { scale, zero_point, kind, .. } = self.graph.tensors[id];
         let scales = self.model.tensors[id].quantization.scales()?.len();
-        require!(
-            scales == 1,
-            "tensor {id} has {scales} scales; an activation needs exactly one"
-        );
+        require!(scales == 1, "tensor {id} has {scales} scales; an activation needs exactly one");
         require!(
             scale.is_finite() && scale > 0.0,
             "tensor {id} has scale {scale}, which is not a positive number"
@@ -60,18 +52,13 @@ impl<'a> Reader<'a> {
     /// The bytes of constant tensor `id`, which the caller is about to copy.
     pub fn constant(&mut self, id: usize, element_bytes: usize) -> Result<&'a [u8]> {
         let tensor = &self.model.tensors[id];
-        let (found, needed) = (
-            tensor.data.len(),
-            tensor.shape.iter().product::<usize>() * element_bytes,
-        );
+        let (found, needed) =
+            (tensor.data.len(), tensor.shape.iter().product::<usize>() * element_bytes);
         require!(
             !tensor.sparse,
             "tensor {id} is stored in sparse form; convert the model without that option"
         );
-        require!(
-            !self.written[id] && (found > 0 || needed == 0),
-            "tensor {id} must be a constant"
-        );
+        require!(!self.written[id] && (found > 0 || needed == 0), "tensor {id} must be a constant");
         require!(
             found >= needed,
             "tensor {id} holds {found} bytes, but its shape {:?} needs {needed}",
@@ -117,9 +104,7 @@ impl Site<'_, '_> {
         );
         let narrow = |value: i64| value.clamp(i32::MIN.into(), i32::MAX.into());
         Ok(match tensor.element_type {
-            "int32" => values::<i32>(self.reader.constant(id, 4)?)
-                .map(i64::from)
-                .collect(),
+            "int32" => values::<i32>(self.reader.constant(id, 4)?).map(i64::from).collect(),
             "int64" => values(self.reader.constant(id, 8)?).map(narrow).collect(),
             other => refuse!("tensor {id} is {other}, not int32 or int64"),
         })
@@ -133,15 +118,8 @@ impl Site<'_, '_> {
     /// where it leaves a length or the whole shape open.
     pub fn set_shape(&mut self, shape: &[usize]) -> Result<()> {
         let declared = &self.reader.model.tensors[self.output];
-        require!(
-            !shape.contains(&0),
-            "its output would be empty, with shape {shape:?}"
-        );
-        require!(
-            shape.len() <= crate::limits::RANK,
-            "its output would have {} axes",
-            shape.len()
-        );
+        require!(!shape.contains(&0), "its output would be empty, with shape {shape:?}");
+        require!(shape.len() <= crate::limits::RANK, "its output would have {} axes", shape.len());
         let agrees = |axis: usize| declared.dynamic[axis] || declared.shape[axis] == shape[axis];
         require!(
             declared.shape.is_empty()
@@ -180,9 +158,6 @@ pub fn resolve_axis(axis: i64, rank: usize) -> Result<usize> {
 pub fn nhwc(tensor: &Tensor) -> Result<[usize; 4]> {
     match tensor.shape[..].try_into() {
         Ok(shape) => Ok(shape),
-        Err(_) => refuse!(
-            "its input has shape {:?}, but needs four axes",
-            tensor.shape
-        ),
+        Err(_) => refuse!("its input has shape {:?}, but needs four axes", tensor.shape),
     }
 }

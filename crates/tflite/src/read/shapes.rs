@@ -8,26 +8,18 @@ use super::{Result, Site};
 impl Site<'_, '_> {
     /// Evaluates the operator if it computes a shape.
     pub fn fold_shape_arithmetic(&mut self) -> Result<bool> {
-        if !matches!(
-            self.reader.model.tensors[self.output].element_type,
-            "int32" | "int64"
-        ) {
+        if !matches!(self.reader.model.tensors[self.output].element_type, "int32" | "int64") {
             return Ok(false);
         }
         let result = self.evaluate();
         // A placeholder keeps a survey from blaming the operators that use the result.
         let placeholder = vec![1; self.output().elements().min(MOST_INTEGERS - 1)];
-        self.reader
-            .folded
-            .insert(self.output, result.clone().unwrap_or(placeholder));
+        self.reader.folded.insert(self.output, result.clone().unwrap_or(placeholder));
         result.map(|_| true)
     }
 
     fn evaluate(&mut self) -> Result<Vec<i64>> {
-        require!(
-            self.output().shape.len() <= 1,
-            "it computes integers that are not a shape"
-        );
+        require!(self.output().shape.len() <= 1, "it computes integers that are not a shape");
         let result: Vec<i64> = match self.name {
             "SHAPE" => {
                 let shape = &self.reader.graph.tensors[self.operand(0)?].shape;
@@ -42,9 +34,7 @@ impl Site<'_, '_> {
                 let list = self.integers(0)?;
                 let (cuts, _) = self.strided_cuts(&[list.len()])?;
                 let cut = &cuts[0];
-                (0..cut.size as i64)
-                    .map(|i| list[(cut.begin + i * cut.step) as usize])
-                    .collect()
+                (0..cut.size as i64).map(|i| list[(cut.begin + i * cut.step) as usize]).collect()
             }
             "REDUCE_PROD" => vec![self.integers(0)?.into_iter().fold(1, i64::saturating_mul)],
             "ADD" | "SUB" | "MUL" => {

@@ -31,28 +31,19 @@ pub fn broadcast(
         if values.len() == output.elements() {
             return values;
         }
-        broadcast_offsets(&operand.tensor.shape, &output.shape)
-            .map(|at| values[at])
-            .collect()
+        broadcast_offsets(&operand.tensor.shape, &output.shape).map(|at| values[at]).collect()
     });
-    zip(a, b)
-        .map(|(a, b)| combine(a.into(), b.into()))
-        .collect()
+    zip(a, b).map(|(a, b)| combine(a.into(), b.into())).collect()
 }
 
 pub fn mean(input: Operand, axes: &[usize], multiplier: Multiplier, output: &Tensor) -> Vec<i8> {
     let mut reduced = input.tensor.shape.clone();
     axes.iter().for_each(|&axis| reduced[axis] = 1);
     let mut sums = vec![0; output.elements()];
-    for (at, x) in zip(
-        broadcast_offsets(&reduced, &input.tensor.shape),
-        input.centred(),
-    ) {
+    for (at, x) in zip(broadcast_offsets(&reduced, &input.tensor.shape), input.centred()) {
         sums[at] += i32::from(x);
     }
-    sums.into_iter()
-        .map(|sum| requantize(sum, multiplier, output, Range::FULL))
-        .collect()
+    sums.into_iter().map(|sum| requantize(sum, multiplier, output, Range::FULL)).collect()
 }
 
 pub fn softmax(input: Operand, exponentials: &[i32; 256]) -> Vec<i8> {
@@ -60,9 +51,7 @@ pub fn softmax(input: Operand, exponentials: &[i32; 256]) -> Vec<i8> {
     let mut result = Vec::with_capacity(input.values.len());
     for row in input.values.chunks_exact(input.tensor.channels()) {
         let largest = row.iter().copied().fold(i8::MIN, i8::max);
-        let weights = row
-            .iter()
-            .map(|&x| exponentials[usize::from(largest.abs_diff(x))]);
+        let weights = row.iter().map(|&x| exponentials[usize::from(largest.abs_diff(x))]);
         // A sum that saturates is so large that every probability rounds to zero.
         let sum = weights
             .clone()

@@ -7,9 +7,7 @@ use crate::Tensor;
 
 /// The distance between neighbours along each axis of a row-major array.
 pub fn strides(shape: &[usize]) -> Vec<isize> {
-    (1..=shape.len())
-        .map(|next| shape[next..].iter().product::<usize>() as isize)
-        .collect()
+    (1..=shape.len()).map(|next| shape[next..].iter().product::<usize>() as isize).collect()
 }
 
 /// The offsets met when counting through `shape` from `start`, moving by `strides`.
@@ -31,9 +29,7 @@ pub fn walk(start: isize, shape: &[usize], strides: Vec<isize>) -> impl Iterator
 }
 
 fn offset_of(index: &[usize], strides: &[isize]) -> isize {
-    zip(index, strides)
-        .map(|(&at, stride)| at as isize * stride)
-        .sum()
+    zip(index, strides).map(|(&at, stride)| at as isize * stride).sum()
 }
 
 pub fn pad(input: Operand, before: &[usize], value: i8, output: &Tensor) -> Vec<i8> {
@@ -59,19 +55,13 @@ pub fn concat(parts: &[Operand], axis: usize, output: &Tensor) -> Vec<i8> {
 pub fn transpose(input: Operand, permutation: &[usize], output: &Tensor) -> Vec<i8> {
     let strides = strides(&input.tensor.shape);
     let permuted = permutation.iter().map(|&axis| strides[axis]).collect();
-    walk(0, &output.shape, permuted)
-        .map(|at| input.values[at])
-        .collect()
+    walk(0, &output.shape, permuted).map(|at| input.values[at]).collect()
 }
 
 pub fn slice(input: Operand, begin: &[usize], step: &[isize], size: &[usize]) -> Vec<i8> {
     let strides = strides(&input.tensor.shape);
-    let stepped = zip(&strides, step)
-        .map(|(stride, step)| stride * step)
-        .collect();
-    walk(offset_of(begin, &strides), size, stepped)
-        .map(|at| input.values[at])
-        .collect()
+    let stepped = zip(&strides, step).map(|(stride, step)| stride * step).collect();
+    walk(offset_of(begin, &strides), size, stepped).map(|at| input.values[at]).collect()
 }
 
 pub fn resize(input: Operand, rows: &[usize], columns: &[usize]) -> Vec<i8> {

@@ -14,17 +14,9 @@ use crate::{Graph, Multiplier, Node, Op, Range, Tensor};
 /// If `inputs` differ from the graph's in number or in length.
 pub fn run(graph: &Graph, inputs: &[&[i8]]) -> Vec<Option<Vec<i8>>> {
     assert_eq!(inputs.len(), graph.inputs.len(), "number of inputs");
-    let mut values: Vec<_> = graph
-        .tensors
-        .iter()
-        .map(|tensor| tensor.constant.clone())
-        .collect();
+    let mut values: Vec<_> = graph.tensors.iter().map(|tensor| tensor.constant.clone()).collect();
     for (&id, input) in zip(&graph.inputs, inputs) {
-        assert_eq!(
-            input.len(),
-            graph.tensors[id].elements(),
-            "length of tensor {id}"
-        );
+        assert_eq!(input.len(), graph.tensors[id].elements(), "length of tensor {id}");
         values[id] = Some(input.to_vec());
     }
     for node in &graph.nodes {
@@ -55,17 +47,13 @@ pub fn run_node(graph: &Graph, node: &Node, inputs: &[&[i8]]) -> Vec<i8> {
         Op::Dense { filters } => windowed::dense(input, filters, output),
         Op::AveragePool { window, range } => windowed::average_pool(input, window, *range, output),
         Op::MaxPool { window, range } => windowed::max_pool(input, window, *range, output),
-        Op::Add {
-            subtract,
-            left_shift,
-            input_multipliers: [first, second],
-            multiplier,
-            range,
-        } => arithmetic::broadcast(input, operands[1], output, |a, b| {
-            let (a, b) = (first.apply(a << left_shift), second.apply(b << left_shift));
-            let sum = if *subtract { a - b } else { a + b };
-            requantize(sum, *multiplier, output, *range)
-        }),
+        Op::Add { subtract, left_shift, input_multipliers: [first, second], multiplier, range } => {
+            arithmetic::broadcast(input, operands[1], output, |a, b| {
+                let (a, b) = (first.apply(a << left_shift), second.apply(b << left_shift));
+                let sum = if *subtract { a - b } else { a + b };
+                requantize(sum, *multiplier, output, *range)
+            })
+        }
         Op::Mul { multiplier, range } => {
             arithmetic::broadcast(input, operands[1], output, |a, b| {
                 requantize(a * b, *multiplier, output, *range)
@@ -73,11 +61,7 @@ pub fn run_node(graph: &Graph, node: &Node, inputs: &[&[i8]]) -> Vec<i8> {
         }
         Op::Mean { axes, multiplier } => arithmetic::mean(input, axes, *multiplier, output),
         Op::Softmax { exponentials } => arithmetic::softmax(input, exponentials),
-        Op::Lookup { table } => input
-            .values
-            .iter()
-            .map(|&x| table[usize::from(x as u8)])
-            .collect(),
+        Op::Lookup { table } => input.values.iter().map(|&x| table[usize::from(x as u8)]).collect(),
         Op::Reshape => input.values.to_vec(),
         Op::Pad { before, value } => layout::pad(input, before, *value, output),
         Op::Concat { axis } => layout::concat(&operands, *axis, output),
@@ -97,10 +81,7 @@ impl Operand<'_> {
     /// The values less the zero point.
     fn centred(self) -> Vec<i16> {
         let zero_point = self.tensor.zero_point as i16;
-        self.values
-            .iter()
-            .map(|&x| i16::from(x).wrapping_sub(zero_point))
-            .collect()
+        self.values.iter().map(|&x| i16::from(x).wrapping_sub(zero_point)).collect()
     }
 }
 

@@ -55,10 +55,8 @@ fn accumulate(sum: i32, x: i16, weight: i8) -> i32 {
 
 /// Applies every filter to one row of centred values.
 fn apply_filters(row: &[i16], filters: &Filters, output: &Tensor, result: &mut Vec<i8>) {
-    let channels = zip(
-        filters.weights.chunks_exact(row.len()),
-        zip(&filters.bias, &filters.multipliers),
-    );
+    let channels =
+        zip(filters.weights.chunks_exact(row.len()), zip(&filters.bias, &filters.multipliers));
     result.extend(channels.map(|(weights, (&bias, &multiplier))| {
         let sum = zip(row, weights).fold(bias, |sum, (&x, &weight)| accumulate(sum, x, weight));
         requantize(sum, multiplier, output, filters.range)
@@ -67,10 +65,7 @@ fn apply_filters(row: &[i16], filters: &Filters, output: &Tensor, result: &mut V
 
 pub fn dense(input: Operand, filters: &Filters, output: &Tensor) -> Vec<i8> {
     let mut result = Vec::with_capacity(output.elements());
-    for row in input
-        .centred()
-        .chunks_exact(filters.weights.len() / filters.bias.len())
-    {
+    for row in input.centred().chunks_exact(filters.weights.len() / filters.bias.len()) {
         apply_filters(row, filters, output, &mut result);
     }
     result
@@ -120,10 +115,8 @@ pub fn average_pool(input: Operand, window: &Window, range: Range, output: &Tens
             }
         }
         let count = taps.len() as i32;
-        result.extend(
-            sums.iter()
-                .map(|sum| range.clamp((sum + sum.signum() * (count / 2)) / count)),
-        );
+        result
+            .extend(sums.iter().map(|sum| range.clamp((sum + sum.signum() * (count / 2)) / count)));
     })
 }
 

@@ -21,15 +21,8 @@ impl Array {
         let data = bytes.split_off(10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]])));
         let header = String::from_utf8_lossy(&bytes);
         assert!(header.contains("'fortran_order': False"));
-        let kinds = [
-            ("|i1", Kind::Int8),
-            ("|u1", Kind::Uint8),
-            ("<f4", Kind::Float32),
-        ];
-        let (_, kind) = kinds
-            .into_iter()
-            .find(|(code, _)| header.contains(code))
-            .unwrap();
+        let kinds = [("|i1", Kind::Int8), ("|u1", Kind::Uint8), ("<f4", Kind::Float32)];
+        let (_, kind) = kinds.into_iter().find(|(code, _)| header.contains(code)).unwrap();
         Self { kind, data }
     }
 
@@ -60,10 +53,7 @@ impl Array {
             Kind::Uint8 => graph.output_to_uint8(position, values).unwrap() == self.data,
             Kind::Float32 => {
                 let reals = graph.dequantize_output(position, values);
-                reals
-                    .into_iter()
-                    .flat_map(f32::to_le_bytes)
-                    .eq(self.data.iter().copied())
+                reals.into_iter().flat_map(f32::to_le_bytes).eq(self.data.iter().copied())
             }
             _ => values == self.int8(),
         }
@@ -103,11 +93,7 @@ pub fn check_graph(graph: &Graph, inputs: &[Array], expected: &[Array]) -> Resul
         .enumerate()
         .map(|(position, array)| array.as_input(graph, position))
         .collect();
-    let lengths: Vec<_> = graph
-        .inputs
-        .iter()
-        .map(|&id| graph.tensors[id].elements())
-        .collect();
+    let lengths: Vec<_> = graph.inputs.iter().map(|&id| graph.tensors[id].elements()).collect();
     let mut outputs = vec![Vec::new(); graph.outputs.len()];
     for sample in 0..inputs[0].len() / lengths[0] {
         let sample: Vec<_> = zip(&inputs, &lengths)

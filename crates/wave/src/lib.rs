@@ -1,0 +1,1 @@
+//! Timing diagrams and waveform comparison.
