@@ -12,7 +12,6 @@ const fn entry(name: &'static str, limits: &'static str) -> SupportedOperator {
 }
 
 const POOL: &str = "Any window and stride; SAME or VALID";
-const BROADCAST: &str = "Either input may broadcast or be a constant";
 const SHAPES_ONLY: &str = "Only to compute a shape, which is done while reading";
 
 /// Every operator that the reader accepts; it refuses all others.
@@ -28,9 +27,12 @@ pub const SUPPORTED_OPERATORS: &[SupportedOperator] = &[
     ),
     entry("AVERAGE_POOL_2D", POOL),
     entry("MAX_POOL_2D", POOL),
-    entry("ADD", BROADCAST),
-    entry("SUB", BROADCAST),
-    entry("MUL", BROADCAST),
+    entry(
+        "ADD",
+        "Either input may broadcast or be a constant; output scale above 2^-19 of the inputs'",
+    ),
+    entry("SUB", "As ADD"),
+    entry("MUL", "Either input may broadcast or be a constant"),
     entry("MEAN", "Any constant axes"),
     entry("LOGISTIC", "Output zero point -128"),
     entry("TANH", ""),

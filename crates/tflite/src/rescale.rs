@@ -1,5 +1,5 @@
-//! Integer parameters from real scales. Whether a ratio is taken in `f32` or in `f64` changes
-//! the last bits of a multiplier, so each follows TensorFlow Lite Micro's choice.
+//! Integer parameters from real scales. Precision decides ties, so it follows TensorFlow Lite
+//! Micro: `f64` for multipliers, and `f32` to quantise a value.
 
 use crate::{Multiplier, Op, Range, Tensor};
 

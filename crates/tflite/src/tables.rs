@@ -1,4 +1,4 @@
-//! Functions of one int8 value, evaluated once for all 256 inputs.
+//! Tables computed once for a node, mostly functions of one int8 value.
 
 use crate::fixed_point::{self, shift_right_rounded};
 use crate::{Multiplier, Op, Range, Tensor, rescale};
@@ -16,7 +16,7 @@ pub fn requantize(input: &Tensor, output: &Tensor) -> Op {
 }
 
 pub fn relu(input: &Tensor, output: &Tensor) -> Op {
-    let multiplier = Multiplier::from_real((input.scale / output.scale).into());
+    let multiplier = rescale::ratio(input, output);
     lookup(input, |x| multiplier.apply(x).max(0).saturating_add(output.zero_point))
 }
 
@@ -27,14 +27,15 @@ pub fn relu6(input: &Tensor) -> Op {
 }
 
 pub fn leaky_relu(input: &Tensor, output: &Tensor, alpha: f32) -> Op {
-    let positive = Multiplier::from_real((input.scale / output.scale).into());
-    let mut negative = Multiplier::from_real((input.scale * alpha.abs() / output.scale).into());
-    if alpha < 0.0 {
-        negative.q = -negative.q;
-    }
+    let positive = rescale::ratio(input, output);
+    let negative = rescale::product(input.scale, alpha.abs(), output);
     lookup(input, |x| {
-        let slope = if x < 0 { negative } else { positive };
-        slope.apply(x).saturating_add(output.zero_point)
+        let scaled = match x {
+            0.. => positive.apply(x),
+            // The sign comes last, which decides how ties round.
+            _ => negative.apply(x).saturating_mul(alpha.signum() as i32),
+        };
+        scaled.saturating_add(output.zero_point)
     })
 }
 
@@ -79,9 +80,9 @@ pub fn softmax(input: &Tensor, beta: f32) -> Op {
 /// `x * clamp(x / 3 + 1, 0, 2) / 2` in 16-bit fixed point. `None` if the output's scale is
 /// 128 times finer than the input's, or more.
 pub fn hard_swish(input: &Tensor, output: &Tensor) -> Option<Op> {
-    let fine_scale = input.scale / 128.0;
-    let to_output = Multiplier::from_real((fine_scale / output.scale).into());
-    let to_gate = Multiplier::from_real((fine_scale / (3.0 / 32768.0)).into());
+    let fine_scale = f64::from(input.scale) / 128.0;
+    let to_output = Multiplier::from_real(fine_scale / f64::from(output.scale));
+    let to_gate = Multiplier::from_real(fine_scale / (3.0 / 32768.0));
     if to_output.exponent > 0 {
         return None;
     }
@@ -99,4 +100,16 @@ pub fn hard_swish(input: &Tensor, output: &Tensor) -> Option<Op> {
         let gated = ((gate + (1 << 15)) >> 1) * times(fine, to_output) / (1 << 15);
         shift_right_rounded(gated as i32, to_output.exponent.unsigned_abs()) + output.zero_point
     }))
+}
+
+/// The source of each of `to` positions in a resize. The `f32` roundings decide ties, so they must stay.
+pub fn nearest(from: usize, to: usize, align_corners: bool, half_pixel: bool) -> Vec<usize> {
+    let inset = usize::from(align_corners && to > 1);
+    let scale = (from - inset) as f32 / (to - inset) as f32;
+    let source = |index: usize| {
+        let position = (index as f32 + if half_pixel { 0.5 } else { 0.0 }) * scale;
+        let rounded = if align_corners { position.round() } else { position.floor() };
+        (rounded as usize).min(from - 1)
+    };
+    (0..to).map(source).collect()
 }

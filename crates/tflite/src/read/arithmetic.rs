@@ -54,6 +54,11 @@ impl Site<'_, '_> {
         };
         self.set_shape(&shape)?;
         let (output, range) = (self.output(), self.fused_range(0)?);
+        require!(
+            self.name == "MUL" || a.scale.max(b.scale) < output.scale * (1 << 19) as f32,
+            "its output scale {} is too fine for its inputs; calibrate with data that varies here",
+            output.scale
+        );
         Ok(match self.name {
             "MUL" => Op::Mul { multiplier: rescale::product(a.scale, b.scale, output), range },
             name => rescale::add(name == "SUB", [a, b], output, range),

@@ -1,6 +1,6 @@
 //! The model's inputs and outputs, and the conversions next to them.
 
-use super::{Reader, Result, Site};
+use super::{Reader, Result, Role, Site};
 use crate::{Edge, Error, Graph, Kind};
 
 impl Reader<'_> {
@@ -22,6 +22,12 @@ impl Reader<'_> {
     }
 
     pub fn finish(mut self) -> Result<Graph> {
+        for (position, &id) in self.graph.outputs.iter().enumerate() {
+            require!(
+                self.graph.tensors[id].kind == Kind::Int8 || !self.model.inputs.contains(&id),
+                "output {position} is an unquantised copy of an input; remove it from the model"
+            );
+        }
         for (side, ids) in
             [("input", self.graph.inputs.clone()), ("output", self.graph.outputs.clone())]
         {
@@ -40,15 +46,15 @@ impl Reader<'_> {
 
 impl Site<'_, '_> {
     /// Records the operator as an edge if it converts to or from int8.
-    pub fn strip_edge(&mut self) -> Result<bool> {
+    pub fn strip_edge(&mut self) -> Result<Option<Role>> {
         if !matches!(self.name, "QUANTIZE" | "DEQUANTIZE") {
-            return Ok(false);
+            return Ok(None);
         }
         let (from, to) = (self.operand(0)?, self.output);
         let tensors = &self.reader.graph.tensors;
         let shape = tensors[from].shape.clone();
         match (self.name, tensors[from].kind, tensors[to].kind) {
-            ("QUANTIZE", Kind::Int8, Kind::Int8) => return Ok(false),
+            ("QUANTIZE", Kind::Int8, Kind::Int8) => return Ok(None),
             ("QUANTIZE", Kind::Float32 | Kind::Uint8, Kind::Int8) => {
                 self.reader.check_int8(to)?;
                 let edges = self.edges(from, &self.reader.graph.inputs, "input")?;
@@ -56,6 +62,14 @@ impl Site<'_, '_> {
                     self.reader.graph.inputs[edge.position] = to;
                     self.reader.graph.input_edges.push(edge);
                 }
+            }
+            // Converters dequantise a tensor just to take its shape. Any other reader of the
+            // result is refused in its turn.
+            ("DEQUANTIZE", Kind::Int8, Kind::Float32)
+                if !self.reader.model.outputs.contains(&to) =>
+            {
+                self.set_shape(&shape)?;
+                return Ok(Some(Role::Folded));
             }
             ("QUANTIZE", Kind::Int8, Kind::Uint8) | ("DEQUANTIZE", Kind::Int8, Kind::Float32) => {
                 self.reader.load_activation(from)?;
@@ -71,7 +85,7 @@ impl Site<'_, '_> {
             }
         }
         self.set_shape(&shape)?;
-        Ok(true)
+        Ok(Some(Role::Edge))
     }
 
     /// An edge for each place that `outer` has in `boundary`.

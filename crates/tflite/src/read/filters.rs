@@ -132,12 +132,7 @@ impl Site<'_, '_> {
             quantization.zero_points()?.take(count).all(|zero_point| zero_point == 0),
             "its weights have a zero point other than 0; quantise them symmetrically"
         );
-        let output = self.output();
-        let multiplier = |scale: f32| match (self.name, count) {
-            // Only here does TensorFlow Lite Micro round the product of the scales to `f32`.
-            ("FULLY_CONNECTED", 1) => rescale::product(input.scale * scale, 1.0, output),
-            _ => rescale::product(input.scale, scale, output),
-        };
+        let multiplier = |scale| rescale::product(input.scale, scale, self.output());
         let mut multipliers: Vec<_> = quantization.scales()?.map(multiplier).collect();
         multipliers.resize(channels, multipliers[0]);
         let bias = self.bias(channels)?;

@@ -4,7 +4,7 @@ use std::iter::zip;
 
 use super::operands::{MOST_INTEGERS, nhwc, resolve_axis};
 use super::{Result, Site};
-use crate::{Op, Tensor};
+use crate::{Op, Tensor, tables};
 
 impl Site<'_, '_> {
     pub fn reshape(&mut self, input: &Tensor) -> Result<Op> {
@@ -226,8 +226,8 @@ impl Site<'_, '_> {
         let (align_corners, half_pixel) =
             (self.operator.options.flag(0)?, self.operator.options.flag(1)?);
         Ok(Op::ResizeNearest {
-            rows: nearest(rows, new_rows, align_corners, half_pixel),
-            columns: nearest(columns, new_columns, align_corners, half_pixel),
+            rows: tables::nearest(rows, new_rows, align_corners, half_pixel),
+            columns: tables::nearest(columns, new_columns, align_corners, half_pixel),
         })
     }
 }
@@ -237,16 +237,4 @@ pub struct Cut {
     pub begin: i64,
     pub step: i64,
     pub size: usize,
-}
-
-/// The source of each of `to` positions. The `f32` roundings decide ties, so they must stay.
-fn nearest(from: usize, to: usize, align_corners: bool, half_pixel: bool) -> Vec<usize> {
-    let inset = usize::from(align_corners && to > 1);
-    let scale = (from - inset) as f32 / (to - inset) as f32;
-    let source = |index: usize| {
-        let position = (index as f32 + if half_pixel { 0.5 } else { 0.0 }) * scale;
-        let rounded = if align_corners { position.round() } else { position.floor() };
-        (rounded as usize).min(from - 1)
-    };
-    (0..to).map(source).collect()
 }

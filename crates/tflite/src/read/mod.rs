@@ -196,8 +196,8 @@ impl Site<'_, '_> {
         if self.fold_shape_arithmetic()? {
             return Ok(Role::Folded);
         }
-        if self.strip_edge()? {
-            return Ok(Role::Edge);
+        if let Some(role) = self.strip_edge()? {
+            return Ok(role);
         }
         let input = self.activation(0)?;
         self.reader.check_int8(self.output)?;
