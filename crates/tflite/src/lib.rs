@@ -20,10 +20,13 @@ mod edge;
 mod error;
 mod file;
 mod fixed_point;
+mod fold;
 mod graph;
 pub mod limits;
 mod multiplier;
 mod operators;
+#[cfg(feature = "random")]
+pub mod random;
 mod read;
 pub mod reference;
 mod rescale;
@@ -31,6 +34,7 @@ mod tables;
 
 pub use edge::Edge;
 pub use error::Error;
+pub use fold::fold_channels;
 pub use graph::{Filters, Graph, Kind, Node, Op, Range, Tensor, Window};
 pub use multiplier::Multiplier;
 pub use operators::{SUPPORTED_OPERATORS, SupportedOperator};

@@ -8,20 +8,11 @@ mod common;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lacuna_tflite::{Graph, reference, survey};
+use common::models_in;
+use lacuna_tflite::{Graph, fold_channels, reference, survey};
 
 fn shared(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder)
-}
-
-fn models_in(folder: &Path) -> Vec<PathBuf> {
-    let entries =
-        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
-    let mut models: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    models.retain(|path| path.extension().is_some_and(|extension| extension == "tflite"));
-    models.sort();
-    assert!(!models.is_empty(), "no models in {}", folder.display());
-    models
 }
 
 #[test]
@@ -70,4 +61,17 @@ fn refusals_name_their_cause() {
     }
     let findings = survey(&read("tile-operator.tflite")).unwrap();
     assert!(findings.iter().all(|finding| finding.verdict.is_err() == (finding.name == "TILE")));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn folding_halves_mobilenets_work() {
+    let graph = Graph::read(&fs::read(shared("models/mobilenet.tflite")).unwrap()).unwrap();
+    let folded = fold_channels(&graph);
+    for node in &graph.nodes {
+        let [before, after] = [&graph, &folded].map(|graph| graph.tensors[node.output].channels());
+        println!("{:2} {:18} {before:3} -> {after}", node.index, node.name);
+    }
+    let macs = |graph: &Graph| graph.nodes.iter().map(|node| graph.macs(node)).sum::<u64>();
+    assert_eq!([macs(&graph), macs(&folded)], [7_489_664, 3_727_313]);
 }

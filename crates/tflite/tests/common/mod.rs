@@ -4,9 +4,9 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::iter::zip;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use lacuna_tflite::{Graph, Kind, reference};
+use lacuna_tflite::{Graph, Kind, fold_channels, reference};
 
 /// A C-ordered, little-endian NumPy array.
 pub struct Array {
@@ -15,7 +15,7 @@ pub struct Array {
 }
 
 impl Array {
-    fn read(mut source: impl Read) -> Self {
+    pub fn read(mut source: impl Read) -> Self {
         let mut bytes = Vec::new();
         source.read_to_end(&mut bytes).unwrap();
         let data = bytes.split_off(10 + usize::from(u16::from_le_bytes([bytes[8], bytes[9]])));
@@ -81,13 +81,16 @@ pub fn arrays(model: &Path, role: &str) -> Vec<Array> {
     }
 }
 
-/// Runs every sample of a case and compares every output.
+/// Runs every sample of a case and compares every output, before and after folding channels.
 pub fn check_case(model: &Path) -> Result<(), String> {
     let graph = Graph::read(&fs::read(model).unwrap()).map_err(|error| error.to_string())?;
-    check_graph(&graph, &arrays(model, "input"), &arrays(model, "expected"))
+    let (inputs, expected) = (arrays(model, "input"), arrays(model, "expected"));
+    check_graph(&graph, &inputs, &expected)?;
+    check_graph(&fold_channels(&graph), &inputs, &expected)
+        .map_err(|why| format!("after folding, {why}"))
 }
 
-pub fn check_graph(graph: &Graph, inputs: &[Array], expected: &[Array]) -> Result<(), String> {
+fn check_graph(graph: &Graph, inputs: &[Array], expected: &[Array]) -> Result<(), String> {
     let inputs: Vec<_> = inputs
         .iter()
         .enumerate()
@@ -114,4 +117,14 @@ pub fn check_graph(graph: &Graph, inputs: &[Array], expected: &[Array]) -> Resul
         }
         None => Ok(()),
     }
+}
+
+pub fn models_in(folder: &Path) -> Vec<PathBuf> {
+    let entries =
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
+    let mut models: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    models.retain(|path| path.extension().is_some_and(|extension| extension == "tflite"));
+    models.sort();
+    assert!(!models.is_empty(), "no models in {}", folder.display());
+    models
 }

@@ -1,0 +1,69 @@
+//! The random graphs must be worth testing with.
+
+use std::collections::{BTreeSet, HashSet};
+
+use lacuna_tflite::{Op, random};
+
+use crate::outputs;
+
+#[test]
+fn a_seed_fixes_the_graph() {
+    assert_eq!(random::graph(7), random::graph(7));
+    assert_ne!(random::graph(7), random::graph(8));
+}
+
+#[test]
+fn two_hundred_seeds_cover_every_op_and_awkward_case() {
+    let (mut ops, mut cases) = (HashSet::new(), BTreeSet::new());
+    for graph in (0..200).map(random::graph) {
+        let mut note = |case, holds: bool| holds && cases.insert(case);
+        note("several inputs", graph.inputs.len() > 1);
+        note("several outputs", graph.outputs.len() > 1);
+        for node in &graph.nodes {
+            ops.insert(std::mem::discriminant(&node.op));
+            let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output]);
+            note("constant", input.constant.is_some());
+            note(
+                "large multiplier",
+                node.op.filters().is_some_and(|f| f.multipliers.iter().any(|m| m.exponent > 1)),
+            );
+            match &node.op {
+                Op::Conv { window, .. } => {
+                    note("batch", input.shape[0] > 1);
+                    note("stride and dilation", window.stride[0] > 1 && window.dilation[0] > 1)
+                }
+                Op::Depthwise { .. } => {
+                    note("depth multiplier", output.channels() > input.channels())
+                }
+                Op::Add { .. } => note("broadcast", input.elements() < output.elements()),
+                Op::Slice { step, .. } => note("reversal", step.iter().any(|&step| step < 0)),
+                _ => false,
+            };
+        }
+    }
+    assert_eq!(ops.len(), 16);
+    assert_eq!(cases.len(), 9, "{cases:?}");
+}
+
+#[test]
+fn outputs_follow_the_inputs_and_seldom_saturate() {
+    let (mut total, mut saturated, mut responsive) = (0, 0, 0);
+    for seed in 0..500 {
+        let graph = random::graph(seed);
+        assert!(
+            graph.inputs.iter().all(|id| graph.nodes.iter().any(|node| node.inputs.contains(id)))
+        );
+        let [first, second] = [0, 1].map(|sample| outputs(&graph, &random::inputs(&graph, sample)));
+        responsive += usize::from(first != second);
+        for (values, &id) in first.iter().zip(&graph.outputs) {
+            let zero_point = graph.tensors[id].zero_point;
+            total += values.len();
+            saturated += values
+                .iter()
+                .filter(|&&x| matches!(x, -128 | 127) && i32::from(x) != zero_point)
+                .count();
+        }
+    }
+    assert!(saturated * 10 < total, "{saturated} of {total} saturate");
+    assert!(responsive > 460, "{responsive} of 500 respond");
+}

@@ -1,0 +1,46 @@
+//! Committed models, with outputs recorded from TensorFlow Lite Micro.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use lacuna_tflite::{Graph, SUPPORTED_OPERATORS, survey};
+
+use crate::common;
+
+pub fn cases() -> Vec<PathBuf> {
+    common::models_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"))
+}
+
+pub fn digits() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../examples/digits/digits.tflite")
+}
+
+#[test]
+fn every_case_is_exact() {
+    for model in cases() {
+        assert_eq!(common::check_case(&model), Ok(()), "{}", model.display());
+    }
+}
+
+#[test]
+fn the_cases_cover_every_operator() {
+    let findings = cases().into_iter().flat_map(|model| survey(&fs::read(model).unwrap()).unwrap());
+    let seen: BTreeSet<_> = findings.map(|finding| finding.name).collect();
+    let names = SUPPORTED_OPERATORS.iter().map(|operator| operator.name);
+    let missing: Vec<_> = names.filter(|&name| !seen.contains(name)).collect();
+    // TensorFlow Lite Micro has no such kernel; the test of open shapes covers it.
+    assert_eq!(missing, ["REDUCE_PROD"]);
+}
+
+#[test]
+fn the_digit_classifier_is_exact() {
+    let graph = Graph::read(&fs::read(digits()).unwrap()).unwrap();
+    let [samples, expected] = ["samples.npy", "expected.npy"].map(|name| {
+        common::Array::read(fs::File::open(digits().with_file_name(name)).unwrap()).int8()
+    });
+    let scores = samples
+        .chunks(28 * 28)
+        .flat_map(|sample| crate::outputs(&graph, &[sample.to_vec()]).concat());
+    assert_eq!(scores.collect::<Vec<_>>(), expected);
+}
