@@ -1,6 +1,6 @@
 //! The build cache: folders named by a content hash, which appear whole or not at all.
 
-use crate::{Error, Result};
+use crate::Error;
 use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,13 +16,21 @@ pub fn cache_folder() -> PathBuf {
     std::path::absolute(&folder).unwrap_or(folder)
 }
 
-/// The folder for `key`, which `fill` makes if no thread or process has yet.
-pub(crate) fn entry(
+/// The folder for `key` in [`cache_folder`], which `fill` makes if no thread or process has yet.
+pub fn cached<E: From<Error>>(
+    kind: &str,
+    key: &[&str],
+    fill: impl FnOnce(&Path) -> Result<(), E>,
+) -> Result<PathBuf, E> {
+    entry(&cache_folder(), kind, key, fill)
+}
+
+pub(crate) fn entry<E: From<Error>>(
     cache: &Path,
     kind: &str,
     key: &[&str],
-    fill: impl FnOnce(&Path) -> Result<()>,
-) -> Result<PathBuf> {
+    fill: impl FnOnce(&Path) -> Result<(), E>,
+) -> Result<PathBuf, E> {
     let mut hash = Sha256::new();
     for part in key {
         hash.update(part.len().to_le_bytes());
@@ -98,7 +106,7 @@ mod tests {
         });
         assert!(failed.is_err());
         fs::create_dir(&abandoned).unwrap();
-        let folder = entry(cache.path(), "test", &["key"], |_| Ok(())).unwrap();
+        let folder = entry(cache.path(), "test", &["key"], |_| Ok::<_, Error>(())).unwrap();
         let left: Vec<_> = fs::read_dir(cache.path()).unwrap().map(|e| e.unwrap().path()).collect();
         assert_eq!(left, [folder]);
     }

@@ -32,10 +32,11 @@ mod pace;
 mod shim;
 mod sim;
 mod stream;
+mod sweep;
 mod word;
 
 pub use axi::{AxiMemory, LiteManager};
-pub use cache::cache_folder;
+pub use cache::{cache_folder, cached};
 pub use clocks::{ClockId, Clocks, Edges};
 pub use error::{Error, Result};
 pub use model::{Build, Model, WaveFormat};

@@ -3,10 +3,12 @@
 mod bench;
 mod config;
 mod fifo;
+mod pipeline;
 mod ports;
 mod stream;
 
 pub use config::{SkidBuffer, SyncFifo};
 pub use fifo::Ram;
+pub use pipeline::Pipeline;
 pub use ports::Beat;
 pub use stream::Stream;
