@@ -75,7 +75,8 @@ impl Configured {
         changed.map(|(name, value)| format!(" --set {name}={value}")).collect()
     }
 
-    /// (name, text) of the Verilog, the port list, the constraints and the block's own files.
+    /// (name, text) of the Verilog, the port list, the constraints, the block's own files and a
+    /// FuseSoC core that lists them.
     pub fn files(&self, design: &Design) -> Vec<(String, String)> {
         let own = self.block.companions(design);
         let mut files = vec![
@@ -85,10 +86,50 @@ impl Configured {
         ];
         files.retain(|standard| own.iter().all(|file| file.suffix != standard.suffix));
         files.extend(own);
+        files.push(Companion { suffix: ".core", text: self.fusesoc_core(design.name(), &files) });
         files
             .into_iter()
             .map(|file| (format!("{}{}", design.name(), file.suffix), file.text))
             .collect()
+    }
+
+    /// The default target holds the Verilog alone, since the constraints are a top module's.
+    fn fusesoc_core(&self, module: &str, files: &[Companion]) -> String {
+        let entry = |file: &Companion| {
+            let kind = match file.suffix.rsplit('.').next() {
+                Some("sdc") => "SDC",
+                Some("xdc") => "xdc",
+                Some("c" | "h") => "cSource",
+                _ => "user",
+            };
+            format!("      - {module}{}: {{file_type: {kind}}}\n", file.suffix)
+        };
+        let others: String = files.iter().filter(|file| file.suffix != ".v").map(entry).collect();
+        format!(
+            r#"CAPI=2:
+name: lacuna:blocks:{module}:{version}
+description: {summary}
+
+filesets:
+  rtl:
+    files:
+      - {module}.v: {{file_type: verilogSource-2005}}
+  companions:
+    files:
+{others}
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: "{module}"
+  lint:
+    filesets: [rtl]
+    toplevel: "{module}"
+    flow: lint
+    flow_options: {{tool: verilator}}
+"#,
+            version = env!("CARGO_PKG_VERSION"),
+            summary = json!(self.info.summary),
+        )
     }
 
     fn port_list(&self, design: &Design) -> String {
