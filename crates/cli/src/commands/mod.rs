@@ -2,6 +2,7 @@
 
 mod generate;
 mod list;
+mod synth;
 mod verify;
 
 use crate::output::Output;
@@ -14,6 +15,8 @@ pub enum Command {
     Gen(generate::Args),
     /// Co-simulate blocks against their golden models
     Verify(verify::Args),
+    /// Measure a block's area and clock rate with Yosys and nextpnr
+    Synth(synth::Args),
 }
 
 impl Command {
@@ -22,6 +25,7 @@ impl Command {
             Self::List(args) => args.run(output),
             Self::Gen(args) => args.run(output),
             Self::Verify(args) => args.run(output),
+            Self::Synth(args) => args.run(output),
         }
     }
 }
