@@ -1,0 +1,56 @@
+//! Generators that turn dense rows into sparse entries, and entries into positions.
+//!
+//! ```text
+//! Row ── find_nonzero ──► Indexed ── gap coder ──► Coded ── decoder ──► Indexed
+//! ```
+
+mod gaps;
+mod scan;
+
+pub use gaps::decoder;
+pub use scan::find_nonzero;
+
+use lacuna_hdl::{Module, Signal, bundle, index_bits};
+use lacuna_stream::{Beat, Stream};
+
+bundle! {
+    /// Consecutive values of a dense vector.
+    pub struct Row {
+        pub values: Vec<Signal>,
+        pub last: Signal,
+    }
+}
+
+bundle! {
+    /// A non-zero value and its position or, with `end` set, only the end of the vector.
+    pub struct Indexed {
+        pub value: Signal,
+        pub index: Signal,
+        pub end: Signal,
+    }
+}
+
+bundle! {
+    /// An [`Entry`](crate::Entry) on the wire.
+    pub struct Coded {
+        pub value: Signal,
+        pub gap: Signal,
+        pub last: Signal,
+    }
+}
+
+impl From<Coded> for Beat {
+    fn from(coded: Coded) -> Self {
+        Self { data: coded.value, user: Some(coded.gap), last: Some(coded.last) }
+    }
+}
+
+/// Encodes vectors of up to `length` values. Each ends with the beat (0, 0, last).
+pub fn encoder(m: &mut Module, rows: Stream<Row>, length: usize, gap_bits: usize) -> Stream<Coded> {
+    m.module("encoder", "encoder", |m| {
+        m.comment("Finds the non-zero values, lowest first, and sends each with its gap.");
+        let rows = rows.named(m, "row");
+        let found = find_nonzero(m, rows, index_bits(length).max(gap_bits + 1));
+        gaps::coder(m, found, gap_bits)
+    })
+}
