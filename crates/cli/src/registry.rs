@@ -7,6 +7,9 @@ pub fn blocks() -> Vec<Entry> {
     vec![
         Entry::of::<lacuna_stream::SkidBuffer>(),
         Entry::of::<lacuna_stream::SyncFifo>(),
+        Entry::of::<lacuna_csc::Encoder>(),
+        Entry::of::<lacuna_eie::EiePe>(),
+        Entry::of::<lacuna_eie::Eie>(),
     ]
 }
 

@@ -1,0 +1,59 @@
+//! Steps through queued columns, an entry a cycle, with no bubble between them.
+
+use super::pointers::Column;
+use crate::geometry::Geometry;
+use lacuna_hdl::{Module, Signal, bundle};
+use lacuna_stream::{Pipeline, Stream};
+
+bundle! {
+    /// One visit to an accumulator.
+    pub(super) struct Step {
+        pub value: Signal,
+        pub address: Signal,
+        pub first: Signal,
+        pub last: Signal,
+        /// Reads the accumulator out and zeroes it, where other steps add to it.
+        pub drain: Signal,
+        /// A drain whose sum is thrown away.
+        pub discard: Signal,
+        pub layer: Option<Signal>,
+    }
+}
+
+/// The head of a pipeline of steps, whose `advance` is left to drive. Entries from `loaded` on are
+/// waited for. Reset starts a drain of every row, which clears the accumulators.
+pub(super) fn walk(
+    m: &mut Module,
+    geometry: &Geometry,
+    queue: Stream<Column>,
+    loaded: Signal,
+) -> (Pipeline, Step) {
+    let go = m.wire("go", 1);
+    let active = m.state("active", 1, 1);
+    let drain = m.state("draining", 1, 1);
+    let discard = m.state("clearing", 1, 1);
+    let first = m.state("first", 1, 1);
+    let remaining = m.state("remaining", geometry.count_bits(), geometry.rows);
+    let address = m.register("address", geometry.pointer_bits());
+
+    let stepping = m.named("stepping", go & active & (drain | address.lt(loaded)));
+    let last = m.named("last", remaining.eq(1));
+    address.set_when(stepping, address + 1);
+    remaining.set_when(stepping, remaining - 1);
+    first.set_when(stepping, 0);
+
+    let next = m.named("next_column", !active | (stepping & last));
+    queue.ready.drive(next);
+    active.set_when(next, queue.valid);
+    drain.set_when(next, queue.data.drain);
+    discard.set_when(next, 0);
+    first.set_when(next, 1);
+    remaining.set_when(next, queue.data.length);
+    address.set_when(next, queue.data.start);
+    let value = m.reg_when("value", next, queue.data.value);
+    let layer = m.reg_when("layer", next, queue.data.layer);
+    (
+        Pipeline { valid: stepping, advance: go },
+        Step { value, address, first, last, drain, discard, layer },
+    )
+}
