@@ -3,7 +3,7 @@
 use crate::report::{Cells, Utilisation};
 use crate::target::Device;
 use crate::tool::Tool;
-use crate::{Circuit, Error, Report, Result, Target, Timing};
+use crate::{Circuit, Error, Report, Result, Target, Timing, ice40};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -94,6 +94,10 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
         Goal::Area => vec![None],
         _ => options.seeds.iter().copied().map(Some).collect(),
     };
+    let aliases = match options.target {
+        Target::Ice40 => ice40::register_names(&netlist.join(NETLIST))?,
+        _ => Default::default(),
+    };
     let mut layouts = Vec::new();
     for seed in seeds {
         let layout = flow.place(&nextpnr, device, &netlist, seed)?;
@@ -107,7 +111,7 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
             return Err(Error::Unmet { reason, report: report.into() });
         }
         if let Some(seed) = seed {
-            report.runs.push(Timing::read(&layout.join("report.json"), seed)?);
+            report.runs.push(Timing::read(&layout.join("report.json"), seed, &aliases)?);
             layouts.push(layout);
         }
     }

@@ -17,6 +17,7 @@
 mod circuit;
 mod error;
 mod flow;
+mod ice40;
 mod report;
 mod target;
 mod timing;

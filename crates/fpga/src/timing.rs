@@ -80,8 +80,15 @@ struct Pin {
 }
 
 impl Timing {
-    pub(crate) fn read(path: &Path, seed: u32) -> Result<Self> {
-        Ok(Self::from_report(&read_json(path)?, seed))
+    /// `aliases` gives better names to some of the report's cells.
+    pub(crate) fn read(path: &Path, seed: u32, aliases: &BTreeMap<String, String>) -> Result<Self> {
+        let mut report: RawReport = read_json(path)?;
+        for segment in report.critical_paths.iter_mut().flat_map(|path| &mut path.path) {
+            if let Some(alias) = aliases.get(&segment.to.cell) {
+                segment.to.cell = alias.clone();
+            }
+        }
+        Ok(Self::from_report(&report, seed))
     }
 
     fn from_report(report: &RawReport, seed: u32) -> Self {
@@ -150,7 +157,10 @@ mod tests {
     #[test]
     fn the_slowest_clock_s_path_is_told_in_our_names() {
         let (fast, slow) = ("$glbnet$clk$TRELLIS_IO_IN", "rd_clk$SB_IO_IN_$glb_clk");
-        let step = |kind, delay, net: Option<&str>, cell| json!({"type": kind, "delay": delay, "net": net, "to": {"cell": cell}});
+        let step = |kind, delay, net: Option<&str>, cell| {
+            let to = json!({"cell": cell});
+            json!({"type": kind, "delay": delay, "net": net, "to": to})
+        };
         let edge = |net| format!("posedge {net}");
         let report = json!({
             "fmax": {
