@@ -2,7 +2,7 @@
 
 use crate::{Signal, concat};
 
-/// A [`Signal`], a vector or option of bundles, or a struct declared with [`bundle!`](crate::bundle).
+/// A [`Signal`], a vector, option or pair of bundles, or a struct declared with [`bundle!`](crate::bundle).
 pub trait Bundle: Clone {
     /// Rebuilds the bundle from `each(name, signal)`, where names extend `prefix`.
     fn map_signals(&self, prefix: &str, each: &mut dyn FnMut(&str, Signal) -> Signal) -> Self;
@@ -60,6 +60,13 @@ impl<T: Bundle> Bundle for Vec<T> {
 impl<T: Bundle> Bundle for Option<T> {
     fn map_signals(&self, prefix: &str, each: &mut dyn FnMut(&str, Signal) -> Signal) -> Self {
         self.as_ref().map(|inner| inner.map_signals(prefix, each))
+    }
+}
+
+impl<A: Bundle, B: Bundle> Bundle for (A, B) {
+    fn map_signals(&self, prefix: &str, each: &mut dyn FnMut(&str, Signal) -> Signal) -> Self {
+        let first = self.0.map_signals(&format!("{prefix}_0"), each);
+        (first, self.1.map_signals(&format!("{prefix}_1"), each))
     }
 }
 

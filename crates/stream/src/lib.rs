@@ -4,6 +4,7 @@ mod bench;
 mod config;
 mod fifo;
 mod pipeline;
+mod flow;
 mod ports;
 mod stream;
 

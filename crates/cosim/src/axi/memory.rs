@@ -75,7 +75,7 @@ pub struct AxiMemory {
     pub waits_for_write_data: bool,
     /// Addresses that answer SLVERR.
     pub faulty: Range<u64>,
-    base: u64,
+    pub base: u64,
     ar: Inbound,
     aw: Inbound,
     w: Inbound,

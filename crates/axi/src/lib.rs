@@ -1,0 +1,7 @@
+//! AXI4-Lite registers and AXI4 DMA, as parts for larger blocks.
+
+mod dma;
+mod lite;
+
+pub use dma::{DmaInputs, DmaOutputs, Transfer, WordPlace, WriteWord, dma};
+pub use lite::{RegisterBus, register_bus};

@@ -1,0 +1,80 @@
+//! A queue that takes and gives up to `lookahead` entries a cycle. Consecutive entries sit in
+//! different banks of distributed RAM.
+
+use crate::Tile;
+use lacuna_hdl::{Bundle, Module, Signal, any, count_ones, index_bits};
+
+/// The depth of one distributed RAM on most FPGAs.
+const ROWS: usize = 16;
+
+pub(super) fn banks(tile: &Tile) -> usize {
+    tile.lookahead.next_power_of_two()
+}
+
+pub(super) fn capacity(tile: &Tile) -> usize {
+    banks(tile) * ROWS
+}
+
+/// The bank `distance` after `bank`.
+pub(super) fn bank_after(tile: &Tile, bank: Signal, distance: usize) -> Signal {
+    if banks(tile) == 1 { bank } else { bank + distance % banks(tile) }
+}
+
+/// A register that names a bank, and moves on by one for each of `steps` that is set.
+pub(super) fn cursor(m: &mut Module, tile: &Tile, name: &str, steps: &[Signal]) -> Signal {
+    if banks(tile) == 1 {
+        return m.constant(1, 0);
+    }
+    let bank = m.state(name, index_bits(banks(tile)), 0);
+    let after: Vec<Signal> = (0..=steps.len()).map(|count| bank_after(tile, bank, count)).collect();
+    bank.set(count_ones(steps.to_vec()).select(&after));
+    bank
+}
+
+/// For each bank, whether one of the `chosen` entries, which start at bank `first`, is in it.
+pub(super) fn banks_hit(tile: &Tile, first: Signal, chosen: &[Signal]) -> Vec<Signal> {
+    let count = banks(tile);
+    let hit = |bank: usize| {
+        any(chosen
+            .iter()
+            .enumerate()
+            .map(|(k, &chosen)| chosen & first.eq((bank + count - k) % count)))
+    };
+    (0..count).map(hit).collect()
+}
+
+/// Stores the `entries` that `push` selects. Returns the oldest entry of each bank, which `pop`
+/// removes.
+pub(super) fn store<T: Bundle>(
+    m: &mut Module,
+    tile: &Tile,
+    entries: &[T],
+    push: &[Signal],
+    pop: &[Signal],
+) -> Vec<T> {
+    let count = banks(tile);
+    let tail = cursor(m, tile, "tail_bank", push);
+    let words: Vec<Signal> = entries.iter().map(Bundle::pack).collect();
+    let words = m.named("entry", words);
+    let writes = m.named("write", banks_hit(tile, tail, push));
+    let front = |bank: usize| {
+        let arriving =
+            (0..count).map(|first| words[((bank + count - first) % count).min(words.len() - 1)]);
+        let [write_row, read_row] =
+            [("write_row", writes[bank]), ("read_row", pop[bank])].map(|(name, step)| {
+                let row = m.state(&format!("{name}_{bank}"), index_bits(ROWS), 0);
+                row.set_when(step, row + 1);
+                row
+            });
+        let ram = m.memory(&format!("bank_{bank}"), words[0].width(), ROWS).collision_free();
+        ram.write(m, writes[bank], write_row, tail.select(&arriving.collect::<Vec<_>>()));
+        entries[0].unpack(m.named(&format!("front_{bank}"), ram.read_now(read_row)))
+    };
+    (0..count).map(front).collect()
+}
+
+/// The entry at the front of `bank`.
+pub(super) fn front_of<T: Bundle>(fronts: &[T], bank: Signal) -> T {
+    let words: Vec<Signal> = fronts.iter().map(Bundle::pack).collect();
+    fronts[0].unpack(bank.select(&words))
+}
