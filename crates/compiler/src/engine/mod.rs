@@ -1,0 +1,66 @@
+//! The compiler's side of the engine boundary. A back end says how large a part its engine can
+//! take, and writes the part's command and weights.
+
+mod tile;
+
+use crate::emit::tiling::Cut;
+use crate::program::Program;
+use crate::task::{Reduction, Sliding};
+use lacuna_isa::{Compute, Engine, Target};
+use std::ops::Range;
+
+/// One command's share of a convolution or a depthwise layer.
+pub(crate) struct Part<'a> {
+    pub task: &'a Sliding<'a>,
+    pub outputs: Range<usize>,
+    pub taps: [Range<usize>; 2],
+    /// Input channels of a convolution; `0..1` for a depthwise layer.
+    pub depth: Range<usize>,
+    /// Each row of taps arrives as one run of bytes, rather than one run for each tap. A run is
+    /// padded to whole slices.
+    pub joined: bool,
+    /// Output channels in a group.
+    pub group: usize,
+}
+
+impl Part<'_> {
+    /// The weight of output channel `output` at a tap, for input channel `input` of `depth`.
+    fn weight(&self, output: usize, [row, column]: [usize; 2], input: usize) -> i8 {
+        let ([rows, columns], task) = (self.task.window.kernel, self.task);
+        match &task.reduction {
+            Reduction::Conv(layer) => {
+                layer.filters.weights
+                    [((output * rows + row) * columns + column) * task.input.shape[2] + input]
+            }
+            Reduction::Depthwise(layer) => {
+                layer.filters.weights[(row * columns + column) * task.output.shape[2] + output]
+            }
+            Reduction::Pool(_) => 0,
+        }
+    }
+}
+
+/// Whether the engine can run parts of size `cut`. With `dense_pixels`, one pixel's channels are
+/// followed at once by the next's.
+pub(crate) fn holds(target: &Target, task: &Sliding, cut: &Cut, dense_pixels: bool) -> bool {
+    match (&task.reduction, &target.engine) {
+        (Reduction::Pool(_), _) => true,
+        (_, &Engine::Tile { weight_slices }) => {
+            tile::holds(target, weight_slices, task, cut, dense_pixels)
+        }
+    }
+}
+
+/// Writes the command, which `compute` describes but for the engine's own fields, and each
+/// group's parameters and weights.
+pub(crate) fn emit(
+    program: &mut Program,
+    target: &Target,
+    compute: Compute,
+    part: &Part,
+) -> Result<(), String> {
+    match target.engine {
+        Engine::Tile { .. } => tile::emit(program, target, compute, part),
+    }
+    Ok(())
+}

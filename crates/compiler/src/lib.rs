@@ -1,0 +1,82 @@
+//! Maps an int8 TensorFlow Lite graph onto the `npu`.
+//!
+//! 1. Channels that cannot affect the outputs are folded away.
+//! 2. Operators are lowered to two kinds of task: sliding windows and strided element-wise work.
+//! 3. Each tensor is placed in SRAM for its lifetime, or in external memory if there is no room.
+//! 4. Tasks are cut to fit, and become commands and weights.
+
+mod emit;
+mod engine;
+mod image;
+mod lower;
+mod place;
+mod program;
+mod scale;
+mod task;
+
+pub use image::{Image, Layer, Manifest, Region};
+pub use lacuna_isa::Target;
+
+use lacuna_tflite::{Graph, Node};
+
+/// Why a model cannot be compiled.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("operator {index} ({name}): {reason}")]
+    Operator { index: usize, name: &'static str, reason: String },
+    #[error("{0}")]
+    Memory(String),
+}
+
+impl Error {
+    fn at(node: &Node) -> impl Fn(String) -> Self {
+        |reason| Self::Operator { index: node.index, name: node.name, reason }
+    }
+}
+
+/// Compiles `graph` into an image to be loaded at `base`, a multiple of 64.
+pub fn compile(graph: &Graph, target: &Target, base: u32) -> Result<Image, Error> {
+    let folded = lacuna_tflite::fold_channels(graph);
+    let lowered = lower::lower(&folded, target)?;
+    let placement = place::place(&lowered, target);
+    let mut program = program::Program::new(target);
+    for (step, task) in lowered.tasks.iter().enumerate() {
+        let node = &folded.nodes[task.node];
+        emit::Emitter::new(&mut program, target, &placement, step)
+            .task(&task.work)
+            .map_err(Error::at(node))?;
+        if lowered.tasks.get(step + 1).is_none_or(|next| next.node != task.node) {
+            program.end_layer();
+        }
+    }
+    let layers = image::layers(graph, &folded, &lowered, target);
+    image::link(graph, &lowered, &placement, program, layers, base)
+}
+
+/// Where each node of `graph` would run, as [`Layer::engine`] names it, or why it cannot.
+pub fn survey(graph: &Graph, target: &Target) -> Vec<Result<&'static str, Error>> {
+    let on_host = lower::host_nodes(graph);
+    let alone = |(node, on_host): (&Node, Result<bool, Error>)| {
+        if on_host? {
+            return Ok(image::HOST);
+        }
+        let mut inputs: Vec<usize> = node
+            .inputs
+            .iter()
+            .copied()
+            .filter(|&id| graph.tensors[id].constant.is_none())
+            .collect();
+        inputs.sort_unstable();
+        inputs.dedup();
+        let single = Graph {
+            tensors: graph.tensors.clone(),
+            nodes: vec![node.clone()],
+            inputs,
+            outputs: vec![node.output],
+            ..Graph::default()
+        };
+        Ok(compile(&single, target, 0)?.manifest.layers[0].engine)
+    };
+    graph.nodes.iter().zip(on_host).map(alone).collect()
+}

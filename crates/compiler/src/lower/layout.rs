@@ -1,0 +1,134 @@
+//! Operators that only move values. Each is one or more strided copies.
+
+use super::Lowering;
+use crate::task::{BufferId, Finish, Function, View};
+use lacuna_isa::VectorOp;
+use lacuna_tflite::Node;
+
+/// `count` outputs, `period` apart from `first`, whose sources are `step` apart.
+#[derive(Debug, PartialEq)]
+struct Progression {
+    first: usize,
+    period: usize,
+    count: usize,
+    step: isize,
+}
+
+/// Covers an index map with few progressions: interleaved ones if it is periodic, as for a whole
+/// scale factor, and otherwise consecutive ones.
+fn progressions(sources: &[usize]) -> Vec<Progression> {
+    let step = |at: usize, period: usize| {
+        sources.get(at + period).map_or(0, |&next| next as isize - sources[at] as isize)
+    };
+    let mut runs = Vec::new();
+    let mut first = 0;
+    while first < sources.len() {
+        let count =
+            1 + (first..sources.len() - 1).take_while(|&at| step(at, 1) == step(first, 1)).count();
+        runs.push(Progression { first, period: 1, count, step: step(first, 1) });
+        first += count;
+    }
+    let repeats =
+        |&period: &usize| (0..sources.len() - period).all(|at| step(at, period) == step(0, period));
+    let Some(period) = (2..runs.len().min(64)).find(repeats) else {
+        return runs;
+    };
+    let phase = |first| Progression {
+        first,
+        period,
+        count: (sources.len() - first).div_ceil(period),
+        step: step(0, period),
+    };
+    (0..period).map(phase).collect()
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn pad(
+        &mut self,
+        (source, inner): (BufferId, &[usize]),
+        (destination, outer): (BufferId, &[usize]),
+        before: &[usize],
+        value: i8,
+    ) {
+        let mut rest = (outer.to_vec(), View::dense(destination, outer));
+        for axis in 0..outer.len() {
+            let end = before[axis] + inner[axis];
+            for (start, length) in [(0, before[axis]), (end, outer[axis] - end)] {
+                rest.0[axis] = length;
+                let constant = Function { bias: value.into(), ..Function::plain(VectorOp::Sum) };
+                self.apply(
+                    &rest.0,
+                    vec![],
+                    rest.1.clone().stepping(axis, start, 1),
+                    constant,
+                    Finish::NONE,
+                );
+            }
+            rest.0[axis] = inner[axis];
+            rest.1 = rest.1.stepping(axis, before[axis], 1);
+        }
+        self.copy(inner, View::dense(source, inner), rest.1);
+    }
+
+    pub(super) fn concatenate(&mut self, node: &Node, axis: usize) {
+        let mut start = 0;
+        for &input in &node.inputs {
+            let shape = &self.tensor(input).shape;
+            let (source, destination) =
+                (self.view(input), self.view(node.output).stepping(axis, start, 1));
+            self.copy(shape, source, destination);
+            start += shape[axis];
+        }
+    }
+
+    pub(super) fn permute(
+        &mut self,
+        mut source: View,
+        shape: &[usize],
+        order: &[usize],
+        destination: BufferId,
+    ) {
+        source.strides = order.iter().map(|&axis| source.strides[axis]).collect();
+        let shape: Vec<usize> = order.iter().map(|&axis| shape[axis]).collect();
+        self.copy(&shape, source, View::dense(destination, &shape));
+    }
+
+    pub(super) fn slice(&mut self, node: &Node, begin: &[usize], step: &[isize], size: &[usize]) {
+        let whole = self.view(node.inputs[0]);
+        let source = (0..size.len()).fold(whole, |view, axis| {
+            view.stepping(axis, begin[axis], if size[axis] > 1 { step[axis] } else { 1 })
+        });
+        let destination = View::dense(self.buffer(node.output), size);
+        self.copy(size, source, destination);
+    }
+
+    /// Columns first, so that the larger copy moves whole rows.
+    pub(super) fn resize(&mut self, node: &Node, rows: &[usize], columns: &[usize]) {
+        let mut shape = self.tensor(node.inputs[0]).shape.clone();
+        let mut source = self.view(node.inputs[0]);
+        for (axis, sources) in [(2, columns), (1, rows)] {
+            shape[axis] = sources.len();
+            let buffer = if axis == 1 { self.buffer(node.output) } else { self.temporary(&shape) };
+            let destination = View::dense(buffer, &shape);
+            for Progression { first, period, count, step } in progressions(sources) {
+                let mut part = shape.clone();
+                part[axis] = count;
+                let from = source.clone().stepping(axis, sources[first], step);
+                self.copy(&part, from, destination.clone().stepping(axis, first, period as isize));
+            }
+            source = destination;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn doubling_is_two_interleaved_copies() {
+        let sources: Vec<usize> = (0..20).map(|i| i / 2).collect();
+        let phase = |first| Progression { first, period: 2, count: 10, step: 1 };
+        assert_eq!(progressions(&sources), [phase(0), phase(1)]);
+    }
+}

@@ -1,0 +1,202 @@
+//! From operators to tasks.
+
+mod arithmetic;
+mod filters;
+mod layout;
+mod pools;
+
+use crate::Error;
+use crate::task::{Buffer, BufferId, Elementwise, Finish, Function, Map, Task, View, Work};
+use lacuna_isa::{Target, VectorOp};
+use lacuna_tflite::{Graph, Node, Op, Tensor};
+
+pub(crate) struct Lowered<'a> {
+    pub buffers: Vec<Buffer>,
+    pub tasks: Vec<Task<'a>>,
+    /// (tensor, buffer) of what the host writes and reads.
+    pub inputs: Vec<(usize, BufferId)>,
+    pub outputs: Vec<(usize, BufferId)>,
+    pub host_nodes: Vec<&'a Node>,
+}
+
+struct Lowering<'a, 't> {
+    graph: &'a Graph,
+    target: &'t Target,
+    buffers: Vec<Buffer>,
+    tasks: Vec<Task<'a>>,
+    buffer_of: Vec<Option<BufferId>>,
+    producers: Vec<Option<&'a Node>>,
+    /// The position of the node being lowered.
+    position: usize,
+}
+
+/// For each node, whether the host runs it: a softmax, and reshapes of its result.
+pub(crate) fn host_nodes(graph: &Graph) -> Vec<Result<bool, Error>> {
+    let mut on_host = vec![false; graph.tensors.len()];
+    let mut feeds_device = vec![false; graph.tensors.len()];
+    for node in graph.nodes.iter().rev() {
+        let needs_device = match node.op {
+            Op::Reshape => feeds_device[node.output],
+            _ => true,
+        };
+        node.inputs.iter().for_each(|&input| feeds_device[input] |= needs_device);
+    }
+    let place = |node: &Node| {
+        on_host[node.output] = match node.op {
+            Op::Softmax { .. } if feeds_device[node.output] => {
+                return Err(Error::at(node)(
+                    "it runs on the host, so only a RESHAPE may follow it".into(),
+                ));
+            }
+            Op::Softmax { .. } => true,
+            Op::Reshape => on_host[node.inputs[0]],
+            _ => false,
+        };
+        Ok(on_host[node.output])
+    };
+    graph.nodes.iter().map(place).collect()
+}
+
+pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>, Error> {
+    let tensors = graph.tensors.len();
+    let (buffer_of, producers) = (vec![None; tensors], vec![None; tensors]);
+    let mut lowering = Lowering {
+        graph,
+        target,
+        buffers: vec![],
+        tasks: vec![],
+        buffer_of,
+        producers,
+        position: 0,
+    };
+    let mut device_tensor: Vec<usize> = (0..tensors).collect();
+    let mut on_host = Vec::new();
+    for (position, (node, is_host)) in graph.nodes.iter().zip(host_nodes(graph)).enumerate() {
+        lowering.position = position;
+        lowering.producers[node.output] = Some(node);
+        if is_host? {
+            device_tensor[node.output] = device_tensor[node.inputs[0]];
+            on_host.push(node);
+        } else {
+            lowering.node(node).map_err(Error::at(node))?;
+        }
+    }
+    let inputs: Vec<_> = graph.inputs.iter().map(|&id| (id, lowering.buffer(id))).collect();
+    let outputs: Vec<_> = graph
+        .outputs
+        .iter()
+        .map(|&id| device_tensor[id])
+        .map(|id| (id, lowering.buffer(id)))
+        .collect();
+    let Lowering { mut buffers, mut tasks, .. } = lowering;
+    inputs.iter().for_each(|&(_, buffer)| buffers[buffer].is_input = true);
+    outputs.iter().for_each(|&(_, buffer)| buffers[buffer].is_output = true);
+
+    let mut is_read: Vec<bool> = buffers.iter().map(|buffer| buffer.is_output).collect();
+    tasks.reverse();
+    tasks.retain(|task| {
+        let is_needed = is_read[task.work.writes()];
+        task.work.reads().into_iter().for_each(|buffer| is_read[buffer] |= is_needed);
+        is_needed
+    });
+    tasks.reverse();
+    Ok(Lowered { buffers, tasks, inputs, outputs, host_nodes: on_host })
+}
+
+impl<'a> Lowering<'a, '_> {
+    fn node(&mut self, node: &'a Node) -> Result<(), String> {
+        match &node.op {
+            Op::Conv { window, filters } => self.conv(node, *window, filters)?,
+            Op::Depthwise { window, filters } => self.depthwise(node, *window, filters)?,
+            Op::Dense { filters } => self.dense(node, filters)?,
+            Op::AveragePool { window, range } => self.average_pool(node, *window, *range)?,
+            Op::MaxPool { window, range } => self.max_pool(node, *window, *range),
+            Op::Mean { axes, multiplier } => self.mean(node, axes, *multiplier)?,
+            Op::Add { subtract, left_shift, input_multipliers, multiplier, range } => {
+                self.add(node, *subtract, *left_shift, *input_multipliers, *multiplier, *range)?
+            }
+            Op::Mul { multiplier, range } => self.multiply(node, *multiplier, *range)?,
+            Op::Lookup { table } => self.lookup(node.inputs[0], node.output, &table[..]),
+            Op::Reshape => self.buffer_of[node.output] = Some(self.buffer(node.inputs[0])),
+            Op::Pad { before, value } => {
+                let (source, destination) = (self.buffer(node.inputs[0]), self.buffer(node.output));
+                let (inner, outer) = (self.tensor(node.inputs[0]), self.tensor(node.output));
+                self.pad((source, &inner.shape), (destination, &outer.shape), before, *value)
+            }
+            Op::Concat { axis } => self.concatenate(node, *axis),
+            Op::Transpose { permutation } => {
+                let (source, destination) = (self.view(node.inputs[0]), self.buffer(node.output));
+                self.permute(source, &self.tensor(node.inputs[0]).shape, permutation, destination)
+            }
+            Op::Slice { begin, step, size } => self.slice(node, begin, step, size),
+            Op::ResizeNearest { rows, columns } => self.resize(node, rows, columns),
+            Op::Softmax { .. } => unreachable!("the host runs it"),
+        }
+        Ok(())
+    }
+
+    fn tensor(&self, id: usize) -> &'a Tensor {
+        &self.graph.tensors[id]
+    }
+
+    fn temporary(&mut self, shape: &[usize]) -> BufferId {
+        self.buffers.push(Buffer { bytes: shape.iter().product(), ..Buffer::default() });
+        self.buffers.len() - 1
+    }
+
+    fn buffer(&mut self, tensor: usize) -> BufferId {
+        self.buffer_of[tensor].unwrap_or_else(|| {
+            let buffer = self.temporary(&self.tensor(tensor).shape);
+            self.buffers[buffer].constant = self.tensor(tensor).constant.clone();
+            self.buffer_of[tensor] = Some(buffer);
+            buffer
+        })
+    }
+
+    fn view(&mut self, tensor: usize) -> View {
+        View::dense(self.buffer(tensor), &self.tensor(tensor).shape)
+    }
+
+    /// Each image of an NHWC tensor.
+    fn maps(&mut self, tensor: usize) -> Vec<Map> {
+        images(self.buffer(tensor), &self.tensor(tensor).shape)
+    }
+
+    fn finish(&self, node: &Node, clamp: lacuna_tflite::Range) -> Finish {
+        Finish { zero_point: self.tensor(node.output).zero_point, clamp }
+    }
+
+    fn push(&mut self, work: Work<'a>) {
+        self.tasks.push(Task { node: self.position, work });
+    }
+
+    fn apply(
+        &mut self,
+        shape: &[usize],
+        sources: Vec<View>,
+        destination: View,
+        function: Function,
+        finish: Finish,
+    ) {
+        if !shape.contains(&0) {
+            self.push(Work::Elementwise(Elementwise {
+                shape: shape.to_vec(),
+                sources,
+                destination,
+                function,
+                finish,
+            }));
+        }
+    }
+
+    fn copy(&mut self, shape: &[usize], source: View, destination: View) {
+        self.apply(shape, vec![source], destination, Function::plain(VectorOp::Sum), Finish::NONE);
+    }
+}
+
+fn images(buffer: BufferId, nhwc: &[usize]) -> Vec<Map> {
+    let shape = [nhwc[1], nhwc[2], nhwc[3]];
+    (0..nhwc[0])
+        .map(|image| Map { buffer, first_pixel: image * shape[0] * shape[1], shape })
+        .collect()
+}

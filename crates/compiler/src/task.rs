@@ -1,0 +1,194 @@
+//! The form between operators and commands: tasks over buffers of bytes.
+
+use crate::scale::Scale;
+use lacuna_isa::VectorOp;
+use lacuna_tflite::{Filters, Range as Clamp, Window};
+use std::ops::Range;
+use std::rc::Rc;
+
+pub(crate) type BufferId = usize;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Buffer {
+    pub bytes: usize,
+    pub constant: Option<Vec<i8>>,
+    pub is_input: bool,
+    pub is_output: bool,
+}
+
+impl Buffer {
+    /// Whether it is in external memory before any task runs.
+    pub fn is_given(&self) -> bool {
+        self.is_input || self.constant.is_some()
+    }
+}
+
+/// Element `i` of a shape is at `offset + Σ i[axis] × strides[axis]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct View {
+    pub buffer: BufferId,
+    pub offset: isize,
+    pub strides: Vec<isize>,
+}
+
+impl View {
+    /// The whole of a row-major buffer.
+    pub fn dense(buffer: BufferId, shape: &[usize]) -> Self {
+        let strides =
+            (0..shape.len()).map(|axis| shape[axis + 1..].iter().product::<usize>() as isize);
+        Self { buffer, offset: 0, strides: strides.collect() }
+    }
+
+    /// The view from element `origin` on.
+    pub fn from(mut self, origin: &[usize]) -> Self {
+        self.offset +=
+            origin.iter().zip(&self.strides).map(|(&i, stride)| i as isize * stride).sum::<isize>();
+        self
+    }
+
+    /// Along `axis`, every `step`th element from `start`.
+    pub fn stepping(mut self, axis: usize, start: usize, step: isize) -> Self {
+        self.offset += start as isize * self.strides[axis];
+        self.strides[axis] *= step;
+        self
+    }
+}
+
+/// What follows a sum on its way to int8.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Finish {
+    pub zero_point: i32,
+    pub clamp: Clamp,
+}
+
+impl Finish {
+    pub const NONE: Self = Self { zero_point: 0, clamp: Clamp::FULL };
+}
+
+/// Work for the vector unit.
+#[derive(Clone, Debug)]
+pub(crate) struct Function {
+    pub op: VectorOp,
+    /// 256 entries for each operand, where the operation uses the table.
+    pub table: Vec<i32>,
+    pub bias: i32,
+    pub scale: Scale,
+}
+
+impl Function {
+    pub fn plain(op: VectorOp) -> Self {
+        Self { op, table: vec![], bias: 0, scale: Scale::ONE }
+    }
+}
+
+/// One result for each element of `shape`.
+#[derive(Clone, Debug)]
+pub(crate) struct Elementwise {
+    pub shape: Vec<usize>,
+    /// Up to two, with equal strides. With none, the result is the function's bias.
+    pub sources: Vec<View>,
+    pub destination: View,
+    pub function: Function,
+    pub finish: Finish,
+}
+
+/// One image of an NHWC buffer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Map {
+    pub buffer: BufferId,
+    pub first_pixel: usize,
+    /// Rows, columns, channels.
+    pub shape: [usize; 3],
+}
+
+/// A layer's weights, ready for the hardware's rescale.
+#[derive(Debug)]
+pub(crate) struct Weights<'a> {
+    pub filters: &'a Filters,
+    pub scales: Vec<Scale>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Reduction<'a> {
+    Conv(Rc<Weights<'a>>),
+    /// One output channel for each input channel.
+    Depthwise(Rc<Weights<'a>>),
+    Pool(Function),
+}
+
+/// A window that slides over `input`, for some rows and columns of `output`.
+#[derive(Clone, Debug)]
+pub(crate) struct Sliding<'a> {
+    pub input: Map,
+    pub output: Map,
+    pub positions: [Range<usize>; 2],
+    pub window: Window,
+    /// What padding reads as.
+    pub fill: i8,
+    pub reduction: Reduction<'a>,
+    pub finish: Finish,
+}
+
+impl Sliding<'_> {
+    pub fn is_conv(&self) -> bool {
+        matches!(self.reduction, Reduction::Conv(_))
+    }
+
+    /// A depthwise layer reads several taps a cycle if each group's pixels are adjacent slices.
+    pub fn gains_from_blocks(&self) -> bool {
+        matches!(self.reduction, Reduction::Depthwise(_))
+            && self.window.kernel[1] > 1
+            && self.window.dilation[1] == 1
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Work<'a> {
+    Elementwise(Elementwise),
+    Sliding(Sliding<'a>),
+}
+
+impl Work<'_> {
+    pub fn reads(&self) -> Vec<BufferId> {
+        match self {
+            Self::Elementwise(task) => task.sources.iter().map(|view| view.buffer).collect(),
+            Self::Sliding(task) => vec![task.input.buffer],
+        }
+    }
+
+    pub fn writes(&self) -> BufferId {
+        match self {
+            Self::Elementwise(task) => task.destination.buffer,
+            Self::Sliding(task) => task.output.buffer,
+        }
+    }
+
+    pub fn uses_engine(&self) -> bool {
+        matches!(self, Self::Sliding(task) if !matches!(task.reduction, Reduction::Pool(_)))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task<'a> {
+    /// The position in `Graph::nodes` of the operator it serves.
+    pub node: usize,
+    pub work: Work<'a>,
+}
+
+/// Cuts a box into boxes of at most `tile`, in row-major order.
+pub(crate) fn boxes(
+    whole: &[Range<usize>],
+    tile: &[usize],
+) -> impl Iterator<Item = Vec<Range<usize>>> {
+    let counts: Vec<usize> =
+        whole.iter().zip(tile).map(|(range, &size)| range.len().div_ceil(size)).collect();
+    (0..counts.iter().product()).map(move |mut index: usize| {
+        let mut part = whole.to_vec();
+        for axis in (0..whole.len()).rev() {
+            let start = whole[axis].start + index % counts[axis] * tile[axis];
+            part[axis] = start..whole[axis].end.min(start + tile[axis]);
+            index /= counts[axis];
+        }
+        part
+    })
+}

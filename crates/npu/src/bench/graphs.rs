@@ -1,0 +1,132 @@
+//! Models sized to the configuration, for what small random ones never reach.
+
+use lacuna_compiler::Target;
+use lacuna_cosim::{Random, Rng};
+use lacuna_isa::Engine;
+use lacuna_tflite::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window};
+
+/// A chain of operators, each on the result of the last.
+struct Chain<'a> {
+    graph: Graph,
+    random: &'a mut Random,
+}
+
+impl<'a> Chain<'a> {
+    fn new(random: &'a mut Random, shape: &[usize]) -> Self {
+        let tensors = vec![Tensor::int8(shape, 1.0, random.random_range(-20..20))];
+        Self { graph: Graph { tensors, inputs: vec![0], ..Graph::default() }, random }
+    }
+
+    fn latest(&self) -> &Tensor {
+        &self.graph.tensors[self.graph.tensors.len() - 1]
+    }
+
+    fn then(mut self, name: &'static str, op: Op, shape: &[usize]) -> Self {
+        let (index, zero_point) = (self.graph.nodes.len(), self.latest().zero_point);
+        let inputs = if matches!(op, Op::Add { .. }) { vec![index, 0] } else { vec![index] };
+        self.graph.nodes.push(Node { index, name, inputs, output: index + 1, op });
+        self.graph.tensors.push(Tensor::int8(shape, 1.0, zero_point));
+        self.graph.outputs = vec![index + 1];
+        self
+    }
+
+    /// Few distinct weights, so that any engine can hold them, scaled to keep outputs in range.
+    fn filters(&mut self, outputs: usize, depth: usize) -> Filters {
+        let weights = (0..outputs * depth)
+            .map(|_| [0, 0, -128, 127, -37, 74, 5, -1][self.random.random_range(0..8)])
+            .collect();
+        let bias = (0..outputs).map(|_| self.random.random_range(-3000..3000)).collect();
+        let multiplier = |_| {
+            Multiplier::from_real(
+                self.random.random_range(0.5..1.0) / (80.0 * (depth as f64).sqrt()),
+            )
+        };
+        Filters {
+            weights,
+            bias,
+            multipliers: (0..outputs).map(multiplier).collect(),
+            range: Range::FULL,
+        }
+    }
+
+    /// A SAME window of odd size, and the shape it gives.
+    fn window(&self, size: usize, stride: usize, channels: usize) -> (Window, [usize; 4]) {
+        let shape = &self.latest().shape;
+        let window =
+            Window { kernel: [size; 2], stride: [stride; 2], dilation: [1, 1], pad: [size / 2; 2] };
+        (window, [1, shape[1].div_ceil(stride), shape[2].div_ceil(stride), channels])
+    }
+
+    fn conv(mut self, size: usize, stride: usize, outputs: usize) -> Self {
+        let (window, shape) = self.window(size, stride, outputs);
+        let filters = self.filters(outputs, size * size * self.latest().channels());
+        self.then("CONV_2D", Op::Conv { window, filters }, &shape)
+    }
+
+    fn depthwise(mut self, stride: usize) -> Self {
+        let (window, shape) = self.window(3, stride, self.latest().channels());
+        let filters = self.filters(shape[3], 9);
+        self.then("DEPTHWISE_CONV_2D", Op::Depthwise { window, filters }, &shape)
+    }
+
+    /// Adds the model's input.
+    fn shortcut(self) -> Self {
+        let input_multipliers = [0.5, 0.37].map(Multiplier::from_real);
+        let multiplier = Multiplier::from_real(1.1 / f64::from(1 << 20));
+        let shape = self.latest().shape.clone();
+        self.then(
+            "ADD",
+            Op::Add {
+                subtract: false,
+                left_shift: 20,
+                input_multipliers,
+                multiplier,
+                range: Range::FULL,
+            },
+            &shape,
+        )
+    }
+
+    fn transpose(self, permutation: &[usize]) -> Self {
+        let shape: Vec<usize> = permutation.iter().map(|&axis| self.latest().shape[axis]).collect();
+        self.then("TRANSPOSE", Op::Transpose { permutation: permutation.to_vec() }, &shape)
+    }
+
+    fn mean(self) -> Self {
+        let shape = self.latest().shape.clone();
+        let multiplier = Multiplier::from_real(0.9 / ((shape[1] * shape[2]) as f64).sqrt());
+        self.then("MEAN", Op::Mean { axes: vec![1, 2], multiplier }, &[1, shape[3]])
+    }
+}
+
+pub(super) fn dense(random: &mut Random, rows: usize, depth: usize, outputs: usize) -> Graph {
+    let mut chain = Chain::new(random, &[rows, depth]);
+    let filters = chain.filters(outputs, depth);
+    chain.then("FULLY_CONNECTED", Op::Dense { filters }, &[rows, outputs]).graph
+}
+
+/// Three layers that use the engine, the vector unit and several bursts each way.
+pub(super) fn small_network(random: &mut Random) -> Graph {
+    Chain::new(random, &[1, 6, 7, 12]).conv(3, 1, 12).depthwise(1).shortcut().graph
+}
+
+pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
+    // Larger configurations get the same models; their bench would otherwise take minutes.
+    let sram = target.sram_bytes.min(128 << 10);
+    let deep = match target.engine {
+        Engine::Tile { weight_slices } => weight_slices.min(680) * target.lanes + 11,
+    };
+    let side = |bytes: usize, channels: usize| (bytes / channels).isqrt() + 1;
+    let (large, wide) = (side(sram, 12), side(sram / 2, 3));
+    vec![
+        // More weights to a sum than the engine holds: streamed for one position, parked for more.
+        dense(random, 1, deep, target.cols + 1),
+        Chain::new(random, &[1, 3, 4, deep.div_ceil(9)]).conv(3, 1, target.cols + 1).graph,
+        // Tensors that fill the SRAM, and tensors that do not fit.
+        Chain::new(random, &[1, wide - 2, wide - 2, 3]).transpose(&[0, 2, 1, 3]).graph,
+        Chain::new(random, &[1, large, large, 12]).depthwise(2).conv(1, 2, 5).graph,
+        Chain::new(random, &[1, large, large, 12]).mean().graph,
+        Chain::new(random, &[3, large, large / 2, 8]).transpose(&[2, 0, 1, 3]).graph,
+        Chain::new(random, &[1, 1, sram / 40, 24]).conv(1, 1, 24).shortcut().graph,
+    ]
+}

@@ -1,0 +1,135 @@
+//! The npu's bench: whole models against the reference kernels, then faults and recovery.
+
+mod faults;
+mod graphs;
+mod registers;
+
+use crate::{Host, Inference, Npu, first_difference, model_outputs};
+use lacuna_compiler::{Image, compile};
+use lacuna_cosim::{Pace, Random, Result, Rng, Sim};
+use lacuna_isa::ALIGNMENT;
+use lacuna_isa::registers::CYCLES;
+use lacuna_tflite::{Graph, random, reference};
+
+const RANDOM_GRAPHS: usize = 30;
+
+struct Bench<'a> {
+    npu: &'a Npu,
+    sim: &'a mut Sim,
+    host: Host,
+    random: Random,
+}
+
+/// A graph with its image and one set of inputs.
+struct Case {
+    graph: Graph,
+    image: Image,
+    inputs: Vec<Vec<i8>>,
+}
+
+impl Case {
+    fn inputs(&self) -> Vec<&[i8]> {
+        self.inputs.iter().map(Vec::as_slice).collect()
+    }
+}
+
+impl<'a> Bench<'a> {
+    fn new(npu: &'a Npu, sim: &'a mut Sim) -> Result<Self> {
+        Ok(Self { npu, host: Host::new(npu, sim)?, random: sim.random(), sim })
+    }
+
+    /// Places the image anywhere, often just below a boundary where many address bits change.
+    /// About half of each input is zero. `None` if this configuration cannot run the graph.
+    fn case(&mut self, graph: Graph) -> Option<Case> {
+        let boundary = self.random.random_range(0x1000..0xf000_0000u32)
+            & (!0 << self.random.random_range(12..28));
+        let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));
+        let image = compile(&graph, self.npu.target(), base).ok()?;
+        let mut input = |&id: &usize| {
+            let tensor = &graph.tensors[id];
+            let value = |_| {
+                if self.random.random() { self.random.random() } else { tensor.zero_point as i8 }
+            };
+            (0..tensor.elements()).map(value).collect()
+        };
+        let inputs = graph.inputs.iter().map(&mut input).collect();
+        Some(Case { graph, image, inputs })
+    }
+
+    /// A case that every configuration must run.
+    fn required(&mut self, graph: Graph) -> Result<Case> {
+        self.case(graph).ok_or_else(|| self.sim.failure("a test model does not compile"))
+    }
+
+    fn check(&mut self, case: &Case) -> Result<Inference> {
+        let Case { graph, image, .. } = case;
+        let inference = self.host.infer(self.sim, image, &case.inputs(), &|_| ())?;
+        let golden = reference::run(graph, &case.inputs());
+        let outputs = model_outputs(graph, &image.manifest, &inference.outputs);
+        let on_device =
+            image.manifest.outputs.iter().map(|region| region.tensor).zip(&inference.outputs);
+        if on_device
+            .chain(graph.outputs.iter().copied().zip(&outputs))
+            .any(|(id, values)| golden[id].as_ref() != Some(values))
+        {
+            let failed = self.sim.failure("an output differs from the golden model");
+            let culprit =
+                first_difference(self.npu, &mut self.host, self.sim, graph, &case.inputs())?;
+            return Err(
+                culprit.map_or(failed, |difference| self.sim.failure(difference.to_string()))
+            );
+        }
+        let counted = self.host.read(self.sim, CYCLES.offset)?;
+        self.sim.expect_eq("CYCLES", u64::from(counted), inference.cycles)?;
+        let plausible = inference
+            .layers
+            .iter()
+            .flat_map(|layer| layer.shares())
+            .all(|(_, cycles)| cycles >= 0.0);
+        self.sim.ensure(plausible, "the counters add up to more than the run's cycles")?;
+        Ok(inference)
+    }
+
+    fn vary_pace(&mut self, round: usize) {
+        let paces =
+            [Pace::Full, Pace::Percent(70), Pace::Full, Pace::Bursts(12), Pace::Percent(35)];
+        self.host.set_pace(paces[round % paces.len()]);
+        self.host.memory.waits_for_write_data = round % 3 == 1;
+    }
+}
+
+pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
+    let mut bench = Bench::new(npu, sim)?;
+    registers::identity(&mut bench)?;
+    registers::counters(&mut bench)?;
+    let mut ran = 0;
+    for round in 0..RANDOM_GRAPHS {
+        let graph = random::graph(bench.random.random());
+        if let Some(case) = bench.case(graph) {
+            bench.vary_pace(round);
+            bench.check(&case)?;
+            ran += 1;
+        }
+    }
+    bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
+    faults::faults(&mut bench)?;
+    for (round, graph) in graphs::demanding(npu.target(), &mut bench.random).into_iter().enumerate()
+    {
+        let case = bench.required(graph)?;
+        bench.vary_pace(round);
+        bench.check(&case)?;
+    }
+    Ok(())
+}
+
+/// The start of a run: the register writes, and the first bursts of the program.
+pub(crate) fn scenario(npu: &Npu, sim: &mut Sim) -> Result<()> {
+    let mut host = Host::new(npu, sim)?;
+    host.silence_idle_wires();
+    let graph = graphs::dense(&mut lacuna_cosim::random(0), 1, 8, 8);
+    let image =
+        compile(&graph, npu.target(), 0x1000).map_err(|error| sim.failure(error.to_string()))?;
+    host.load(sim, &image, &[&[1; 8]]);
+    host.start(sim, &image.manifest)?;
+    (0..10).try_for_each(|_| host.step(sim))
+}

@@ -1,0 +1,15 @@
+//! The accelerator: an engine, SRAM, a sequencer and DMA behind AXI4-Lite and AXI4.
+//!
+//! [`Npu`] is the block. [`Host`] drives a simulation of it through its ports alone.
+
+mod bench;
+mod config;
+mod host;
+mod model;
+mod profile;
+mod rtl;
+
+pub use config::Npu;
+pub use host::{Host, Inference};
+pub use model::{Difference, first_difference, model_outputs};
+pub use profile::Profile;

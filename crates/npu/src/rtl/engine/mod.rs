@@ -1,0 +1,31 @@
+//! The engine boundary.
+//!
+//! An engine runs the commands with opcode `Engine`. It takes weight words, in the format its
+//! compiler back end chose and possibly long before their command, and the chunks of activations
+//! that the command's window covers. For each group and position, in that order, it gives one
+//! signed 32-bit sum for each column. Everything else is shared.
+
+mod tile;
+
+use super::parser::Tagged;
+use super::sequencer::Command;
+use super::sram::Chunk;
+use crate::Npu;
+use lacuna_hdl::{Module, Signal};
+use lacuna_isa::Engine;
+use lacuna_stream::Stream;
+use lacuna_tile::Activity;
+
+pub(super) fn engine(
+    m: &mut Module,
+    npu: &Npu,
+    command: &Command,
+    weights: Stream<Tagged>,
+    chunks: Stream<Chunk>,
+) -> (Stream<Vec<Signal>>, Activity) {
+    match npu.target.engine {
+        Engine::Tile { .. } => {
+            m.module("tile", "tile", |m| tile::engine(m, &npu.tile, command, weights, chunks))
+        }
+    }
+}

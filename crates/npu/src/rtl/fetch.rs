@@ -1,0 +1,91 @@
+//! Walks a compute command's window over SRAM, one chunk a cycle.
+
+use super::loops::nest;
+use super::sequencer::Command;
+use super::sram::{ChunkTag, ReadRequest};
+use crate::Npu;
+use lacuna_hdl::{Module, Signal, bits_for};
+use lacuna_stream::Stream;
+
+/// The read requests, and whether the walk is under way.
+pub(super) fn requests(
+    m: &mut Module,
+    npu: &Npu,
+    command: &Command,
+) -> (Stream<ReadRequest>, Signal) {
+    m.comment("The address generator for activations: six nested loops, and the padding mask.");
+    let fields = &command.compute;
+    let (chunk_bytes, address_bits) = (npu.target.chunk_bytes(), npu.sram_address_bits());
+    let advance = m.wire("advance", 1);
+    let start = m.named("start", command.starts_compute());
+    let walking = m.state("walking", 1, 0);
+    let step = m.named("step", walking & advance);
+    let loops = [
+        ("chunk", fields.last_chunk),
+        ("tap_column", fields.last_tap_column),
+        ("tap_row", fields.last_tap_row),
+        ("column", fields.last_column),
+        ("row", fields.last_row),
+        ("group", fields.last_group),
+    ];
+    let [chunk, tap_column, tap_row, column, row, group] = nest(m, start, step, loops);
+    walking.set_when(step & group.ends, 0);
+    walking.set_when(start, 1);
+
+    let zero = fields.x_start.like(0);
+    let in_run = chunk.offset(m, "x_chunk", zero, zero.like(chunk_bytes));
+    let x_tap = tap_column.offset(m, "x_tap", zero, fields.x_tap_step);
+    let y_tap = tap_row.offset(m, "y_tap", zero, fields.y_tap_step);
+    let x_position = column.offset(m, "x_position", fields.x_start, fields.x_step);
+    let y_position = row.offset(m, "y_position", fields.y_start, fields.y_step);
+    let base = group.offset(
+        m,
+        "base",
+        fields.source.low(address_bits),
+        fields.group_step.low(address_bits),
+    );
+
+    let count_bits = bits_for(chunk_bytes);
+    let length = chunk.is_last.mux(fields.last_chunk_bytes.low(count_bits), chunk_bytes);
+    let tag = ChunkTag {
+        present: (0..npu.target.lookahead)
+            .map(|k| if k == 0 { m.constant(1, 1) } else { length.gt(k * npu.target.lanes) })
+            .collect(),
+        last_tap: tap_row.ends,
+        last_position: column.is_last & row.is_last,
+    };
+    let valid = (0..3).fold(walking, |before, stage| {
+        let valid = m.state(&format!("valid_{stage}"), 1, 0);
+        valid.set_when(advance, before);
+        valid
+    });
+    let (tag, length) = (0..3)
+        .fold((tag, length), |late, stage| m.reg_when(&format!("tag_{stage}"), advance, late));
+
+    let y = m.reg_when("y", advance, y_position + y_tap);
+    let x_run = m.reg_when("x_run", advance, x_position + x_tap);
+    let (base, in_run) = m.reg_when("waiting", advance, (base, in_run));
+    let x = m.reg_when("x", advance, x_run + in_run);
+    let row_address = m.reg_when("row_address", advance, base + y.low(address_bits));
+    // A negative coordinate is a large unsigned one.
+    let row_inside = m.reg_when("row_inside", advance, y.lt(fields.y_limit));
+    let address = m.reg_when("address", advance, row_address + x.low(address_bits));
+    let row_inside = m.reg_when("row_readable", advance, row_inside);
+    let before_start = m.reg_when("before_start", advance, -x.signed());
+    let before_limit =
+        m.reg_when("before_limit", advance, fields.x_limit.signed().sub_wide(x.signed()));
+
+    let inside = !first_bytes(before_start, chunk_bytes) & first_bytes(before_limit, chunk_bytes);
+    let readable = fields.padded.mux(row_inside.mux(inside, 0), !inside.like(0));
+    let mask = readable & first_bytes(length.extend(count_bits + 2).signed(), chunk_bytes);
+    let request = ReadRequest { address, mask, fill: fields.fill, tag }.widened(npu);
+    (Stream { valid, ready: advance, data: request }, walking)
+}
+
+/// A mask of `width` bits whose low `count` are set, for any signed `count`.
+fn first_bytes(count: Signal, width: usize) -> Signal {
+    let bits = bits_for(width);
+    let many = count.slice(bits, count.width() - bits - 1).any();
+    let few = !(!count.msb().repeat(width).like(0) << count.slice(0, bits));
+    count.msb().mux(0, few | many.repeat(width))
+}

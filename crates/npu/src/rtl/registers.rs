@@ -1,0 +1,118 @@
+//! The AXI4-Lite registers.
+
+use super::run_control::RunControl;
+use crate::Npu;
+use lacuna_axi::register_bus;
+use lacuna_hdl::{Module, Signal, concat, one_hot_select};
+use lacuna_isa::ALIGNMENT;
+use lacuna_isa::registers::*;
+
+/// Wires by which the core reports back.
+pub(super) struct Reports {
+    pub finished: Signal,
+    pub fault: Signal,
+    pub bus_idle: Signal,
+    /// The word at [`Run::read_address`], a cycle later.
+    pub profile_word: Signal,
+}
+
+impl Reports {
+    pub fn new(m: &mut Module) -> Self {
+        Self {
+            finished: m.wire("run_finished", 1),
+            fault: m.wire("run_fault", 3),
+            bus_idle: m.wire("bus_idle", 1),
+            profile_word: m.wire("profile_word", 32),
+        }
+    }
+}
+
+pub(super) struct Run {
+    pub starting: Signal,
+    pub active: Signal,
+    pub stopping: Signal,
+    pub irq: Signal,
+    pub base: Signal,
+    pub program_bytes: Signal,
+    pub memory_bytes: Signal,
+    pub read_address: Signal,
+}
+
+pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
+    m.comment("The AXI4-Lite registers and the state of a run.");
+    let bus = register_bus(m, "s_axil", ADDRESS_BITS);
+    let written = bus.merged(m.constant(32, 0));
+    let [start, abort, acknowledge] = [START, ABORT, ACKNOWLEDGE].map(|bit| {
+        m.named(
+            &bit.name.to_lowercase(),
+            bus.writes(CONTROL.offset) & written.bit(bit.value.ilog2() as usize),
+        )
+    });
+    let inputs = [
+        ("start", start),
+        ("acknowledge", acknowledge),
+        ("finished", reports.finished),
+        ("fault", abort.mux(ABORTED.value, reports.fault)),
+        ("bus_idle", reports.bus_idle),
+    ];
+    let control = m.kernel("control", &RunControl::default(), &inputs);
+    let (active, irq) = (control.get("active"), control.get("irq"));
+    let starting = m.named("starting", start & !active);
+
+    let [base, program_bytes, memory_bytes] = [BASE, PROGRAM_BYTES, MEMORY_BYTES].map(|register| {
+        let aligned = ALIGNMENT.ilog2() as usize;
+        let blocks = m.state(&format!("{}_high", register.name.to_lowercase()), 32 - aligned, 0);
+        let value = blocks.append_zeros(aligned);
+        blocks.set_when(bus.writes(register.offset) & !active, bus.merged(value).above(aligned));
+        value
+    });
+    let cycles = m.state("cycles", 32, 0);
+    cycles.set_when(active, cycles + 1);
+    // The write was taken a cycle before it acts.
+    cycles.set_when(starting, 1);
+
+    let status = concat([concat([active, irq]).extend(ERROR_SHIFT as usize), control.get("error")]);
+    let (target, tile) = (&npu.target, &npu.tile);
+    let constants = [
+        (ID, target.identity() as u32 as usize),
+        (SIGNATURE, target.signature() as usize),
+        (ENGINE, target.engine.code()),
+        (MULTIPLIERS, npu.multipliers()),
+        (LANES, tile.lanes),
+        (COLS, tile.cols),
+        (LOOKAHEAD, tile.lookahead),
+        (LOOKASIDE, tile.lookaside),
+        (SRAM_KIB, target.sram_bytes >> 10),
+        (AXI_WIDTH, npu.axi_width),
+        (WEIGHT_SLICES, tile.weight_slices),
+    ];
+    let values = [
+        (STATUS, status.extend(32)),
+        (BASE, base),
+        (PROGRAM_BYTES, program_bytes),
+        (MEMORY_BYTES, memory_bytes),
+        (CYCLES, cycles),
+    ];
+    let values = values
+        .into_iter()
+        .chain(constants.map(|(register, value)| (register, m.constant(32, value))));
+    let word = bus.read_address.above(2);
+    let value =
+        one_hot_select(values.map(|(register, value)| (word.eq(register.offset / 4), value)));
+    let value = m.reg("register_value", value);
+    bus.read_data.drive(
+        bus.read_address.bit(PROFILE.offset.ilog2() as usize).mux(reports.profile_word, value),
+    );
+
+    let stopping = control.get("stopping");
+    Run {
+        starting,
+        active,
+        stopping,
+        irq,
+        base,
+        program_bytes,
+        memory_bytes,
+        read_address: bus.read_address,
+    }
+}
