@@ -1,6 +1,7 @@
 //! The `lacuna` command.
 
 mod commands;
+mod inference;
 mod output;
 mod registry;
 mod settings;

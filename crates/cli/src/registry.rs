@@ -5,6 +5,9 @@ use lacuna_block::Entry;
 #[rustfmt::skip]
 pub fn blocks() -> Vec<Entry> {
     vec![
+        Entry::of::<lacuna_npu::Npu>(),
+        Entry::of::<lacuna_tile::Tile>(),
+        Entry::of::<lacuna_strided_reader::StridedReader>(),
         Entry::of::<lacuna_stream::SkidBuffer>(),
         Entry::of::<lacuna_stream::SyncFifo>(),
         Entry::of::<lacuna_csc::Encoder>(),

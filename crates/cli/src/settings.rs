@@ -43,7 +43,6 @@ impl SettingsArgs {
     }
 
     /// The configuration of a block whose type is known.
-    #[allow(dead_code)]
     pub fn config<B: Block>(&self) -> Result<(B, Configured)> {
         let entry = Entry::of::<B>();
         let configured = entry.configure(&self.assignments(&entry)?)?;

@@ -111,11 +111,12 @@ fn write(path: &Path, text: &str) -> Result<()> {
 }
 
 /// The cache folder that holds the design's library, header and lint report.
-pub(crate) fn compile(build: &Build) -> Result<PathBuf> {
+pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
     let options = format!("{:?} {:?} {VERILATOR_FLAGS}", build.top, build.waves);
     let key = [versions()?, shim::TEMPLATE, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
+        announce();
         let root = stdout(Command::new("verilator").args(["--getenv", "VERILATOR_ROOT"]))?;
         let tools = Toolchain { cache: cache.clone(), include: Path::new(&root).join("include") };
         std::thread::scope(|scope| {

@@ -54,7 +54,12 @@ impl Build {
     }
 
     pub fn compile(&self) -> Result<Model> {
-        let folder = compile::compile(self)?;
+        self.compile_announced(|| ())
+    }
+
+    /// As [`compile`](Self::compile), calling `announce` first if the model is not in the cache.
+    pub fn compile_announced(&self, announce: impl FnOnce()) -> Result<Model> {
+        let folder = compile::compile(self, announce)?;
         let read = |name| std::fs::read_to_string(folder.join(name)).map_err(Error::at(&folder));
         let library =
             Library::load(&folder.join(compile::LIBRARY), shim::ports(&read(compile::HEADER)?))?;

@@ -3,8 +3,8 @@
 mod bench;
 mod config;
 mod fifo;
-mod pipeline;
 mod flow;
+mod pipeline;
 mod ports;
 mod stream;
 

@@ -33,8 +33,11 @@ impl Tile {
     ///
     /// All lanes try each option at once, so the logic is no deeper for more lanes.
     pub(crate) fn options(&self) -> Vec<(usize, isize)> {
-        let pairings = (1..=self.lookaside as isize).flat_map(|distance| [distance, -distance]).chain([0]);
-        (1..self.lookahead).flat_map(|depth| pairings.clone().map(move |pairing| (depth, pairing))).collect()
+        let pairings =
+            (1..=self.lookaside as isize).flat_map(|distance| [distance, -distance]).chain([0]);
+        (1..self.lookahead)
+            .flat_map(|depth| pairings.clone().map(move |pairing| (depth, pairing)))
+            .collect()
     }
 
     /// The lane that `lane` is paired with. Pairing 1 is (0, 1), (2, 3) and so on, −1 is (1, 2),
@@ -43,7 +46,8 @@ impl Tile {
     /// Partners swap, so no two lanes want one entry, and free lanes can take a whole slice.
     pub(crate) fn partner(&self, lane: usize, pairing: isize) -> Option<usize> {
         let is_odd = lane / pairing.unsigned_abs().max(1) % 2 == 1;
-        lane.checked_add_signed(if is_odd { -pairing } else { pairing }).filter(|&other| other < self.lanes)
+        lane.checked_add_signed(if is_odd { -pairing } else { pairing })
+            .filter(|&other| other < self.lanes)
     }
 }
 

@@ -1,8 +1,10 @@
 //! One module for each subcommand.
 
+mod compile;
 mod compress;
 mod generate;
 mod list;
+mod run;
 mod synth;
 mod verify;
 
@@ -14,6 +16,10 @@ pub enum Command {
     List(list::Args),
     /// Write a block's Verilog, constraints and port list
     Gen(generate::Args),
+    /// Run a model on the simulated npu, or on the golden model
+    Run(run::Args),
+    /// Compile a model into a memory image for a real device
+    Compile(compile::Args),
     /// Prune, share and encode a matrix for `eie`
     Compress(compress::Args),
     /// Co-simulate blocks against their golden models
@@ -25,6 +31,8 @@ pub enum Command {
 impl Command {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         match self {
+            Self::Run(args) => args.run(output),
+            Self::Compile(args) => args.run(output),
             Self::Compress(args) => args.run(output),
             Self::List(args) => args.run(output),
             Self::Gen(args) => args.run(output),

@@ -1,0 +1,58 @@
+//! `lacuna compile`.
+
+use crate::inference::{compile_model, read_model};
+use crate::output::Output;
+use crate::settings::SettingsArgs;
+use lacuna_npu::Npu;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  lacuna compile model.tflite --out build/model --base 0x80000000"
+)]
+pub struct Args {
+    /// An int8 TensorFlow Lite model
+    #[arg(value_name = "MODEL.tflite")]
+    model: PathBuf,
+    /// The folder for image.bin and model.json
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The address at which the image will be loaded; a multiple of 64
+    #[arg(long, value_name = "ADDR", default_value = "0", value_parser = address)]
+    base: u32,
+    #[command(flatten)]
+    settings: SettingsArgs,
+}
+
+fn address(text: &str) -> Result<u32, String> {
+    let digits = text.replace('_', "").to_lowercase();
+    let parsed = digits
+        .strip_prefix("0x")
+        .map_or_else(|| digits.parse(), |hex| u32::from_str_radix(hex, 16));
+    parsed.map_err(|_| "expected a 32-bit address, in decimal or as 0x...".into())
+}
+
+impl Args {
+    pub fn run(self, output: Output) -> anyhow::Result<()> {
+        let (npu, _) = self.settings.config::<Npu>()?;
+        let image = compile_model(&self.model, &read_model(&self.model)?, &npu, self.base)?;
+        let manifest = &image.manifest;
+        let description = serde_json::to_string_pretty(manifest)? + "\n";
+        lacuna_data::write_folder(
+            &self.out,
+            &[("image.bin", &image.bytes[..]), ("model.json", description.as_bytes())],
+        )?;
+        let mut text = format!(
+            "Wrote image.bin ({} bytes) and model.json to {}.\nLoad the image at {:#x}; a run uses {} bytes from there.",
+            image.bytes.len(),
+            self.out.display(),
+            manifest.base,
+            manifest.memory_bytes
+        );
+        if !manifest.host_ops.is_empty() {
+            text +=
+                &format!("\nThe host applies {} to the output.", manifest.host_ops.join(", then "));
+        }
+        output.print(serde_json::from_str(&description)?, &text)
+    }
+}

@@ -1,0 +1,103 @@
+//! Inference on the simulated npu or on the golden model. Samples run on all cores.
+
+use super::Sample;
+use crate::output::CheckFailed;
+use anyhow::{Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use lacuna_compiler::Image;
+use lacuna_cosim::{Model, Pace};
+use lacuna_npu::{Host, Npu, Profile, first_difference, model_outputs};
+use lacuna_tflite::{Graph, reference};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+/// Means over the samples, from the hardware's counters.
+pub struct Measured {
+    pub cycles: f64,
+    /// One for each layer of the manifest.
+    pub layers: Vec<Profile>,
+}
+
+pub struct Results {
+    /// By sample, then by output of the model.
+    pub outputs: Vec<Vec<Vec<i8>>>,
+    /// `None` from the golden model, which has no clock.
+    pub measured: Option<Measured>,
+}
+
+fn golden(graph: &Graph, sample: &Sample) -> Vec<Option<Vec<i8>>> {
+    reference::run(graph, &sample.inputs())
+}
+
+/// Drawn on a terminal only.
+fn progress_bar(samples: usize) -> ProgressBar {
+    let style =
+        ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} samples, {elapsed} {msg}");
+    let bar = ProgressBar::new(samples as u64).with_style(style.expect("the template is valid"));
+    bar.enable_steady_tick(Duration::from_millis(200));
+    bar.with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+pub fn on_model(graph: &Graph, samples: &[Sample]) -> Results {
+    let bar = progress_bar(samples.len());
+    let run = |sample: &Sample| {
+        let values = golden(graph, sample);
+        bar.inc(1);
+        graph.outputs.iter().filter_map(|&id| values[id].clone()).collect()
+    };
+    Results { outputs: samples.par_iter().map(run).collect(), measured: None }
+}
+
+/// Each sample starts on a fresh device, and its outputs must equal the golden model's.
+pub fn on_rtl(
+    npu: &Npu,
+    model: &Model,
+    graph: &Graph,
+    image: &Image,
+    samples: &[Sample],
+    pace: Pace,
+    seed: u64,
+) -> Result<Results> {
+    let bar = progress_bar(samples.len());
+    let simulated = AtomicU64::new(0);
+    let progress = |cycles: u64| {
+        let total = simulated.fetch_add(cycles, Ordering::Relaxed) + cycles;
+        bar.set_message(format!("({} cycles)", indicatif::HumanCount(total)));
+    };
+    let run = |(index, sample): (usize, &Sample)| {
+        let mut sim = model.start(seed.wrapping_add(index as u64));
+        let mut host = Host::new(npu, &mut sim)?;
+        host.set_pace(pace);
+        let inference = host.infer(&mut sim, image, &sample.inputs(), &progress)?;
+        let expected = golden(graph, sample);
+        let mut outputs = image.manifest.outputs.iter().zip(&inference.outputs);
+        if let Some((region, _)) =
+            outputs.find(|(region, values)| expected[region.tensor].as_ref() != Some(values))
+        {
+            let difference = first_difference(npu, &mut host, &mut sim, graph, &sample.inputs())?;
+            let what = difference
+                .map_or(format!("tensor {} differs", region.tensor), |found| found.to_string());
+            bail!(CheckFailed(format!(
+                "{}: the RTL and the golden model disagree; {what}",
+                sample.name
+            )));
+        }
+        bar.inc(1);
+        Ok(inference)
+    };
+    let inferences = samples.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?;
+
+    let count = inferences.len();
+    let mean_of = |layer: usize| {
+        inferences
+            .iter()
+            .fold(Profile::default(), |mean, run| mean.plus_share(&run.layers[layer], count))
+    };
+    let measured = Measured {
+        cycles: inferences.iter().map(|run| run.cycles).sum::<u64>() as f64 / count as f64,
+        layers: (0..image.manifest.layers.len()).map(mean_of).collect(),
+    };
+    let outputs = inferences.iter().map(|run| model_outputs(graph, &image.manifest, &run.outputs));
+    Ok(Results { outputs: outputs.collect(), measured: Some(measured) })
+}

@@ -1,0 +1,25 @@
+//! Running a model: its inputs, the two back ends and its outputs.
+
+mod backend;
+mod inputs;
+mod outputs;
+
+pub use backend::{Results, on_model, on_rtl};
+pub use inputs::{InputArgs, Sample};
+pub use outputs::{classify, encode_outputs};
+
+use anyhow::{Context, Result};
+use lacuna_compiler::Image;
+use lacuna_npu::Npu;
+use lacuna_tflite::Graph;
+use std::path::Path;
+
+/// Reads a model. Errors name the file.
+pub fn read_model(path: &Path) -> Result<Graph> {
+    Graph::read(&lacuna_data::read_bytes(path)?).with_context(|| path.display().to_string())
+}
+
+/// Compiles the model that was read from `path`.
+pub fn compile_model(path: &Path, graph: &Graph, npu: &Npu, base: u32) -> Result<Image> {
+    lacuna_compiler::compile(graph, npu.target(), base).with_context(|| path.display().to_string())
+}
