@@ -2,11 +2,14 @@
 //! `lacuna list`, `gen`, `verify` and `synth`, and [`testing`] gives `cargo test`.
 
 mod configured;
+mod diagram;
+mod mutation;
 mod params;
 pub mod testing;
 mod verify;
 
 pub use configured::{Companion, Configured, Entry};
+pub use mutation::Campaign;
 pub use params::{ConfigError, Param, Settings, Value};
 pub use verify::{Verified, VerifyError, VerifyOptions};
 

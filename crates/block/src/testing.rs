@@ -2,6 +2,7 @@
 
 use crate::{Block, Configured, Entry, Settings, VerifyOptions};
 use lacuna_cosim::{Model, Sim};
+use std::path::PathBuf;
 
 /// `LACUNA_SEED` if it is set, so that a regression can sweep seeds; otherwise 1.
 pub fn seed() -> u64 {
@@ -41,4 +42,30 @@ pub fn start<B: Block>(assignments: &[&str]) -> (B, Sim) {
 #[track_caller]
 pub fn refusal<B: Block>(assignments: &[&str]) -> String {
     Entry::of::<B>().configure(assignments).err().expect("the settings were accepted").to_string()
+}
+
+/// Draws the block's scenario, and compares it with `tests/snapshots/NAME.snap` in the calling crate
+/// and with `docs/blocks/NAME.svg`. `INSTA_UPDATE=always` rewrites both.
+///
+/// `ports` picks and orders the rows, each by a name or by a prefix and `*`; `&[]` shows all.
+#[track_caller]
+pub fn timing_diagram<B: Block>(assignments: &[&str], ports: &[&str]) {
+    let block = configured::<B>(assignments);
+    let (name, diagram) = (block.info.name, or_panic(block.diagram(ports)));
+    let package = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").expect("run by cargo"));
+    insta::with_settings!({
+        snapshot_path => package.join("tests/snapshots"),
+        prepend_module_to_snapshot => false,
+        omit_expression => true,
+        description => format!("{name}{}", block.arguments()),
+    }, { insta::assert_snapshot!(name, diagram.text()) });
+
+    let picture = package.join(format!("../../docs/blocks/{name}.svg"));
+    if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
+        or_panic(std::fs::write(&picture, diagram.svg()));
+    }
+    assert!(
+        std::fs::read_to_string(&picture).is_ok_and(|svg| svg == diagram.svg()),
+        "docs/blocks/{name}.svg is stale; run this test with INSTA_UPDATE=always"
+    );
 }

@@ -53,17 +53,14 @@ impl Configured {
             Some(path) => model.start_with_wave(options.seed, path)?,
             None => model.start(options.seed),
         };
-        self.block.verify(&mut sim).map_err(|cause| VerifyError::Failed {
-            block: self.info.name,
-            cause,
-            replay: format!(
-                "lacuna verify {}{} --seed {} --wave failure.fst",
-                self.info.name,
-                self.arguments(),
-                options.seed
-            ),
-        })?;
+        self.block.verify(&mut sim).map_err(|cause| self.failed(cause, options.seed))?;
         Ok(Verified { cycles: sim.cycle(), lint: model.lint().into() })
+    }
+
+    pub(crate) fn failed(&self, cause: lacuna_cosim::Error, seed: u64) -> VerifyError {
+        let (block, arguments) = (self.info.name, self.arguments());
+        let replay = format!("lacuna verify {block}{arguments} --seed {seed} --wave failure.fst");
+        VerifyError::Failed { block, cause, replay }
     }
 
     fn match_ports(&self, design: &Design, model: &Model) -> Result<(), VerifyError> {

@@ -42,7 +42,7 @@ pub use error::{Error, Result};
 pub use model::{Build, Model, WaveFormat};
 pub use pace::Pace;
 pub use rand::Rng;
-pub use sim::{Port, Sim};
+pub use sim::{Frame, Port, Sim};
 pub use stream::{Channel, Handshake, Sink, Source};
 pub use word::{Word, corner_word, field, pack, random_word, signed_field};
 

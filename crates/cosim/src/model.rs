@@ -99,6 +99,16 @@ impl Model {
         Sim::new(Instance::new(self.library.clone(), seed, None), seed, false)
     }
 
+    /// A simulation that keeps a [recording](Sim::recording) of its ports. `state` decides the
+    /// initial state alone: the stimulus is always the same.
+    pub fn start_recording(&self, state: u64) -> Sim {
+        // Scattered, so that neighbouring states share nothing.
+        let state = crate::Rng::random(&mut crate::random(state));
+        let mut sim = Sim::new(Instance::new(self.library.clone(), state, None), 1, false);
+        sim.frames = Some(Vec::new());
+        sim
+    }
+
     /// As [`start`](Self::start), writing a waveform that is complete once the `Sim` is dropped.
     #[track_caller]
     pub fn start_with_wave(&self, seed: u64, path: &Path) -> Result<Sim> {

@@ -22,6 +22,18 @@ impl Port {
     }
 }
 
+/// The ports during a stretch of time in which none changes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Rising edges before it.
+    pub cycle: u64,
+    /// In picoseconds.
+    pub duration: u64,
+    /// In the order of [`Sim::ports`].
+    pub values: Vec<Word>,
+}
+
 pub struct Sim {
     instance: Instance,
     clock: Option<Port>,
@@ -32,6 +44,8 @@ pub struct Sim {
     cycle: u64,
     patience: u64,
     deadline: u64,
+    cycle_limit: u64,
+    pub(crate) frames: Option<Vec<Frame>>,
     seed: u64,
     random: Random,
 }
@@ -47,6 +61,8 @@ impl Sim {
             cycle: 0,
             patience: DEFAULT_PATIENCE,
             deadline: DEFAULT_PATIENCE,
+            cycle_limit: u64::MAX,
+            frames: None,
             seed,
             random: crate::random(seed),
         };
@@ -153,7 +169,23 @@ impl Sim {
         if self.tracing && time > self.time {
             self.instance.dump(self.time);
         }
+        if self.frames.is_some() && time > self.time {
+            self.record(time - self.time);
+        }
         self.time = self.time.max(time);
+    }
+
+    #[cold]
+    fn record(&mut self, duration: u64) {
+        let values = (0..self.ports().len())
+            .map(|index| self.get_word(Port { index, width: self.ports()[index].width }));
+        let frame = Frame { values: values.collect(), cycle: self.cycle, duration };
+        self.frames.get_or_insert_default().push(frame);
+    }
+
+    /// The ports so far, if this run came from [`Model::start_recording`](crate::Model).
+    pub fn recording(&self) -> &[Frame] {
+        self.frames.as_deref().unwrap_or_default()
     }
 
     /// Picoseconds since the start.
@@ -167,6 +199,9 @@ impl Sim {
         clocks.into_iter().for_each(|clock| self.set(clock, true));
         self.settle();
         self.cycle += 1;
+        if self.cycle > self.cycle_limit {
+            return Err(self.failure("the run does not end"));
+        }
         if self.cycle > self.deadline {
             return Err(self.failure(format!("watchdog: no progress in {} cycles", self.patience)));
         }
@@ -216,6 +251,11 @@ impl Sim {
     pub fn watchdog(&mut self, cycles: u64) {
         self.patience = cycles;
         self.progress();
+    }
+
+    /// Fails the run after `cycles` in all, whatever progress it makes.
+    pub fn limit_cycles(&mut self, cycles: u64) {
+        self.cycle_limit = cycles;
     }
 
     /// Restarts the watchdog. Stream agents call it on every transfer.

@@ -130,6 +130,26 @@ pub(crate) struct WritePort {
     pub data: NodeId,
 }
 
+impl Binary {
+    /// The Verilog operator.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Binary::Add => "+",
+            Binary::Sub => "-",
+            Binary::Mul | Binary::MulSigned => "*",
+            Binary::And => "&",
+            Binary::Or => "|",
+            Binary::Xor => "^",
+            Binary::Eq => "==",
+            Binary::Ne => "!=",
+            Binary::Lt | Binary::LtSigned => "<",
+            Binary::Shl => "<<",
+            Binary::Shr => ">>",
+            Binary::ShrSigned => ">>>",
+        }
+    }
+}
+
 impl WritePort {
     pub fn operands(&self) -> [NodeId; 4] {
         [self.clock, self.enable, self.address, self.data]

@@ -1,4 +1,4 @@
-use lacuna_block::testing::verify;
+use lacuna_block::testing::{timing_diagram, verify};
 use lacuna_stream::{SkidBuffer, SyncFifo};
 
 #[test]
@@ -23,4 +23,10 @@ fn odd_fifo() {
 #[test]
 fn large_fifo() {
     verify::<SyncFifo>(&["width=512", "depth=1024"]);
+}
+
+#[test]
+fn timing_diagrams() {
+    timing_diagram::<SkidBuffer>(&[], &[]);
+    timing_diagram::<SyncFifo>(&["depth=3"], &[]);
 }

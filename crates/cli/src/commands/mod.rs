@@ -4,7 +4,9 @@ mod compile;
 mod compress;
 mod generate;
 mod list;
+mod mutate;
 mod run;
+mod sim;
 mod synth;
 mod verify;
 
@@ -26,6 +28,9 @@ pub enum Command {
     Verify(verify::Args),
     /// Measure a block's area and clock rate with Yosys and nextpnr
     Synth(synth::Args),
+    /// Stream your own data through a block's RTL
+    #[command(subcommand)]
+    Sim(sim::Command),
 }
 
 impl Command {
@@ -38,6 +43,7 @@ impl Command {
             Self::Gen(args) => args.run(output),
             Self::Verify(args) => args.run(output),
             Self::Synth(args) => args.run(output),
+            Self::Sim(block) => block.run(output),
         }
     }
 }

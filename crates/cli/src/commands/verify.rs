@@ -24,6 +24,10 @@ pub struct Args {
     /// Check this Verilog in place of the generated one
     #[arg(long, value_name = "FILE.v", requires = "block")]
     rtl: Option<PathBuf>,
+    /// Test the bench: inject N faults, one at a time, and list those it misses
+    #[arg(long, value_name = "N", conflicts_with_all = ["wave", "rtl"])]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    mutate: Option<u16>,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -34,6 +38,10 @@ impl Args {
             self.block.is_some() || self.settings.is_empty(),
             "--set and --config need a block's name"
         );
+        if let Some(count) = self.mutate {
+            let blocks = registry::named_or_all(self.block);
+            return super::mutate::run(blocks, &self.settings, count.into(), self.seed, output);
+        }
         self.wave.as_deref().map(lacuna_data::check_writable).transpose()?;
         let mut options = VerifyOptions::default();
         options.seed = self.seed;

@@ -118,20 +118,7 @@ impl<'a> Expressions<'a> {
     }
 
     fn binary(&mut self, kind: Binary, a: NodeId, b: NodeId) -> String {
-        let symbol = match kind {
-            Binary::Add => "+",
-            Binary::Sub => "-",
-            Binary::Mul | Binary::MulSigned => "*",
-            Binary::And => "&",
-            Binary::Or => "|",
-            Binary::Xor => "^",
-            Binary::Eq => "==",
-            Binary::Ne => "!=",
-            Binary::Lt | Binary::LtSigned => "<",
-            Binary::Shl => "<<",
-            Binary::Shr => ">>",
-            Binary::ShrSigned => ">>>",
-        };
+        let symbol = kind.symbol();
         let mut side = |id: NodeId, signed: bool| match self.inlined(id) {
             _ if signed => format!("$signed({})", self.value(id)),
             Some(&Op::Binary(inner, ..))

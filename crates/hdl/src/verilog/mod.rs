@@ -7,6 +7,7 @@ mod plan;
 
 use crate::netlist::{Netlist, TOP};
 pub(crate) use names::check_identifier;
+pub(crate) use plan::stems;
 use std::collections::HashMap;
 
 pub(crate) fn write(netlist: &Netlist) -> String {

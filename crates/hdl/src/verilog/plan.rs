@@ -89,7 +89,7 @@ fn route(netlist: &Netlist, plans: &mut [ModulePlan], id: NodeId, user: ScopeId)
 }
 
 /// An unnamed node is called after the first named one that it helps to compute.
-fn stems<'a>(netlist: &'a Netlist, live: &[bool]) -> Vec<Option<&'a str>> {
+pub(crate) fn stems<'a>(netlist: &'a Netlist, live: &[bool]) -> Vec<Option<&'a str>> {
     let mut stems: Vec<Option<&str>> = netlist.nodes.iter().map(|n| n.name.as_deref()).collect();
     let nodes = netlist.nodes.iter().enumerate().filter(|(id, _)| live[*id]);
     let nodes = nodes.filter_map(|(_, n)| Some((n.name.as_deref()?, n.op.operands())));
