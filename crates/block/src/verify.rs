@@ -13,6 +13,8 @@ pub struct VerifyOptions {
     pub wave: Option<PathBuf>,
     /// Verilog to check in place of the generated one.
     pub rtl: Option<String>,
+    /// Lets synchronisers resolve early or late. It has no effect on `rtl`.
+    pub metastability: bool,
 }
 
 /// A run that passed.
@@ -46,7 +48,14 @@ impl Configured {
             WaveFormat::of(path).ok_or_else(|| VerifyError::Input(unknown()))
         });
         let design = self.design()?;
-        let verilog = options.rtl.clone().unwrap_or_else(|| design.verilog());
+        let verilog = match &options.rtl {
+            Some(verilog) => verilog.clone(),
+            None if options.metastability => {
+                let fault = "the block has no clock crossing, so nothing can be metastable";
+                design.with_metastability().ok_or(VerifyError::Input(fault.into()))?.verilog()
+            }
+            None => design.verilog(),
+        };
         let model = Build::verilog(verilog).waves(waves.transpose()?).compile()?;
         self.match_ports(&design, &model)?;
         let mut sim = match &options.wave {

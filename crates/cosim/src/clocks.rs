@@ -1,6 +1,6 @@
 //! Several free-running clocks.
 
-use crate::{Port, Random, Result, Rng, Sim};
+use crate::{Port, Random, Result, Rng, Sim, Word, random_word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ClockId(usize);
@@ -22,9 +22,15 @@ struct Clock {
     next_toggle: u64,
     high: bool,
     running: bool,
+    last_rise: u64,
+    /// The inputs that make synchronisers miss what this clock's last edge changed.
+    unsettled: Vec<Port>,
 }
 
 /// Drives clocks of unrelated periods, one rising edge at a time. Times are in picoseconds.
+///
+/// On a design [with metastability](lacuna_hdl::Design::with_metastability), each bit that changed
+/// less than half the shortest period before an edge is caught or missed at random.
 pub struct Clocks {
     clocks: Vec<Clock>,
     random: Random,
@@ -42,7 +48,12 @@ impl Clocks {
         assert!(jitter < half_period, "jitter must be under half the period");
         sim.set(port, false);
         let next_toggle = sim.time() + half_period;
+        let suffix = format!("_from_{name}");
+        let names = sim.ports().iter().map(|port| port.name.as_str());
+        let unsettled = names.filter(|n| n.starts_with("unsettled_") && n.ends_with(&suffix));
         self.clocks.push(Clock {
+            last_rise: sim.time(),
+            unsettled: unsettled.map(|name| sim.port(name)).collect(),
             port,
             half_period,
             jitter,
@@ -81,11 +92,27 @@ impl Clocks {
                 sim.set(clock.port, false);
             }
         }
+        self.unsettle(sim, edges);
         sim.settle();
         sample(sim, edges)?;
         let rising =
             self.clocks.iter().enumerate().filter(|(index, _)| edges.contains(ClockId(*index)));
         sim.rise(rising.map(|(_, clock)| clock.port))?;
         Ok(edges)
+    }
+
+    fn unsettle(&mut self, sim: &mut Sim, edges: Edges) {
+        let window = self.clocks.iter().map(|clock| clock.half_period).min().unwrap_or_default();
+        for (index, clock) in self.clocks.iter_mut().enumerate() {
+            let recent = sim.time() - clock.last_rise < window;
+            for &port in &clock.unsettled {
+                let missed =
+                    if recent { random_word(&mut self.random, port.width()) } else { Word::ZERO };
+                sim.set_word(port, &missed);
+            }
+            if edges.contains(ClockId(index)) {
+                clock.last_rise = sim.time();
+            }
+        }
     }
 }

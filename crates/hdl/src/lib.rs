@@ -28,6 +28,7 @@ mod design;
 mod fold;
 mod kernel;
 mod memory;
+mod metastability;
 mod module;
 mod mutate;
 mod netlist;

@@ -186,7 +186,11 @@ impl Module {
             asynchronous: self.domain().asynchronous,
             value: value.expect("a reset value must be a constant"),
         };
-        signal.edit_register(|register| register.reset = Some(reset));
+        // An asynchronous reset that is low from the start has no edge in a two-state simulator.
+        let power_up = reset.asynchronous.then(|| reset.value.clone());
+        signal.edit_register(|register| {
+            (register.reset, register.power_up) = (Some(reset), power_up)
+        });
         signal
     }
 

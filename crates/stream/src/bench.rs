@@ -12,6 +12,7 @@ pub(crate) fn verify(sim: &mut Sim, capacity: usize, latency: u64) -> Result<()>
         channel.reset(sim, 1)?;
         channel.expect_silence(sim, 4)?;
         channel.set_pace(pace);
+        channel.sink.waits_for_valid = pace.1 == Pace::Percent(60);
         channel.source.send(words.clone());
         let start = sim.cycle();
         channel.expect(sim, words.clone())?;
@@ -33,7 +34,7 @@ pub(crate) fn verify(sim: &mut Sim, capacity: usize, latency: u64) -> Result<()>
         }
         sim.expect_eq("the number of words that fit", count - channel.source.pending(), capacity)?;
         channel.set_pace((Pace::Full, Pace::Percent(70)));
-        let taken = random.random_range(0..2 * capacity);
+        let taken = if pace.1 == Pace::Full { 0 } else { random.random_range(0..2 * capacity) };
         channel.expect(sim, words.into_iter().take(taken))?;
         expect_level(sim, count - channel.source.pending() - taken)?;
     }

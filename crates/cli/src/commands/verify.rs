@@ -24,6 +24,9 @@ pub struct Args {
     /// Check this Verilog in place of the generated one
     #[arg(long, value_name = "FILE.v", requires = "block")]
     rtl: Option<PathBuf>,
+    /// Let each synchroniser bit that changes near a clock edge resolve early or late
+    #[arg(long, requires = "block", conflicts_with_all = ["rtl", "mutate"])]
+    metastability: bool,
     /// Test the bench: inject N faults, one at a time, and list those it misses
     #[arg(long, value_name = "N", conflicts_with_all = ["wave", "rtl"])]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
@@ -45,6 +48,7 @@ impl Args {
         self.wave.as_deref().map(lacuna_data::check_writable).transpose()?;
         let mut options = VerifyOptions::default();
         options.seed = self.seed;
+        options.metastability = self.metastability;
         options.wave = self.wave;
         options.rtl = self.rtl.as_deref().map(lacuna_data::read_text).transpose()?;
 
@@ -61,7 +65,8 @@ impl Args {
                 }
                 Err(failure @ VerifyError::Failed { .. }) => {
                     let rtl = self.rtl.as_ref().map(|path| format!(" --rtl {path:?}"));
-                    let failure = format!("{failure}{}", rtl.unwrap_or_default());
+                    let mode = if self.metastability { " --metastability" } else { "" };
+                    let failure = format!("{failure}{mode}{}", rtl.unwrap_or_default());
                     text += &format!("{name}: FAILED\n");
                     results.push(json!({"block": name, "passed": false, "failure": failure}));
                     failures.push(failure);
