@@ -121,6 +121,10 @@ impl<'a> Expressions<'a> {
         let symbol = kind.symbol();
         let mut side = |id: NodeId, signed: bool| match self.inlined(id) {
             _ if signed => format!("$signed({})", self.value(id)),
+            // Braces stop the product's width from reaching into the operand.
+            Some(Op::Not(_) | Op::Binary(..) | Op::Mux { .. }) if kind == Binary::Mul => {
+                format!("{{{}}}", self.value(id))
+            }
             Some(&Op::Binary(inner, ..))
                 if inner == kind && matches!(kind, Binary::And | Binary::Or | Binary::Xor) =>
             {

@@ -1,0 +1,4 @@
+mod checks;
+mod expressions;
+mod kernels;
+mod writer;
