@@ -1,6 +1,6 @@
 //! The tile's parameters.
 
-use crate::{bench, rtl};
+use crate::{bench, lane_order, rtl};
 use lacuna_block::{Block, ConfigError, Info, Param, Settings};
 use lacuna_cosim::{Result, Sim};
 use lacuna_hdl::Module;
@@ -16,9 +16,45 @@ pub struct Tile {
     /// Zero when `lookahead` is 1, and below `lanes`.
     pub lookaside: usize,
     pub weight_slices: usize,
+    /// Each multiplier serves two output channels, and skips their zero weights.
+    pub dual_sparsity: bool,
+    pub shuffle: bool,
+    pub compressed_weights: bool,
+    /// 8 for int8 alone. 16 adds uint8, int16 and uint16, chosen at run time.
+    pub operand_bits: usize,
 }
 
 impl Tile {
+    /// Output channels computed at once.
+    pub fn outputs(&self) -> usize {
+        self.cols * self.turns()
+    }
+
+    /// How often an activation may have to be issued: twice if both weights of a multiplier meet it.
+    pub(crate) fn turns(&self) -> usize {
+        1 + usize::from(self.dual_sparsity)
+    }
+
+    /// Entries in the scheduler's window: one for each turn of each slice.
+    pub(crate) fn window(&self) -> usize {
+        self.lookahead * self.turns()
+    }
+
+    /// For each slice of an output in turn, the original lane that each lane gets.
+    pub(crate) fn lane_orders(&self) -> impl Iterator<Item = Vec<usize>> {
+        lane_order(self.lanes)
+            .map(|order| if self.shuffle { order } else { (0..self.lanes).collect() })
+    }
+
+    pub(crate) fn is_wide(&self) -> bool {
+        self.operand_bits > 8
+    }
+
+    /// Bits of a sum.
+    pub(crate) fn sum_bits(&self) -> usize {
+        if self.is_wide() { 48 } else { 32 }
+    }
+
     /// Lanes whose weights each row of multipliers holds.
     pub(crate) fn reach(&self) -> usize {
         2 * self.lookaside + 1
@@ -26,7 +62,7 @@ impl Tile {
 
     /// Outputs that can be in the window at once.
     pub(crate) fn trees(&self) -> usize {
-        self.lookahead.min(2)
+        self.window().min(2)
     }
 
     /// Where a free lane looks for work, as (slice, pairing), best first.
@@ -35,7 +71,7 @@ impl Tile {
     pub(crate) fn options(&self) -> Vec<(usize, isize)> {
         let pairings =
             (1..=self.lookaside as isize).flat_map(|distance| [distance, -distance]).chain([0]);
-        (1..self.lookahead)
+        (1..self.window())
             .flat_map(|depth| pairings.clone().map(move |pairing| (depth, pairing)))
             .collect()
     }
@@ -69,26 +105,49 @@ impl Block for Tile {
                 4..=16384,
                 "slices of weights held; 680 fills block RAMs",
             ),
+            Param::number(
+                "dual_sparsity",
+                0,
+                0..=1,
+                "skip zero weights too, with two channels to a multiplier",
+            ),
+            Param::number("shuffle", 0, 0..=1, "permute each slice's lanes, to spread non-zeros"),
+            Param::number("compressed_weights", 0, 0..=1, "load weights without their zeros"),
+            Param::number("operand_bits", 8, 8..=16, "16 adds uint8, int16 and uint16 operands")
+                .power_of_two(),
         ];
-        Info {
-            name: "tile",
-            summary: "Zero-skipping int8 multiplier array with the TFLite rescale",
-            params,
-        }
+        let summary = "Zero-skipping integer multiplier array with the TFLite rescale";
+        Info { name: "tile", summary, params }
     }
 
     fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
         let (lanes, lookahead) = (settings.number("lanes"), settings.number("lookahead"));
-        if lookahead > lanes {
-            return Err(ConfigError::new(format!(
-                "lookahead={lookahead} must not exceed lanes={lanes}"
-            )));
-        }
-        // There is nothing to find beside a window of one slice, or beyond the last lane.
-        let lookaside =
-            if lookahead == 1 { 0 } else { settings.number("lookaside").min(lanes - 1) };
-        let (cols, weight_slices) = (settings.number("cols"), settings.number("weight_slices"));
-        Ok(Self { lanes, cols, lookahead, lookaside, weight_slices })
+        let is_on = |name| settings.number(name) == 1;
+        let dual_sparsity = is_on("dual_sparsity");
+        // There is nothing to find beside a window of one entry, or beyond the last lane.
+        let reachable = if lookahead == 1 && !dual_sparsity { 0 } else { lanes - 1 };
+        let tile = Self {
+            lanes,
+            cols: settings.number("cols"),
+            lookahead,
+            lookaside: settings.number("lookaside").min(reachable),
+            weight_slices: settings.number("weight_slices"),
+            dual_sparsity,
+            shuffle: is_on("shuffle"),
+            compressed_weights: is_on("compressed_weights"),
+            operand_bits: settings.number("operand_bits"),
+        };
+        let broken = if tile.window() > lanes {
+            let limit = if dual_sparsity { "half of " } else { "" };
+            format!("lookahead={lookahead} must not exceed {limit}lanes={lanes}")
+        } else if tile.shuffle && !lanes.is_power_of_two() {
+            format!("shuffle=1 needs a power of two for lanes, not {lanes}")
+        } else if dual_sparsity && tile.is_wide() {
+            "dual_sparsity=1 needs operand_bits=8".into()
+        } else {
+            return Ok(tile);
+        };
+        Err(ConfigError::new(broken))
     }
 
     fn build(&self, m: &mut Module) {

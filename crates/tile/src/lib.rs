@@ -8,7 +8,9 @@
 mod bench;
 mod config;
 mod model;
+mod prepare;
 mod rtl;
 
 pub use config::Tile;
-pub use rtl::{Activity, Mode, Slices, WeightWord};
+pub use prepare::{compress_weights, lane_order};
+pub use rtl::{Activity, Mode, OperandType, Slices, WeightWord};

@@ -10,11 +10,36 @@ pub(crate) struct Column {
     pub exponent: i32,
 }
 
+/// An operand's type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Int8,
+    Uint8,
+    Int16,
+    Uint16,
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Int8, Self::Uint8, Self::Int16, Self::Uint16];
+
+    pub fn limits(self) -> (i32, i32) {
+        [(-128, 127), (0, 255), (-32768, 32767), (0, 65535)][self as usize]
+    }
+
+    pub fn bytes(self) -> u64 {
+        1 + self as u64 / 2
+    }
+}
+
 /// What holds for a whole layer.
 #[derive(Clone, Debug)]
 pub(crate) struct Layer {
     pub depthwise: bool,
-    pub input_zero_point: i8,
+    /// Of the activations and of the weights.
+    pub kinds: [Kind; 2],
+    pub input_zero_point: i32,
+    /// For a wide tile: sums are divided by 2 to this power, then saturated to 32 bits.
+    pub sum_shift: u32,
     pub output_zero_point: i8,
     pub min: i8,
     pub max: i8,
@@ -22,25 +47,54 @@ pub(crate) struct Layer {
 }
 
 /// One activation for each lane.
-pub(crate) type Slice = Vec<i8>;
-/// The weights that meet a slice, by lane and then column. A depthwise layer has one row.
-pub(crate) type Weights = Vec<Vec<i8>>;
+pub(crate) type Slice = Vec<i32>;
+/// The weights that meet a slice, by lane and then channel. A depthwise layer has one row.
+pub(crate) type Weights = Vec<Vec<i32>>;
 
 impl Layer {
-    pub fn output(&self, slices: &[Slice], weights: &[Weights]) -> Vec<i8> {
-        let value = |x: i8| i32::from(x) - i32::from(self.input_zero_point);
-        let result = |(col, column): (usize, &Column)| {
+    /// Each channel's dot product. In a depthwise layer, column `c` of `cols` sees lane `c`.
+    pub fn sums(&self, slices: &[Slice], weights: &[Weights], cols: usize) -> Vec<i64> {
+        let product =
+            |x: i32, weight: i32| i64::from(x - self.input_zero_point) * i64::from(weight);
+        let sum = |channel: usize| {
             let terms = slices.iter().zip(weights).map(|(slice, weights)| match self.depthwise {
-                true => slice.get(col).map_or(0, |&x| value(x) * i32::from(weights[0][col])),
-                false => {
-                    slice.iter().zip(weights).map(|(&x, row)| value(x) * i32::from(row[col])).sum()
-                }
+                true => slice.get(channel % cols).map_or(0, |&x| product(x, weights[0][channel])),
+                false => slice.iter().zip(weights).map(|(&x, row)| product(x, row[channel])).sum(),
             });
-            let scaled = rescale(terms.fold(column.bias, i32::wrapping_add), column);
-            (scaled + i128::from(self.output_zero_point)).clamp(self.min.into(), self.max.into())
-                as i8
+            terms.sum()
         };
-        self.columns.iter().enumerate().map(result).collect()
+        (0..self.columns.len()).map(sum).collect()
+    }
+
+    pub fn outputs(&self, sums: &[i64]) -> Vec<i8> {
+        let output = |(sum, column): (&i64, &Column)| {
+            let narrowed = (sum + (1 << self.sum_shift >> 1)) >> self.sum_shift;
+            let biased =
+                (narrowed.clamp(i32::MIN.into(), i32::MAX.into()) as i32).wrapping_add(column.bias);
+            let scaled = rescale(biased, column) + i128::from(self.output_zero_point);
+            scaled.clamp(self.min.into(), self.max.into()) as i8
+        };
+        sums.iter().zip(&self.columns).map(output).collect()
+    }
+
+    /// For each turn of each slice of an output, the lanes with something to multiply.
+    pub fn work(&self, tile: &Tile, slices: &[Slice], weights: &[Weights]) -> Vec<Vec<bool>> {
+        let mut work = Vec::new();
+        for ((slice, weights), order) in slices.iter().zip(weights).zip(tile.lane_orders()) {
+            let most_weights = |row: &[i32]| {
+                let count = |col: usize| {
+                    row[col..].iter().step_by(tile.cols).filter(|&&weight| weight != 0).count()
+                };
+                if tile.dual_sparsity { (0..tile.cols).map(count).max().unwrap_or(0) } else { 1 }
+            };
+            let live = |lane: usize, turn: usize| {
+                slice[lane] != self.input_zero_point && most_weights(&weights[lane]) > turn
+            };
+            work.extend(
+                (0..tile.turns()).map(|turn| order.iter().map(|&lane| live(lane, turn)).collect()),
+            );
+        }
+        work
     }
 }
 
@@ -51,14 +105,14 @@ fn rescale(sum: i32, column: &Column) -> i128 {
     high.signum() * ((high.abs() + divisor / 2) / divisor)
 }
 
-/// Cycles in which the multipliers work when data is always there. Each slice is given as the
-/// output it belongs to and which of its activations are not zero.
+/// Cycles in which the multipliers work when data is always there. Each entry is given as the
+/// output it belongs to and its [`work`](Layer::work).
 pub(crate) fn issue_cycles(tile: &Tile, mut slices: Vec<(usize, Vec<bool>)>) -> u64 {
     let (mut head, mut cycles) = (0, 0);
     while head < slices.len() {
         let (output, mut busy) = slices[head].clone();
         let reachable = |slice: &&(usize, Vec<bool>)| slice.0 < output + tile.trees();
-        let visible = slices[head..].iter().take(tile.lookahead).take_while(reachable).count();
+        let visible = slices[head..].iter().take(tile.window()).take_while(reachable).count();
         for (depth, pairing) in tile.options().into_iter().filter(|option| option.0 < visible) {
             for (lane, busy) in busy.iter_mut().enumerate().filter(|(_, busy)| !**busy) {
                 let home = tile.partner(lane, pairing);

@@ -25,3 +25,27 @@ fn large() {
 fn a_window_deeper_than_the_lanes_is_refused() {
     assert!(refusal::<Tile>(&["lanes=2"]).contains("lookahead=3 must not exceed lanes=2"));
 }
+
+#[test]
+fn dual_sparsity_with_shuffled_and_compressed_weights() {
+    verify::<Tile>(&[
+        "lanes=4",
+        "cols=5",
+        "lookahead=2",
+        "weight_slices=30",
+        "dual_sparsity=1",
+        "shuffle=1",
+        "compressed_weights=1",
+    ]);
+}
+
+#[test]
+fn sixteen_bit_operands() {
+    verify::<Tile>(&[
+        "lanes=3",
+        "cols=2",
+        "weight_slices=12",
+        "operand_bits=16",
+        "compressed_weights=1",
+    ]);
+}

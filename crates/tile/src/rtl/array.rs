@@ -1,15 +1,21 @@
 //! The multipliers, adder trees and accumulators.
 
-use super::Mode;
+use super::phases::Phase;
 use super::select::{Row, Rows};
 use super::weights::{self, Write};
+use super::{Mode, dual};
 use crate::Tile;
 use lacuna_hdl::{Module, Signal};
 use lacuna_stream::{Ram, Stream};
 
 /// Finished outputs that can wait for the consumer.
 pub(super) const OUTPUT_CAPACITY: usize = 32;
-const SUM_BITS: usize = 32;
+const ROW_LATENCY: usize = 3;
+
+/// Cycles from a row's work to the accumulators.
+pub(super) fn latency(tile: &Tile) -> usize {
+    ROW_LATENCY + tile.lanes.next_power_of_two().ilog2() as usize
+}
 
 pub(super) fn multiply_accumulate(
     m: &mut Module,
@@ -17,15 +23,16 @@ pub(super) fn multiply_accumulate(
     mode: &Mode,
     write: &Write,
     work: &Rows,
+    phases: &[Phase],
 ) -> Stream<Vec<Signal>> {
     let products: Vec<Vec<Vec<Signal>>> = (0..tile.lanes)
         .map(|lane| {
             m.module("row", &format!("row_{lane}"), |m| {
-                row(m, tile, mode, write, lane, &work.rows[lane])
+                row(m, tile, mode, write, lane, &work.rows[lane], &phases[1])
             })
         })
         .collect();
-    let latency = ROW_LATENCY + tile.lanes.next_power_of_two().ilog2() as usize;
+    let latency = latency(tile);
     let mut queues = Vec::new();
     for (tree, &completes) in work.completes.iter().enumerate() {
         let delay = |flag, stage| m.flag(&format!("tree_{tree}_completes_{stage}"), flag);
@@ -35,10 +42,10 @@ pub(super) fn multiply_accumulate(
             m.flag(&format!("tree_{tree}_flushed_{stage}"), flag)
         });
         let restart = m.named(&format!("tree_{tree}_restart"), completes | !flushed);
-        let sums = (0..tile.cols).map(|col| {
+        let sums = (0..tile.outputs()).map(|col| {
             let products = products.iter().map(|row| row[tree][col]).collect();
             m.module("column", &format!("tree_{tree}_column_{col}"), |m| {
-                column(m, products, restart)
+                column(m, tile, products, restart, &phases[latency])
             })
         });
         let sums: Vec<Signal> = sums.collect();
@@ -59,8 +66,6 @@ pub(super) fn multiply_accumulate(
     in_order(m, queues)
 }
 
-const ROW_LATENCY: usize = 3;
-
 /// One row: its weights and a multiplier for each column. Returns each tree's products.
 fn row(
     m: &mut Module,
@@ -69,41 +74,73 @@ fn row(
     write: &Write,
     lane: usize,
     work: &Row,
+    phase: &Phase,
 ) -> Vec<Vec<Signal>> {
     m.comment("One row of multipliers and the weights of every lane it can reach.");
     let work = m.named("work", work.clone());
     let write_enable = m.named("write_enable", write.enables[lane]);
-    let ram =
-        m.memory("weight_ram", 8 * tile.cols, 1 << weights::address_bits(tile)).collision_free();
+    let ram = m
+        .memory("weight_ram", write.values.width(), 1 << weights::address_bits(tile))
+        .collision_free();
     ram.write(m, write_enable, write.address, write.values);
     let read = ram.read(m, "weights_read", m.constant(1, 1), work.weight_address);
-    let weights = m.reg("weight", read.chunks(8));
-
     let waiting = m.reg("waiting", work);
+
+    let (weights, upper): (Vec<Signal>, Vec<Signal>) = match (waiting.second_turn, &mode.types) {
+        (Some(second_turn), _) => dual::choose(tile, read, second_turn).into_iter().unzip(),
+        (_, Some((_, kind))) => (
+            read.chunks(16)
+                .into_iter()
+                .map(|field| kind.digit(kind.value(field), phase.weight_high))
+                .collect(),
+            vec![],
+        ),
+        _ => (read.chunks(8), vec![]),
+    };
+    let (weights, upper) = (m.reg("weight", weights), m.reg("to_upper", upper));
+    let digit = |value: Signal| {
+        mode.types.as_ref().map_or(value, |(kind, _)| kind.digit(value, phase.activation_high))
+    };
     let activations: Vec<Signal> = match &waiting.slice {
-        None => vec![m.reg("activation", waiting.activation); tile.cols],
+        None => vec![m.reg("activation", digit(waiting.activation)); tile.cols],
         Some(slice) => {
             let own = |col: usize| slice.get(col).copied().unwrap_or(waiting.activation.like(0));
             m.reg(
                 "activation",
                 (0..tile.cols)
-                    .map(|col| mode.depthwise.mux(own(col), waiting.activation))
+                    .map(|col| digit(mode.depthwise.mux(own(col), waiting.activation)))
                     .collect(),
             )
         }
     };
     let trees = m.reg("to_tree", waiting.trees);
-    // 255 × −128 is the largest product, and it fits 16 bits.
-    let products = activations.iter().zip(weights).map(|(&a, w)| (a.signed() * w.signed()).low(16));
+    // The largest products are 255 × −128 in an int8 tile, and −256 × 255 in a wide one.
+    let bits = 16 + usize::from(tile.is_wide());
+    let products =
+        activations.iter().zip(weights).map(|(&a, w)| (a.signed() * w.signed()).low(bits));
     let products: Vec<Signal> = m.named("product", products.collect());
     // The flip-flops' synchronous clear does the steering, so it takes no logic.
-    let steered =
-        trees.iter().map(|chosen| products.iter().map(|&product| chosen.mux(product, 0)).collect());
+    let steer = |chosen: Signal, channel: usize| {
+        let (col, is_lower) = (channel % tile.cols, channel < tile.cols);
+        upper
+            .get(col)
+            .map_or(chosen, |&upper| chosen & if is_lower { !upper } else { upper })
+            .mux(products[col], 0)
+    };
+    let steered = trees
+        .iter()
+        .map(|&chosen| (0..tile.outputs()).map(|channel| steer(chosen, channel)).collect());
     m.reg("tree", steered.collect())
 }
 
 /// Sums one product from each row, a level a cycle, and accumulates until `restart`.
-fn column(m: &mut Module, products: Vec<Signal>, restart: Signal) -> Signal {
+fn column(
+    m: &mut Module,
+    tile: &Tile,
+    products: Vec<Signal>,
+    restart: Signal,
+    phase: &Phase,
+) -> Signal {
     m.comment("An adder tree and its accumulator.");
     let restart = m.named("restart", restart);
     let mut level = m.named("product", products);
@@ -113,8 +150,12 @@ fn column(m: &mut Module, products: Vec<Signal>, restart: Signal) -> Signal {
             .map(|pair| pair.get(1).map_or(pair[0], |&right| pair[0].add_wide(right)));
         level = m.reg(&format!("level_{depth}"), sums.collect());
     }
-    let partial = m.register("partial", SUM_BITS).signed();
-    let total = m.named("total", partial + level[0].extend(SUM_BITS));
+    let high_bytes = [phase.activation_high, phase.weight_high];
+    let term = high_bytes
+        .into_iter()
+        .fold(level[0].extend(tile.sum_bits()), |term, high| high.mux(term << 8, term));
+    let partial = m.register("partial", tile.sum_bits()).signed();
+    let total = m.named("total", partial + term);
     partial.set(restart.mux(0, total));
     m.reg("sum", total)
 }

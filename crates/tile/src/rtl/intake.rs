@@ -1,6 +1,6 @@
 //! Admits slices: removes the zero point, finds the zeros and pairs each slice with its weights.
 
-use super::{Mode, Slices, weights};
+use super::{Mode, Slices, dual, shuffle, weights};
 use crate::Tile;
 use crate::rtl::{array, queue};
 use lacuna_hdl::{Module, Signal, all, bits_for, bundle, concat, count_ones};
@@ -20,9 +20,31 @@ bundle! {
 bundle! {
     /// What the multipliers need of a slice.
     pub(super) struct Payload {
-        /// Nine signed bits for each lane.
+        /// For each lane, the signed distance from the zero point.
         pub values: Vec<Signal>,
         pub weight_address: Signal,
+        pub second_turn: Option<Signal>,
+    }
+}
+
+bundle! {
+    /// A slice on its way into the queue, if `push` is set.
+    pub(super) struct Entry {
+        pub push: Signal,
+        pub tag: Tag,
+        pub payload: Payload,
+    }
+}
+
+impl Entry {
+    /// The entries one cycle later.
+    pub fn delayed(m: &mut Module, name: &str, entries: Vec<Self>) -> Vec<Self> {
+        let delayed =
+            entries.into_iter().enumerate().map(|(index, Self { push, tag, payload })| {
+                let (tag, payload) = m.reg(&format!("{name}_{index}"), (tag, payload));
+                Self { push: m.flag(&format!("{name}_{index}_push"), push), tag, payload }
+            });
+        delayed.collect()
     }
 }
 
@@ -43,24 +65,24 @@ pub(super) struct Feedback {
 }
 
 pub(super) struct Intake {
-    /// Which of the slices enter the queue in this cycle.
-    pub push: Vec<Signal>,
-    pub tags: Vec<Tag>,
-    pub payloads: Vec<Payload>,
+    pub entries: Vec<Entry>,
     pub awaiting_weights: Signal,
     pub awaiting_sink: Signal,
 }
 
-fn prepare(mode: &Mode, input: Slices) -> Prepared {
-    let lanes = |slice: &Signal| slice.chunks(8).into_iter();
+fn prepare(tile: &Tile, mode: &Mode, input: Slices) -> Prepared {
+    let value =
+        |x: Signal| mode.types.as_ref().map_or(x.signed(), |(activations, _)| activations.value(x));
+    let zero = value(mode.zero_point);
+    let lanes = |slice: &Signal| slice.chunks(tile.operand_bits).into_iter().map(value);
     let tag = |(slice, (&last, &present)): (&Signal, (&Signal, &Signal))| Tag {
         // A depthwise slice is issued whole, so the scheduler has nothing to place.
-        live: concat(lanes(slice).map(|x| x.ne(mode.zero_point) & !mode.depthwise)),
+        live: concat(lanes(slice).map(|x| x.ne(zero) & !mode.depthwise)),
         last: last & present,
         release: !input.keep,
     };
     let centred =
-        |slice| lanes(slice).map(|x| x.signed().sub_wide(mode.zero_point.signed())).collect();
+        |slice| lanes(slice).map(|x| x.sub_wide(zero).low(tile.operand_bits + 1)).collect();
     Prepared {
         slices: input.values.iter().map(centred).collect(),
         tags: input.values.iter().zip(input.last.iter().zip(&input.present)).map(tag).collect(),
@@ -75,19 +97,19 @@ pub(super) fn admit(
     tile: &Tile,
     mode: &Mode,
     input: Stream<Slices>,
-    weights_end: Signal,
+    store: &weights::Store,
     feedback: &Feedback,
 ) -> Intake {
     m.comment(
         "Admits slices once their weights are loaded and there is room for them and their outputs.",
     );
-    let input = input.map(|slices| prepare(mode, slices)).stage(m, "offered");
+    let input = input.map(|slices| prepare(tile, mode, slices)).stage(m, "offered");
     let offered = &input.data;
     let go = m.named("go", input.fire());
 
-    let next = m.state("next_weights", weights_end.width(), 0);
-    let pass_start = m.state("pass_start", weights_end.width(), 0);
-    let ahead = m.named("weights_ahead", weights_end - next);
+    let next = m.state("next_weights", store.end.width(), 0);
+    let pass_start = m.state("pass_start", store.end.width(), 0);
+    let ahead = m.named("weights_ahead", store.end - next);
     let covered = offered
         .present
         .iter()
@@ -101,21 +123,32 @@ pub(super) fn admit(
     pass_start.set_when(go & !offered.keep, after);
 
     let outputs = count_ones(offered.tags.iter().map(|tag| tag.last));
+    let added = go.mux(count.append_zeros(tile.turns() - 1), 0);
     let queue_room =
-        room(m, "queue", queue::capacity(tile), tile, go.mux(count, 0), feedback.retired);
+        room(m, "queue", queue::capacity(tile), tile.window(), added, feedback.retired);
+    let added = go.mux(outputs, 0);
     let output_room =
-        room(m, "output", array::OUTPUT_CAPACITY, tile, go.mux(outputs, 0), feedback.output_taken);
+        room(m, "output", array::OUTPUT_CAPACITY, tile.lookahead, added, feedback.output_taken);
     input.ready.drive(has_weights & queue_room & output_room);
 
-    let payloads = offered.slices.iter().zip(addresses).map(|(values, address)| Payload {
-        values: values.clone(),
-        weight_address: address.low(weights::address_bits(tile)),
-    });
-    let push: Vec<Signal> = offered.present.iter().map(|&present| go & present).collect();
+    let entry = |k: usize| Entry {
+        push: m.named(&format!("push_{k}"), go & offered.present[k]),
+        tag: offered.tags[k].clone(),
+        payload: Payload {
+            values: offered.slices[k].clone(),
+            weight_address: addresses[k].low(weights::address_bits(tile)),
+            second_turn: None,
+        },
+    };
+    let mut entries: Vec<Entry> = (0..tile.lookahead).map(entry).collect();
+    if tile.shuffle {
+        entries = m.module("shuffler", "shuffler", |m| shuffle::shuffle(m, tile, mode, entries));
+    }
+    if tile.dual_sparsity {
+        entries = m.module("turns", "turns", |m| dual::split(m, tile, &store.write, entries));
+    }
     Intake {
-        push: m.named("push", push),
-        tags: offered.tags.clone(),
-        payloads: payloads.collect(),
+        entries,
         awaiting_weights: m.flag("awaiting_weights", input.valid & !has_weights),
         awaiting_sink: m.flag("awaiting_sink", input.valid & !output_room),
     }
@@ -126,7 +159,7 @@ fn room(
     m: &mut Module,
     name: &str,
     capacity: usize,
-    tile: &Tile,
+    beat: usize,
     added: Signal,
     removed: Signal,
 ) -> Signal {
@@ -136,5 +169,5 @@ fn room(
     let used = m.state(&format!("{name}_used"), width, 0);
     let next = m.named(&format!("{name}_used_next"), used + added - removed);
     used.set(next);
-    m.flag(&format!("{name}_room"), next.le(capacity - 2 * tile.lookahead))
+    m.flag(&format!("{name}_room"), next.le(capacity - 2 * beat))
 }

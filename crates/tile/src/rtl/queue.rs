@@ -1,4 +1,4 @@
-//! A queue that takes and gives up to `lookahead` entries a cycle. Consecutive entries sit in
+//! A queue that takes and gives up to `window` entries a cycle. Consecutive entries sit in
 //! different banks of distributed RAM.
 
 use crate::Tile;
@@ -8,7 +8,7 @@ use lacuna_hdl::{Bundle, Module, Signal, any, count_ones, index_bits};
 const ROWS: usize = 16;
 
 pub(super) fn banks(tile: &Tile) -> usize {
-    tile.lookahead.next_power_of_two()
+    tile.window().next_power_of_two()
 }
 
 pub(super) fn capacity(tile: &Tile) -> usize {

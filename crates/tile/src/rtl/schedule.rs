@@ -1,7 +1,7 @@
 //! The skip decision. It is the tile's one feedback loop, so it sees only each slice's mask of
 //! non-zero lanes; the values follow a cycle later.
 
-use super::intake::Tag;
+use super::intake::{Entry, Tag};
 use super::queue;
 use crate::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, count_ones, index_bits};
@@ -36,20 +36,23 @@ bundle! {
     }
 }
 
-pub(super) fn schedule(m: &mut Module, tile: &Tile, tags: &[Tag], push: &[Signal]) -> Issue {
+/// Decides in each cycle with `advance` set.
+pub(super) fn schedule(m: &mut Module, tile: &Tile, entries: &[Entry], advance: Signal) -> Issue {
+    let (tags, push): (Vec<Tag>, Vec<Signal>) =
+        entries.iter().map(|entry| (entry.tag.clone(), entry.push)).unzip();
     m.comment("Fills the lanes that the head slice leaves free from the slices behind it.");
     let shape = Slot {
         tag: tags[0].clone(),
         real: push[0],
         bank: m.constant(index_bits(queue::banks(tile)), 0),
     };
-    let window = vec![shape; tile.lookahead]
+    let window = vec![shape; tile.window()]
         .map_signals("window", &mut |name, field| m.state(name, field.width(), 0));
 
     // With two trees, a slice of a third output must wait.
     let mut hidden = vec![m.constant(1, 0)];
     let mut one_ended = m.constant(1, 0);
-    for (depth, slot) in window[..tile.lookahead - 1].iter().enumerate() {
+    for (depth, slot) in window[..tile.window() - 1].iter().enumerate() {
         hidden.push(hidden[depth] | (one_ended & slot.tag.last));
         one_ended = one_ended | slot.tag.last;
     }
@@ -68,8 +71,8 @@ pub(super) fn schedule(m: &mut Module, tile: &Tile, tags: &[Tag], push: &[Signal
     }
     let left = m.named("left", left);
 
-    let mut leaves = vec![m.constant(1, 1)];
-    for depth in 1..tile.lookahead {
+    let mut leaves = vec![advance];
+    for depth in 1..tile.window() {
         leaves.push(m.named(
             &format!("leaves_{depth}"),
             leaves[depth - 1] & !hidden[depth] & !left[depth].any(),
@@ -79,16 +82,16 @@ pub(super) fn schedule(m: &mut Module, tile: &Tile, tags: &[Tag], push: &[Signal
         .iter()
         .zip(left)
         .map(|(slot, live)| Slot { tag: Tag { live, ..slot.tag }, ..slot.clone() });
-    let line: Vec<Slot> = staying.chain(arrivals(m, tile, tags, push, &leaves)).collect();
+    let line: Vec<Slot> = staying.chain(arrivals(m, tile, &tags, &push, &leaves)).collect();
     for (depth, slot) in window.iter().enumerate() {
-        let further = (1..tile.lookahead).map(|extra| (leaves[extra], &line[depth + 1 + extra]));
+        let further = (1..tile.window()).map(|extra| (leaves[extra], &line[depth + 1 + extra]));
         let next = further.fold(line[depth + 1].clone(), |near, (leaves, far)| {
             far.zip_signals(&near, |far, near| leaves.mux(far, near))
         });
         slot.signals()
             .into_iter()
             .zip(next.signals())
-            .for_each(|(register, value)| register.set(value));
+            .for_each(|(register, value)| register.set_when(advance, value));
     }
 
     let slots = window.iter().zip(leaves).map(|(slot, leaves)| IssuedSlot {
@@ -111,7 +114,7 @@ fn swapped(tile: &Tile, mask: Signal, pairing: isize) -> Signal {
     }
 }
 
-/// The next `lookahead` slices of the queue, of which one enters for each slot that `leaves`.
+/// The next `window` slices of the queue, of which one enters for each slot that `leaves`.
 fn arrivals(
     m: &mut Module,
     tile: &Tile,
@@ -120,10 +123,10 @@ fn arrivals(
     leaves: &[Signal],
 ) -> Vec<Slot> {
     let waiting = m.state("waiting", bits_for(queue::capacity(tile)), 0);
-    let low_bits = bits_for(tile.lookahead);
+    let low_bits = bits_for(tile.window());
     let many = m.named("many_waiting", waiting.above(low_bits).any());
     let exists: Vec<Signal> =
-        (0..tile.lookahead).map(|k| many | waiting.low(low_bits).gt(k)).collect();
+        (0..tile.window()).map(|k| many | waiting.low(low_bits).gt(k)).collect();
     let exists = m.named("exists", exists);
     let enters = m.named(
         "enters",

@@ -1,10 +1,14 @@
 //! Carries out the scheduler's decision: gives each row its activation, weight address and tree.
 
-use super::intake::{Intake, Payload};
+use super::intake::{Entry, Payload};
+use super::phases::Phase;
 use super::schedule::Issue;
 use super::{Mode, queue};
 use crate::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, any, bundle, count_ones, one_hot_select};
+
+/// Cycles from the scheduler's window to the rows.
+pub(super) const LATENCY: usize = 3;
 
 bundle! {
     /// The work of one row of multipliers.
@@ -13,6 +17,7 @@ bundle! {
         /// The row's own slice, for the rows that serve depthwise layers.
         pub slice: Option<Vec<Signal>>,
         pub weight_address: Signal,
+        pub second_turn: Option<Signal>,
         /// The tree that takes the products; none if the row is idle.
         pub trees: Vec<Signal>,
     }
@@ -30,20 +35,30 @@ pub(super) fn operands(
     m: &mut Module,
     tile: &Tile,
     mode: &Mode,
-    intake: &Intake,
+    entries: &[Entry],
     issue: &Issue,
+    phases: &[Phase],
 ) -> Rows {
     m.comment("Holds the queued activations and hands each to the row that claimed it.");
     let retiring_from =
         |bank: usize| any(issue.slots.iter().map(|slot| slot.retires & slot.bank.eq(bank)));
     let pop: Vec<Signal> = (0..queue::banks(tile)).map(retiring_from).collect();
-    let fronts = queue::store(m, tile, &intake.payloads, &intake.push, &pop);
+    let (payloads, push): (Vec<Payload>, Vec<Signal>) =
+        entries.iter().map(|entry| (entry.payload.clone(), entry.push)).unzip();
+    let fronts = queue::store(m, tile, &payloads, &push, &pop);
     let payloads: Vec<Payload> =
         issue.slots.iter().map(|slot| queue::front_of(&fronts, slot.bank)).collect();
     let payloads = m.reg("slice", payloads);
     let issue = issue.map_signals("chosen", &mut |name, value| m.flag(name, value));
     let slot_trees = trees(m, tile, &issue);
 
+    // A decision is held through all its phases, and ends with the last.
+    let (fresh, ending) = (phases[LATENCY - 1].is_first, phases[LATENCY].is_last);
+    let held = |m: &mut Module, name: &str, value: Signal| {
+        let register = m.state(name, value.width(), 0);
+        register.set_when(fresh, value);
+        register
+    };
     let mut rows = Vec::new();
     for lane in 0..tile.lanes {
         let options = tile.options().into_iter().zip(&issue.claims);
@@ -59,7 +74,7 @@ pub(super) fn operands(
         };
         let uses = m.named(
             &format!("row_{lane}_uses"),
-            (0..tile.lookahead).map(uses_slot).collect::<Vec<_>>(),
+            (0..tile.window()).map(uses_slot).collect::<Vec<_>>(),
         );
 
         let base = one_hot_select(
@@ -74,15 +89,16 @@ pub(super) fn operands(
         let tree = |tree: usize| {
             any(uses.iter().zip(&slot_trees).map(|(&used, trees)| used & trees[tree]))
         };
+        let turns = uses.iter().zip(&payloads).map(|(&used, slot)| Some(used & slot.second_turn?));
+        let second_turn = turns.collect::<Option<Vec<_>>>().map(any);
+        let slice = payloads.get(lane).map(|slot| slot.values.clone());
         rows.push(Row {
-            activation: m.reg(&format!("row_{lane}_activation"), activation),
-            slice: m.reg(
-                &format!("row_{lane}_slice"),
-                payloads.get(lane).map(|slot| slot.values.clone()),
-            ),
-            weight_address: m.reg(&format!("row_{lane}_address"), base + offset),
+            activation: m.reg_when(&format!("row_{lane}_activation"), fresh, activation),
+            slice: m.reg_when(&format!("row_{lane}_slice"), fresh, slice),
+            weight_address: m.reg_when(&format!("row_{lane}_address"), fresh, base + offset),
+            second_turn: m.reg(&format!("row_{lane}_second_turn"), second_turn),
             trees: (0..tile.trees())
-                .map(|t| m.flag(&format!("row_{lane}_tree_{t}"), tree(t)))
+                .map(|t| held(m, &format!("row_{lane}_tree_{t}"), tree(t)))
                 .collect(),
         });
     }
@@ -90,15 +106,13 @@ pub(super) fn operands(
     let slots = || issue.slots.iter().zip(&slot_trees);
     let completes =
         |tree: usize| any(slots().map(|(slot, trees)| slot.retires & slot.last & trees[tree]));
+    let released = count_ones(issue.slots.iter().map(|slot| slot.retires & slot.release));
     Rows {
         rows,
         completes: (0..tile.trees())
-            .map(|t| m.flag(&format!("completes_{t}"), completes(t)))
+            .map(|t| held(m, &format!("completes_{t}"), completes(t)) & ending)
             .collect(),
-        released: m.flag(
-            "released",
-            count_ones(issue.slots.iter().map(|slot| slot.retires & slot.release)),
-        ),
+        released: ending.mux(held(m, "released", released), 0),
     }
 }
 

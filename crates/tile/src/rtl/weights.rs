@@ -15,6 +15,8 @@ bundle! {
         pub enables: Vec<Signal>,
         pub address: Signal,
         pub values: Signal,
+        /// For dual sparsity: the slice's own address, and whether this word completes it.
+        pub slice: Option<(Signal, Signal)>,
     }
 }
 
@@ -65,6 +67,9 @@ pub(super) fn load(
         enables: enables.collect(),
         address: m.reg("write_address", end.low(bits) + offset),
         values: m.reg("write_values", words.data.values),
+        slice: tile
+            .dual_sparsity
+            .then(|| (m.reg("write_slice", end.low(bits)), m.flag("write_completes", completes))),
     };
     Store { write, end }
 }

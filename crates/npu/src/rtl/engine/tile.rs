@@ -16,7 +16,11 @@ pub(super) fn engine(
     // A copy beside the array; it has settled long before the command's first chunk.
     let mode = m.reg(
         "mode",
-        Mode { zero_point: command.compute.fill, depthwise: command.compute.mode.bit(0) },
+        Mode {
+            zero_point: command.compute.fill,
+            depthwise: command.compute.mode.bit(0),
+            types: None,
+        },
     );
     let weights = weights.gather(m, "weight_row", tile.cols.div_ceil(8)).map(|words| WeightWord {
         values: concat(words.iter().map(|part| part.word)).low(8 * tile.cols),

@@ -1,0 +1,188 @@
+//! Drives the tile's ports with groups of work, and compares what comes out with the model.
+
+use crate::model::{Layer, Slice, Weights};
+use crate::{Tile, compress_weights};
+use lacuna_cosim::{Channel, Handshake, Pace, Random, Result, Rng, Sim, Source, Word, pack};
+
+/// Outputs computed with one set of weights. Each pass is a list of outputs that between them
+/// use the whole set, and all passes have the same shape.
+pub(super) struct Group {
+    pub weights: Vec<Weights>,
+    pub passes: Vec<Vec<Vec<Slice>>>,
+}
+
+impl Group {
+    /// Each output of each pass, with the weights from its first slice on.
+    pub fn outputs(&self) -> impl Iterator<Item = (&[Slice], &[Weights])> {
+        self.passes.iter().flat_map(|pass| {
+            pass.iter().scan(0, |used, output| {
+                *used += output.len();
+                Some((&output[..], &self.weights[*used - output.len()..]))
+            })
+        })
+    }
+}
+
+/// What the status ports added up to.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Counts {
+    pub cycles: u64,
+    pub products: u64,
+}
+
+pub(super) struct Driver<'a> {
+    pub tile: &'a Tile,
+    pub channel: Channel,
+    pub weights: Source,
+    pub random: Random,
+    /// Send as many slices as a beat holds, without noise, and only once all weights are in.
+    pub flat_out: bool,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(tile: &'a Tile, sim: &mut Sim) -> Result<Self> {
+        let weights = Source::new(sim, Handshake::axis(sim, "s_weights"));
+        let mut driver = Self {
+            tile,
+            channel: Channel::axis(sim),
+            weights,
+            random: sim.random(),
+            flat_out: false,
+        };
+        driver.reset(sim)?;
+        Ok(driver)
+    }
+
+    pub fn reset(&mut self, sim: &mut Sim) -> Result<()> {
+        self.weights.clear(sim);
+        self.channel.reset(sim, 1)
+    }
+
+    pub fn set_pace(&mut self, channel: (Pace, Pace), weights: Pace) {
+        self.channel.set_pace(channel);
+        self.weights.pace = weights;
+    }
+
+    fn configure(&self, sim: &mut Sim, layer: &Layer) {
+        sim.poke("cfg_depthwise", layer.depthwise.into());
+        sim.poke("cfg_input_zero_point", layer.input_zero_point as u64);
+        sim.poke("cfg_output_zero_point", layer.output_zero_point as u64);
+        sim.poke("cfg_min", layer.min as u64);
+        sim.poke("cfg_max", layer.max as u64);
+        let columns = || layer.columns.iter();
+        sim.set_word(sim.port("cfg_bias"), &pack(columns().map(|column| (column.bias, 32))));
+        sim.set_word(sim.port("cfg_multiplier"), &pack(columns().map(|column| (column.q, 31))));
+        sim.set_word(sim.port("cfg_exponent"), &pack(columns().map(|column| (column.exponent, 6))));
+        if self.tile.is_wide() {
+            sim.poke("cfg_input_type", layer.kinds[0] as u64);
+            sim.poke("cfg_weight_type", layer.kinds[1] as u64);
+            sim.poke("cfg_sum_shift", layer.sum_shift.into());
+        }
+    }
+
+    fn send_weights(&mut self, layer: &Layer, group: &Group) {
+        let tile = self.tile;
+        let mut bytes = Vec::new();
+        for (slices, weights) in group.outputs().take(group.passes[0].len()) {
+            for (rows, order) in weights[..slices.len()].iter().zip(tile.lane_orders()) {
+                let order = if layer.depthwise { vec![0] } else { order };
+                let values = order.into_iter().flat_map(|lane| &rows[lane]);
+                bytes.extend(
+                    values.flat_map(|value| {
+                        value.to_le_bytes().into_iter().take(tile.operand_bits / 8)
+                    }),
+                );
+            }
+        }
+        let word_bytes = tile.outputs() * tile.operand_bits / 8;
+        if tile.compressed_weights {
+            self.weights.send(
+                compress_weights(&bytes, word_bytes, layer.depthwise)
+                    .chunks(8)
+                    .map(Word::from_bytes_le),
+            );
+        } else {
+            let flag = Word::from(layer.depthwise) << (8 * word_bytes);
+            self.weights
+                .send(bytes.chunks(word_bytes).map(|word| Word::from_bytes_le(word) | &flag));
+        }
+    }
+
+    /// The beats of one pass. Absent slices carry noise.
+    fn beats(&mut self, pass: &[Vec<Slice>], keep: bool) -> Vec<Word> {
+        let (lanes, most, bits) = (self.tile.lanes, self.tile.lookahead, self.tile.operand_bits);
+        let marked = pass.iter().flat_map(|output| output.iter().zip((0..output.len()).rev()));
+        let slices: Vec<(&Slice, bool)> = marked.map(|(slice, left)| (slice, left == 0)).collect();
+        let mut rest = &slices[..];
+        let mut beats = Vec::new();
+        while !rest.is_empty() {
+            let count = if self.flat_out { most } else { self.random.random_range(1..=most) };
+            let beat;
+            (beat, rest) = rest.split_at(count.min(rest.len()));
+            let mut noise = || !self.flat_out && self.random.random();
+            let mut fields: Vec<(i32, usize)> =
+                beat.iter().flat_map(|s| s.0).map(|&x| (x, bits)).collect();
+            fields.resize_with(most * lanes, || (-i32::from(noise()), bits));
+            let last = (0..most).map(|k| beat.get(k).map_or_else(&mut noise, |slice| slice.1));
+            let flags = [keep, keep && rest.is_empty()]
+                .into_iter()
+                .chain(last)
+                .chain((1..most).map(|k| k < beat.len()));
+            fields.extend(flags.map(|flag| (flag.into(), 1)));
+            beats.push(pack(fields));
+        }
+        beats
+    }
+
+    fn expected(&self, layer: &Layer, slices: &[Slice], weights: &[Weights]) -> Word {
+        let sums = layer.sums(slices, weights, self.tile.cols);
+        let whole =
+            sums.iter().filter(|_| self.tile.is_wide()).map(|&sum| (sum, self.tile.sum_bits()));
+        pack(layer.outputs(&sums).into_iter().map(|value| (i64::from(value), 8)).chain(whole))
+    }
+
+    /// Sends `groups` and checks their outputs; all of them, or the first `limit`.
+    pub fn run(
+        &mut self,
+        sim: &mut Sim,
+        layer: &Layer,
+        groups: &[Group],
+        limit: usize,
+    ) -> Result<Counts> {
+        self.configure(sim, layer);
+        let (mut beats, mut expected) = (Vec::new(), Vec::new());
+        for group in groups {
+            self.send_weights(layer, group);
+            for (index, pass) in group.passes.iter().enumerate() {
+                beats.extend(self.beats(pass, index + 1 < group.passes.len()));
+            }
+            expected.extend(
+                group.outputs().map(|(slices, weights)| self.expected(layer, slices, weights)),
+            );
+        }
+        let (issuing, filled) = (sim.port("issuing"), sim.port("filled"));
+        let mut counts = Counts::default();
+        let mut expected = expected.into_iter().take(limit).enumerate().peekable();
+        // The expander still holds a few words after it has taken the last.
+        let mut settling = if self.tile.compressed_weights { 40 } else { 0 };
+        while expected.peek().is_some() {
+            settling -= i32::from(self.weights.pending() == 0);
+            if !self.flat_out || settling < 0 {
+                self.channel.source.send(beats.drain(..));
+            }
+            self.weights.drive(sim);
+            self.weights.sample(sim);
+            counts.cycles += sim.get(issuing);
+            counts.products += sim.get(filled);
+            if let Some(actual) = self.channel.step(sim)?
+                && let Some((index, wanted)) = expected.next()
+                && actual != wanted
+            {
+                return Err(
+                    sim.failure(format!("output {index} is {actual:#x}, expected {wanted:#x}"))
+                );
+            }
+        }
+        Ok(counts)
+    }
+}
