@@ -1,5 +1,6 @@
 //! Decides where each buffer lives.
 
+use crate::engine;
 use crate::lower::Lowered;
 use crate::task::{BufferId, Work};
 use lacuna_isa::{ALIGNMENT, Target};
@@ -175,8 +176,9 @@ fn blocked_layouts(lowered: &Lowered, target: &Target) -> Vec<Option<(usize, usi
         };
         wanted[sliding.input.buffer] |= sliding.gains_from_blocks() && target.lookahead > 1;
         possible[sliding.input.buffer] &= !sliding.is_conv();
+        let (group, width) = (engine::slice_and_group(target, sliding).1, target.vector_width());
         possible[sliding.output.buffer] &=
-            !sliding.is_conv() || target.cols == target.vector_width();
+            group == width || sliding.output.shape[2] <= group.min(width);
         for map in [sliding.input, sliding.output] {
             possible[map.buffer] &=
                 *channels[map.buffer].get_or_insert(map.shape[2]) == map.shape[2];

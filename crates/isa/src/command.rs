@@ -3,7 +3,9 @@
 use crate::layout::layout;
 
 pub const COMMAND_WORDS: usize = 8;
-/// Bits of an SRAM address, step or coordinate. Steps and coordinates are signed.
+/// Bits of an SRAM address or size.
+const ADDRESS_BITS: usize = 23;
+/// Bits of a coordinate in bytes, or of its step. Both are signed.
 pub const OFFSET_BITS: usize = 24;
 /// Bits of a loop count.
 pub const COUNT_BITS: usize = 16;
@@ -76,9 +78,9 @@ layout! {
         last_tap_column: COUNT_BITS,
         last_chunk: COUNT_BITS,
         /// Bytes in the last chunk; the rest read as `fill`.
-        last_chunk_bytes: 8,
-        source: OFFSET_BITS,
-        group_step: OFFSET_BITS,
+        last_chunk_bytes: 11,
+        source: ADDRESS_BITS,
+        group_step: ADDRESS_BITS,
         y_start: OFFSET_BITS,
         y_step: OFFSET_BITS,
         y_tap_step: OFFSET_BITS,
@@ -87,13 +89,13 @@ layout! {
         x_step: OFFSET_BITS,
         x_tap_step: OFFSET_BITS,
         x_limit: OFFSET_BITS,
-        destination: OFFSET_BITS,
-        destination_group_step: OFFSET_BITS,
-        destination_row_step: OFFSET_BITS,
-        destination_column_step: OFFSET_BITS,
+        destination: ADDRESS_BITS,
+        destination_group_step: ADDRESS_BITS,
+        destination_row_step: ADDRESS_BITS,
+        destination_column_step: ADDRESS_BITS,
         /// Bytes written for each position.
-        group_bytes: 6,
-        last_group_bytes: 6,
+        group_bytes: 8,
+        last_group_bytes: 8,
         /// Also the engine's input zero point.
         fill: 8,
         output_zero_point: 8,
@@ -101,6 +103,17 @@ layout! {
         output_max: 8,
         /// For the engine's own use.
         engine_argument: 16,
+    }
+}
+
+layout! {
+    /// The tile's `engine_argument`.
+    TileArgument from bit 0 in 1 words {
+        /// log2 of the tiles whose sums are added. A slice has that many tiles' lanes, and a
+        /// group has the columns of the tiles that remain.
+        reduce: 3,
+        /// With a cache: rows in a zig-zag band, less one. `last_row` then counts bands.
+        last_band_row: 2,
     }
 }
 

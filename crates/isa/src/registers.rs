@@ -49,6 +49,9 @@ registers! {
     SRAM_KIB = 0x38, "R", "Parameter sram_kib";
     AXI_WIDTH = 0x3c, "R", "Parameter axi_width";
     WEIGHT_SLICES = 0x40, "R", "Parameter weight_slices";
+    TILES = 0x44, "R", "Parameter tiles";
+    CACHE_HITS = 0x48, "R", "Words that the engine got from the cache in the last run; 0 without a cache";
+    CACHE_MISSES = 0x4c, "R", "Words that the engine got from SRAM in the last run; 0 without a cache";
     PROFILE = 0x2000, "R", "256 records of the 8 counters, one made at the end of each layer. Counts run on from layer to layer, and the last record also takes any further layers";
 }
 

@@ -5,10 +5,23 @@ use crate::FORMAT;
 /// "LCN", the high bytes of the `ID` register and of a program's first word.
 pub const MAGIC: u32 = 0x4c43_4e00;
 
+/// One or more tiles. [`Target::lanes`] and [`Target::cols`] count those of all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tiles {
+    pub count: usize,
+    pub weight_slices: usize,
+    /// There are two columns of results for each column of multipliers.
+    pub dual_sparsity: bool,
+    pub shuffle: bool,
+    pub compressed_weights: bool,
+    /// Words cached for each bank of the SRAM.
+    pub cache_words: usize,
+}
+
 /// The unit that runs convolutions and fully connected layers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Engine {
-    Tile { weight_slices: usize },
+    Tile(Tiles),
 }
 
 impl Engine {
@@ -28,7 +41,17 @@ impl Engine {
     /// The parameters that shape its weights.
     fn parameters(&self) -> Vec<usize> {
         match *self {
-            Self::Tile { weight_slices } => vec![weight_slices],
+            Self::Tile(Tiles {
+                count,
+                weight_slices,
+                dual_sparsity,
+                shuffle,
+                compressed_weights,
+                cache_words,
+            }) => {
+                let options = [dual_sparsity, shuffle, compressed_weights].map(usize::from);
+                [count, weight_slices, cache_words].into_iter().chain(options).collect()
+            }
         }
     }
 }
@@ -53,7 +76,22 @@ impl Target {
 
     /// Channels that depthwise layers and the vector unit handle at once.
     pub fn vector_width(&self) -> usize {
-        self.lanes.min(self.cols)
+        let is_dual = self.tiles().is_some_and(|tiles| tiles.dual_sparsity);
+        self.lanes.min(self.cols >> usize::from(is_dual))
+    }
+
+    /// The tiles, if they are the engine.
+    pub fn tiles(&self) -> Option<Tiles> {
+        #[allow(unreachable_patterns)]
+        match self.engine {
+            Engine::Tile(tiles) => Some(tiles),
+            _ => None,
+        }
+    }
+
+    /// Banks of eight bytes in the SRAM. An unaligned access touches one more than it covers.
+    pub fn sram_banks(&self) -> usize {
+        (self.chunk_bytes().max(self.cols).div_ceil(8) + 1).next_power_of_two()
     }
 
     /// FNV-1a of everything that an image depends on. Stored images rely on it never changing.

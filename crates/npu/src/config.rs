@@ -4,8 +4,11 @@ use crate::{bench, rtl};
 use lacuna_block::{Block, ConfigError, Info, Param, Settings};
 use lacuna_cosim::{Result, Sim};
 use lacuna_hdl::Module;
-use lacuna_isa::{Engine, Target};
+use lacuna_isa::{Engine, Target, Tiles};
 use lacuna_tile::Tile;
+
+/// The most lanes, and the most columns, of all tiles together.
+const MAX_WIDTH: usize = 128;
 
 /// The `npu` block.
 #[derive(Clone, Debug)]
@@ -30,7 +33,7 @@ impl Npu {
     /// What the `FILLED` counter adds in a cycle when the engine is full.
     pub(crate) fn rows(&self) -> usize {
         match self.target.engine {
-            Engine::Tile { .. } => self.tile.lanes,
+            Engine::Tile { .. } => self.target.lanes,
         }
     }
 
@@ -38,6 +41,14 @@ impl Npu {
         match self.target.engine {
             Engine::Tile { .. } => self.tile.cols,
         }
+    }
+
+    pub(crate) fn tile_count(&self) -> usize {
+        self.target.tiles().map_or(1, |tiles| tiles.count)
+    }
+
+    pub(crate) fn cache_words(&self) -> usize {
+        self.target.tiles().map_or(0, |tiles| tiles.cache_words)
     }
 
     pub(crate) fn sram_address_bits(&self) -> usize {
@@ -49,7 +60,7 @@ impl Block for Npu {
     fn info() -> Info {
         let mut params = vec![
             Param::choice("engine", &["tile"], "what runs convolutions and fully connected layers"),
-            Param::number("tiles", 1, 1..=1, "copies of the engine"),
+            Param::number("tiles", 1, 1..=16, "copies of the tile").power_of_two(),
             Param::number("sram_kib", 128, 1..=4096, "on-chip memory for activations")
                 .power_of_two(),
             Param::number("axi_width", 64, 32..=512, "data bits of the AXI4 manager")
@@ -60,6 +71,14 @@ impl Block for Npu {
             "lanes" | "cols" => Param::number(param.name, 8, 2..=32, param.help).power_of_two(),
             _ => param,
         }));
+        // Models are int8.
+        params.retain(|param| param.name != "operand_bits");
+        params.push(Param::number(
+            "cache_words",
+            0,
+            0..=64,
+            "activation cache, in words for each SRAM bank",
+        ));
         Info {
             name: "npu",
             summary: "Programmable accelerator for int8 TensorFlow Lite models",
@@ -68,14 +87,36 @@ impl Block for Npu {
     }
 
     fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        let tile = Tile::configure(settings)?;
+        let tile = Tile::int8(settings)?;
+        let count = settings.number("tiles");
+        let tiles = Tiles {
+            count,
+            weight_slices: tile.weight_slices,
+            dual_sparsity: tile.dual_sparsity,
+            shuffle: tile.shuffle,
+            compressed_weights: tile.compressed_weights,
+            cache_words: settings.number("cache_words"),
+        };
         let target = Target {
-            lanes: tile.lanes,
-            cols: tile.cols,
+            lanes: count * tile.lanes,
+            cols: count * tile.outputs(),
             lookahead: tile.lookahead,
             sram_bytes: settings.number("sram_kib") << 10,
-            engine: Engine::Tile { weight_slices: tile.weight_slices },
+            engine: Engine::Tile(tiles),
         };
+        if target.lanes.max(target.cols) > MAX_WIDTH {
+            let (lanes, cols) = (target.lanes, target.cols);
+            let message = format!(
+                "tiles={count} makes {lanes} lanes and {cols} columns; the limit for each is {MAX_WIDTH}"
+            );
+            return Err(ConfigError::new(message));
+        }
+        let least_kib = (4 * 8 * target.sram_banks()).div_ceil(1024);
+        if settings.number("sram_kib") < least_kib {
+            return Err(ConfigError::new(format!(
+                "sram_kib must be at least {least_kib} for this many lanes"
+            )));
+        }
         Ok(Self { target, tile, axi_width: settings.number("axi_width") })
     }
 

@@ -1,4 +1,4 @@
-use lacuna_block::testing::verify;
+use lacuna_block::testing::{refusal, verify};
 use lacuna_npu::Npu;
 
 #[test]
@@ -19,26 +19,35 @@ fn smallest() {
 }
 
 #[test]
-fn odd() {
-    verify::<Npu>(&[
+fn odd_with_every_option() {
+    let options = ["dual_sparsity=1", "shuffle=1", "compressed_weights=1", "cache_words=7"];
+    let sizes = [
         "lanes=4",
-        "cols=16",
+        "cols=8",
         "lookahead=2",
         "lookaside=2",
         "weight_slices=37",
         "sram_kib=2",
         "axi_width=128",
+    ];
+    verify::<Npu>(&[&options[..], &sizes].concat());
+}
+
+#[test]
+fn four_tiles_on_the_widest_bus() {
+    verify::<Npu>(&[
+        "tiles=4",
+        "lanes=4",
+        "cols=2",
+        "lookahead=2",
+        "weight_slices=20",
+        "sram_kib=8",
+        "axi_width=512",
     ]);
 }
 
 #[test]
-fn large() {
-    verify::<Npu>(&[
-        "lanes=16",
-        "cols=8",
-        "lookahead=4",
-        "weight_slices=100",
-        "sram_kib=8",
-        "axi_width=512",
-    ]);
+fn sizes_that_cannot_be_built_are_refused() {
+    assert!(refusal::<Npu>(&["tiles=16", "lanes=16"]).contains("256 lanes"));
+    assert!(refusal::<Npu>(&["tiles=16", "sram_kib=1"]).contains("sram_kib must be at least 2"));
 }

@@ -25,6 +25,44 @@ pub struct Tile {
 }
 
 impl Tile {
+    /// An int8 tile, from the settings of a block that has every parameter but `operand_bits`.
+    pub fn int8(settings: &Settings) -> std::result::Result<Self, ConfigError> {
+        Self::with_operand_bits(settings, 8)
+    }
+
+    fn with_operand_bits(
+        settings: &Settings,
+        operand_bits: usize,
+    ) -> std::result::Result<Self, ConfigError> {
+        let (lanes, lookahead) = (settings.number("lanes"), settings.number("lookahead"));
+        let is_on = |name| settings.number(name) == 1;
+        let dual_sparsity = is_on("dual_sparsity");
+        // There is nothing to find beside a window of one entry, or beyond the last lane.
+        let reachable = if lookahead == 1 && !dual_sparsity { 0 } else { lanes - 1 };
+        let tile = Self {
+            lanes,
+            cols: settings.number("cols"),
+            lookahead,
+            lookaside: settings.number("lookaside").min(reachable),
+            weight_slices: settings.number("weight_slices"),
+            dual_sparsity,
+            shuffle: is_on("shuffle"),
+            compressed_weights: is_on("compressed_weights"),
+            operand_bits,
+        };
+        let broken = if tile.window() > lanes {
+            let limit = if dual_sparsity { "half of " } else { "" };
+            format!("lookahead={lookahead} must not exceed {limit}lanes={lanes}")
+        } else if tile.shuffle && !lanes.is_power_of_two() {
+            format!("shuffle=1 needs a power of two for lanes, not {lanes}")
+        } else if dual_sparsity && tile.is_wide() {
+            "dual_sparsity=1 needs operand_bits=8".into()
+        } else {
+            return Ok(tile);
+        };
+        Err(ConfigError::new(broken))
+    }
+
     /// Output channels computed at once.
     pub fn outputs(&self) -> usize {
         self.cols * self.turns()
@@ -121,33 +159,7 @@ impl Block for Tile {
     }
 
     fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        let (lanes, lookahead) = (settings.number("lanes"), settings.number("lookahead"));
-        let is_on = |name| settings.number(name) == 1;
-        let dual_sparsity = is_on("dual_sparsity");
-        // There is nothing to find beside a window of one entry, or beyond the last lane.
-        let reachable = if lookahead == 1 && !dual_sparsity { 0 } else { lanes - 1 };
-        let tile = Self {
-            lanes,
-            cols: settings.number("cols"),
-            lookahead,
-            lookaside: settings.number("lookaside").min(reachable),
-            weight_slices: settings.number("weight_slices"),
-            dual_sparsity,
-            shuffle: is_on("shuffle"),
-            compressed_weights: is_on("compressed_weights"),
-            operand_bits: settings.number("operand_bits"),
-        };
-        let broken = if tile.window() > lanes {
-            let limit = if dual_sparsity { "half of " } else { "" };
-            format!("lookahead={lookahead} must not exceed {limit}lanes={lanes}")
-        } else if tile.shuffle && !lanes.is_power_of_two() {
-            format!("shuffle=1 needs a power of two for lanes, not {lanes}")
-        } else if dual_sparsity && tile.is_wide() {
-            "dual_sparsity=1 needs operand_bits=8".into()
-        } else {
-            return Ok(tile);
-        };
-        Err(ConfigError::new(broken))
+        Self::with_operand_bits(settings, settings.number("operand_bits"))
     }
 
     fn build(&self, m: &mut Module) {

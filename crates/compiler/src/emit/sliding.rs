@@ -181,7 +181,7 @@ impl Emitter<'_> {
                 bytes(region[axis].len()) as i64,
             ]
         });
-        let chunk_bytes = self.target.chunk_bytes();
+        let chunk_bytes = engine::slice_and_group(self.target, task).0 * self.target.lookahead;
         let compute = Compute {
             padded: 1,
             last_tap_row: taps[0].len() as i64 - 1,

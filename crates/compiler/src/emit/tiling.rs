@@ -48,7 +48,7 @@ fn span(task: &Sliding, cut: &Cut, axis: usize) -> usize {
 impl Emitter<'_> {
     /// Results written at once.
     pub(super) fn group(&self, task: &Sliding) -> usize {
-        if task.is_conv() { self.target.cols } else { self.target.vector_width() }
+        engine::slice_and_group(self.target, task).1
     }
 
     pub(super) fn whole(task: &Sliding) -> Cut {
@@ -114,7 +114,8 @@ impl Emitter<'_> {
     }
 
     fn shrink(&self, task: &Sliding, mut cut: Cut) -> Option<Cut> {
-        let (whole, group, lanes) = (Self::whole(task), self.group(task), self.target.lanes);
+        let (whole, (lanes, group)) =
+            (Self::whole(task), engine::slice_and_group(self.target, task));
         let is_staged = self.placement.places[task.input.buffer].sram.is_none();
         let can_park =
             !matches!(&task.reduction, Reduction::Pool(function) if function.op == VectorOp::Max);

@@ -23,6 +23,17 @@ pub(crate) struct Part<'a> {
     pub group: usize,
 }
 
+/// The bytes in a slice and the output channels in a group, which an engine may choose by task.
+pub(crate) fn slice_and_group(target: &Target, task: &Sliding) -> (usize, usize) {
+    match target.tiles() {
+        _ if !task.is_conv() => (target.lanes, target.vector_width()),
+        Some(tiles) => {
+            tile::slice_and_group(target, tiles, tile::reduced_tiles(target, tiles, task))
+        }
+        None => (target.lanes, target.cols),
+    }
+}
+
 impl Part<'_> {
     /// The weight of output channel `output` at a tap, for input channel `input` of `depth`.
     fn weight(&self, output: usize, [row, column]: [usize; 2], input: usize) -> i8 {
@@ -45,9 +56,7 @@ impl Part<'_> {
 pub(crate) fn holds(target: &Target, task: &Sliding, cut: &Cut, dense_pixels: bool) -> bool {
     match (&task.reduction, &target.engine) {
         (Reduction::Pool(_), _) => true,
-        (_, &Engine::Tile { weight_slices }) => {
-            tile::holds(target, weight_slices, task, cut, dense_pixels)
-        }
+        (_, &Engine::Tile(tiles)) => tile::holds(target, tiles, task, cut, dense_pixels),
     }
 }
 
@@ -60,7 +69,7 @@ pub(crate) fn emit(
     part: &Part,
 ) -> Result<(), String> {
     match target.engine {
-        Engine::Tile { .. } => tile::emit(program, target, compute, part),
+        Engine::Tile(tiles) => tile::emit(program, target, tiles, compute, part),
     }
     Ok(())
 }

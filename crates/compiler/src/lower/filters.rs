@@ -99,7 +99,8 @@ impl<'a> Lowering<'a, '_> {
     /// pays when enough groups share the copy.
     fn should_pack(&self, input: Map, output: Map, window: Window, batch: usize) -> bool {
         let [rows, columns] = window.kernel;
-        let (run, lanes) = (columns * input.shape[2], self.target.lanes);
+        let lanes = self.target.lanes / self.target.tiles().map_or(1, |tiles| tiles.count);
+        let run = columns * input.shape[2];
         let groups = output.shape[2].div_ceil(self.target.cols);
         let copy_cycles = rows * run.div_ceil(self.target.vector_width());
         let packed_bytes = batch * output.shape[0] * output.shape[1] * rows * run;

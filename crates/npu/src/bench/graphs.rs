@@ -114,7 +114,7 @@ pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
     // Larger configurations get the same models; their bench would otherwise take minutes.
     let sram = target.sram_bytes.min(128 << 10);
     let deep = match target.engine {
-        Engine::Tile { weight_slices } => weight_slices.min(680) * target.lanes + 11,
+        Engine::Tile(tiles) => tiles.weight_slices.min(680) * target.lanes + 11,
     };
     let side = |bytes: usize, channels: usize| (bytes / channels).isqrt() + 1;
     let (large, wide) = (side(sram, 12), side(sram / 2, 3));

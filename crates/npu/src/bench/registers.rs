@@ -2,8 +2,8 @@
 
 use super::{Bench, graphs};
 use lacuna_cosim::{Pace, Result, Rng};
+use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::*;
-use lacuna_isa::{ALIGNMENT, Engine};
 
 pub(super) fn identity(bench: &mut Bench) -> Result<()> {
     let Bench { npu, sim, host, random } = bench;
@@ -25,6 +25,7 @@ pub(super) fn identity(bench: &mut Bench) -> Result<()> {
         (LOOKASIDE, tile.lookaside),
         (SRAM_KIB, npu.target.sram_bytes / 1024),
         (AXI_WIDTH, npu.axi_width),
+        (TILES, npu.tile_count()),
         (WEIGHT_SLICES, tile.weight_slices),
     ] {
         let read = host.read(sim, register.offset)?;
@@ -54,7 +55,7 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
     let graph = graphs::dense(&mut bench.random, rows, slices * target.lanes, groups * target.cols);
     let case = bench.required(graph)?;
     let layer = bench.check(&case)?.layers[0];
-    if matches!(target.engine, Engine::Tile { .. }) {
+    if target.tiles().is_some_and(|tiles| tiles.count == 1 && !tiles.dual_sparsity) {
         let zero = case.graph.tensors[0].zero_point as i8;
         let non_zero = case.inputs[0].iter().filter(|&&value| value != zero).count();
         let expected =

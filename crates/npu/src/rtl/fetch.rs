@@ -1,6 +1,6 @@
 //! Walks a compute command's window over SRAM, one chunk a cycle.
 
-use super::loops::nest;
+use super::loops::{Scan, nest};
 use super::sequencer::Command;
 use super::sram::{ChunkTag, ReadRequest};
 use crate::Npu;
@@ -24,20 +24,28 @@ pub(super) fn requests(
         ("chunk", fields.last_chunk),
         ("tap_column", fields.last_tap_column),
         ("tap_row", fields.last_tap_row),
-        ("column", fields.last_column),
-        ("row", fields.last_row),
-        ("group", fields.last_group),
     ];
-    let [chunk, tap_column, tap_row, column, row, group] = nest(m, start, step, loops);
+    let [chunk, tap_column, tap_row] = nest(m, start, step, loops);
+    let scan = Scan::around(m, npu, command, &tap_row, [fields.last_row, fields.last_column]);
+    let group = scan.row.inside(m, "group", fields.last_group);
     walking.set_when(step & group.ends, 0);
     walking.set_when(start, 1);
 
     let zero = fields.x_start.like(0);
-    let in_run = chunk.offset(m, "x_chunk", zero, zero.like(chunk_bytes));
+    // A slice has the lanes of the tiles whose sums are added.
+    let count_bits = bits_for(chunk_bytes);
+    let slices = |count: usize| {
+        let sizes = (0..=npu.tile_count().ilog2())
+            .rev()
+            .map(|fewer| zero.like((count * npu.target.lanes) >> fewer).low(count_bits));
+        command.tile_argument().reduce.select(&sizes.collect::<Vec<_>>())
+    };
+    let full_length = slices(npu.target.lookahead);
+    let in_run = chunk.offset(m, "x_chunk", zero, full_length.extend(zero.width()));
     let x_tap = tap_column.offset(m, "x_tap", zero, fields.x_tap_step);
     let y_tap = tap_row.offset(m, "y_tap", zero, fields.y_tap_step);
-    let x_position = column.offset(m, "x_position", fields.x_start, fields.x_step);
-    let y_position = row.offset(m, "y_position", fields.y_start, fields.y_step);
+    let steps = [(fields.y_start, fields.y_step), (fields.x_start, fields.x_step)];
+    let [y_position, x_position] = scan.offsets(m, ["y_position", "x_position"], steps);
     let base = group.offset(
         m,
         "base",
@@ -45,14 +53,13 @@ pub(super) fn requests(
         fields.group_step.low(address_bits),
     );
 
-    let count_bits = bits_for(chunk_bytes);
-    let length = chunk.is_last.mux(fields.last_chunk_bytes.low(count_bits), chunk_bytes);
+    let length = chunk.is_last.mux(fields.last_chunk_bytes.low(count_bits), full_length);
     let tag = ChunkTag {
         present: (0..npu.target.lookahead)
-            .map(|k| if k == 0 { m.constant(1, 1) } else { length.gt(k * npu.target.lanes) })
+            .map(|k| if k == 0 { m.constant(1, 1) } else { length.gt(slices(k)) })
             .collect(),
         last_tap: tap_row.ends,
-        last_position: column.is_last & row.is_last,
+        last_position: scan.is_last(),
     };
     let valid = (0..3).fold(walking, |before, stage| {
         let valid = m.state(&format!("valid_{stage}"), 1, 0);

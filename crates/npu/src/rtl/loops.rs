@@ -1,5 +1,7 @@
 //! Nested loop counters.
 
+use super::sequencer::Command;
+use crate::Npu;
 use lacuna_hdl::{Module, Signal};
 
 /// One loop of a nest.
@@ -11,6 +13,8 @@ pub(super) struct Loop {
     pub is_last: Signal,
     /// This loop and all inside it are in their last iteration.
     pub ends: Signal,
+    /// The step of the whole nest.
+    step: Signal,
 }
 
 impl Loop {
@@ -18,28 +22,111 @@ impl Loop {
     pub fn offset(&self, m: &mut Module, name: &str, initial: Signal, stride: Signal) -> Signal {
         let offset = m.register(name, initial.width());
         offset.set_when(self.steps, offset + stride);
-        offset.set_when(self.start | (self.steps & self.is_last), initial);
+        offset.set_when(self.wraps(), initial);
         offset
+    }
+
+    fn wraps(&self) -> Signal {
+        self.start | (self.steps & self.is_last)
+    }
+
+    /// Like `offset`, but each pass runs back along the one before, until `outer` wraps.
+    fn serpentine(
+        &self,
+        m: &mut Module,
+        name: &str,
+        initial: Signal,
+        stride: Signal,
+        outer: &Loop,
+    ) -> Signal {
+        let (offset, backwards) =
+            (m.register(name, initial.width()), m.register(&format!("{name}_backwards"), 1));
+        offset
+            .set_when(self.steps & !self.is_last, backwards.mux(offset - stride, offset + stride));
+        backwards.set_when(self.steps & self.is_last, !backwards);
+        offset.set_when(outer.wraps(), initial);
+        backwards.set_when(outer.wraps(), 0);
+        offset
+    }
+
+    /// A loop around this one, given by name and last iteration.
+    pub fn inside(&self, m: &mut Module, name: &str, last: Signal) -> Self {
+        let Self { start, step, .. } = *self;
+        let left = m.register(&format!("{name}s_left"), last.width());
+        let is_last = m.register(&format!("is_last_{name}"), 1);
+        let steps = m.named(&format!("{name}_steps"), step & self.ends);
+        let rewinds = m.named(&format!("{name}_rewinds"), start | is_last);
+        left.set_when(start | steps, rewinds.mux(last, left - 1));
+        is_last.set_when(start | steps, rewinds.mux(!last.any(), left.eq(1)));
+        Self { start, steps, is_last, ends: self.ends & is_last, step }
+    }
+
+    /// The body of a nest: a loop of one iteration. `start` rewinds the nest and `step` moves it.
+    pub fn body(start: Signal, step: Signal) -> Self {
+        Self { start, steps: step, is_last: step.like(1), ends: step.like(1), step }
     }
 }
 
-/// Loops, innermost first, given by name and last iteration. `start` rewinds them all, and
-/// `step` moves the innermost.
+/// Loops, innermost first, given by name and last iteration.
 pub(super) fn nest<const N: usize>(
     m: &mut Module,
     start: Signal,
     step: Signal,
     loops: [(&str, Signal); N],
 ) -> [Loop; N] {
-    let mut inner_ends = m.constant(1, 1);
+    let mut inner = Loop::body(start, step);
     loops.map(|(name, last)| {
-        let left = m.register(&format!("{name}s_left"), last.width());
-        let is_last = m.register(&format!("is_last_{name}"), 1);
-        let steps = m.named(&format!("{name}_steps"), step & inner_ends);
-        let rewinds = m.named(&format!("{name}_rewinds"), start | is_last);
-        left.set_when(start | steps, rewinds.mux(last, left - 1));
-        is_last.set_when(start | steps, rewinds.mux(!last.any(), left.eq(1)));
-        inner_ends = inner_ends & is_last;
-        Loop { start, steps, is_last, ends: inner_ends }
+        inner = inner.inside(m, name, last);
+        inner
     })
+}
+
+/// The loops over a command's positions. They go row by row or, where a cache can profit, zig-zag
+/// through bands of rows, so that each window overlaps the one before.
+pub(super) struct Scan {
+    /// The loop within a band, and its last iteration.
+    band: Option<(Loop, Signal)>,
+    column: Loop,
+    pub row: Loop,
+}
+
+impl Scan {
+    pub fn around(
+        m: &mut Module,
+        npu: &Npu,
+        command: &Command,
+        inner: &Loop,
+        [last_row, last_column]: [Signal; 2],
+    ) -> Self {
+        let last = command.tile_argument().last_band_row;
+        let band = (npu.cache_words() > 0).then(|| (inner.inside(m, "band_row", last), last));
+        let column = band.map_or(*inner, |band| band.0).inside(m, "column", last_column);
+        Self { band, column, row: column.inside(m, "row", last_row) }
+    }
+
+    pub fn is_last(&self) -> Signal {
+        self.band
+            .iter()
+            .fold(self.column.is_last & self.row.is_last, |last, band| last & band.0.is_last)
+    }
+
+    /// The offsets of the row and of the column, each from its (initial value, stride).
+    pub fn offsets(
+        &self,
+        m: &mut Module,
+        names: [&str; 2],
+        [y, x]: [(Signal, Signal); 2],
+    ) -> [Signal; 2] {
+        let Some((band, last)) = self.band else {
+            return [
+                self.row.offset(m, names[0], y.0, y.1),
+                self.column.offset(m, names[1], x.0, x.1),
+            ];
+        };
+        let band_stride =
+            m.reg("band_stride", last.select(&[y.1, y.1 << 1, y.1 + (y.1 << 1), y.1 << 2]));
+        let top = self.row.offset(m, &format!("{}_band", names[0]), y.0, band_stride);
+        let in_band = band.serpentine(m, names[0], y.1.like(0), y.1, &self.column);
+        [top + in_band, self.column.serpentine(m, names[1], x.0, x.1, &self.row)]
+    }
 }

@@ -8,6 +8,7 @@
 //!                          └─ vector unit ──────┘
 //! ```
 
+mod cache;
 mod engine;
 mod fetch;
 mod loops;
@@ -37,7 +38,7 @@ pub(crate) fn top(m: &mut Module, npu: &Npu) {
     );
     m.comment("wait for irq. Reset is synchronous. Addresses in an image are relative to BASE.");
     let outer = m.clock_and_reset();
-    let reports = registers::Reports::new(m);
+    let reports = registers::Reports::new(m, npu);
     let run = m.module("registers", "registers", |m| registers::registers(m, npu, &reports));
     m.output("irq", run.irq);
 
@@ -67,7 +68,14 @@ fn core(
     let (requests, fetching) = m.module("fetch", "fetch", |m| fetch::requests(m, npu, &command));
     let read = sram::ReadRequest::wires(m, npu);
     let write = sram::Write::wires(m, npu);
-    let chunks = m.module("sram", "sram", |m| sram::sram(m, npu, read.clone(), &write));
+    let (chunks, lookups) =
+        m.module("sram", "sram", |m| sram::sram(m, npu, read.clone(), &write, command.start));
+    if let Some((wires, lookups)) = reports.lookups.as_ref().zip(lookups) {
+        drive_all(
+            wires,
+            &lookups.map_signals("", &mut |_, count| command.is(Opcode::Engine).mux(count, 0)),
+        );
+    }
     let fetching = m.flag("fetching", fetching | chunks.valid);
     let (store_words, chunks) = chunks.route(m, "chunk", command.is(Opcode::Store));
     let (vector_chunks, engine_chunks) = chunks.route(m, "operand", command.is(Opcode::Vector));

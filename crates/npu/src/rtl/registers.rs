@@ -1,9 +1,10 @@
 //! The AXI4-Lite registers.
 
+use super::cache::Lookups;
 use super::run_control::RunControl;
 use crate::Npu;
 use lacuna_axi::register_bus;
-use lacuna_hdl::{Module, Signal, concat, one_hot_select};
+use lacuna_hdl::{Module, Signal, bits_for, concat, one_hot_select};
 use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::*;
 
@@ -14,15 +15,21 @@ pub(super) struct Reports {
     pub bus_idle: Signal,
     /// The word at [`Run::read_address`], a cycle later.
     pub profile_word: Signal,
+    pub lookups: Option<Lookups>,
 }
 
 impl Reports {
-    pub fn new(m: &mut Module) -> Self {
+    pub fn new(m: &mut Module, npu: &Npu) -> Self {
+        let count = |m: &mut Module, name: &str| m.wire(name, bits_for(npu.target.sram_banks()));
         Self {
             finished: m.wire("run_finished", 1),
             fault: m.wire("run_fault", 3),
             bus_idle: m.wire("bus_idle", 1),
             profile_word: m.wire("profile_word", 32),
+            lookups: (npu.cache_words() > 0).then(|| Lookups {
+                hits: count(m, "cache_hits"),
+                misses: count(m, "cache_misses"),
+            }),
         }
     }
 }
@@ -84,6 +91,7 @@ pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
         (LOOKASIDE, tile.lookaside),
         (SRAM_KIB, target.sram_bytes >> 10),
         (AXI_WIDTH, npu.axi_width),
+        (TILES, npu.tile_count()),
         (WEIGHT_SLICES, tile.weight_slices),
     ];
     let values = [
@@ -96,6 +104,17 @@ pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
     let values = values
         .into_iter()
         .chain(constants.map(|(register, value)| (register, m.constant(32, value))));
+    let lookups = reports
+        .lookups
+        .iter()
+        .flat_map(|gains| [(CACHE_HITS, gains.hits), (CACHE_MISSES, gains.misses)]);
+    let lookups = lookups.map(|(register, gain)| {
+        let count = m.state(&register.name.to_lowercase(), 32, 0);
+        count.set_when(active, count + gain.extend(32));
+        count.set_when(starting, 0);
+        (register, count)
+    });
+    let values = values.chain(lookups.collect::<Vec<_>>());
     let word = bus.read_address.above(2);
     let value =
         one_hot_select(values.map(|(register, value)| (word.eq(register.offset / 4), value)));

@@ -2,7 +2,9 @@
 
 use super::sequencer_control::SequencerControl;
 use lacuna_hdl::{Module, Signal, concat, index_bits};
-use lacuna_isa::{COMMAND_WORDS, Common, Compute, Fill, Opcode, TABLE_ENTRIES, Transfer};
+use lacuna_isa::{
+    COMMAND_WORDS, Common, Compute, Fill, Opcode, TABLE_ENTRIES, TileArgument, Transfer,
+};
 use lacuna_stream::Stream;
 
 /// One write of a fill command.
@@ -29,6 +31,10 @@ pub(super) struct Command {
 impl Command {
     pub fn is(&self, opcode: Opcode) -> Signal {
         self.opcodes[opcode as usize]
+    }
+
+    pub fn tile_argument(&self) -> TileArgument<Signal> {
+        TileArgument::decode(|_, low, width| self.compute.engine_argument.slice(low, width))
     }
 
     /// The first cycle of a command for the engine or the vector unit.

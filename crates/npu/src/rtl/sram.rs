@@ -1,9 +1,10 @@
 //! The activation memory. It reads a chunk and writes a result, each at any byte address, in
 //! every cycle, so tensors need no padding or alignment.
 
+use super::cache::{Lookups, cached};
 use crate::Npu;
 use lacuna_axi::WordPlace;
-use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, concat};
+use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, concat, count_ones};
 use lacuna_stream::{Ram, Stream};
 
 const WORD_BYTES: usize = 8;
@@ -113,16 +114,16 @@ impl Write {
     }
 }
 
+/// The chunks, and what the cache did, if there is one. `flush` empties the cache.
 pub(super) fn sram(
     m: &mut Module,
     npu: &Npu,
     requests: Stream<ReadRequest>,
     write: &Write,
-) -> Stream<Chunk> {
+    flush: Signal,
+) -> (Stream<Chunk>, Option<Lookups>) {
     m.comment("Activation SRAM: banks of 8 bytes, each with its own row address and byte enables.");
-    // An unaligned access touches one word more than it covers.
-    let banks =
-        (read_bytes(npu).max(write_bytes(npu)).div_ceil(WORD_BYTES) + 1).next_power_of_two();
+    let banks = npu.target.sram_banks();
     let row_bits = (banks * WORD_BYTES).ilog2() as usize;
     let bank_rows = |address: Signal| -> Vec<Signal> {
         let (row, first_bank) = (address.above(row_bits), address.low(row_bits).above(3));
@@ -143,18 +144,33 @@ pub(super) fn sram(
     let mut valid = m.flag("valid_0", requests.fire());
     let mut request = m.reg("request_0", requests.data.clone());
     let read_rows = m.reg("read_row", bank_rows(request.address));
+    let spread =
+        rotate_up(request.mask.extend(banks * WORD_BYTES), request.address.low(row_bits), 1);
+    let wanted: Vec<Signal> =
+        spread.chunks(WORD_BYTES).into_iter().map(|bytes| valid & bytes.any()).collect();
     let mut delay = |m: &mut Module, stage: usize| {
         valid = m.flag(&format!("valid_{stage}"), valid);
         request = m.reg(&format!("request_{stage}"), request.clone());
         (valid, request.clone())
     };
     let depth = npu.target.sram_bytes >> row_bits;
+    let mut lookups = Vec::new();
     let words = (0..banks).map(|bank| {
         let data = data.slice(64 * bank % data.width(), 64);
         let enables = enables.slice(WORD_BYTES * bank, WORD_BYTES);
-        m.module("sram_bank", &format!("bank_{bank}"), |m| {
-            self::bank(m, depth, read_rows[bank], write_rows[bank], enables, data)
-        })
+        let read = |m: &mut Module, enable: Signal| {
+            let ports = [enable, read_rows[bank], write_rows[bank], enables, data];
+            m.module("sram_bank", &format!("bank_{bank}"), |m| self::bank(m, depth, ports))
+        };
+        if npu.cache_words() == 0 {
+            return read(m, m.constant(1, 1));
+        }
+        let wanted = m.flag(&format!("bank_{bank}_wanted"), wanted[bank]);
+        let (word, lookup) = m.module("cache", &format!("cache_{bank}"), |m| {
+            cached(m, npu.cache_words(), flush, wanted, read_rows[bank], read)
+        });
+        lookups.push(lookup);
+        word
     });
     let words: Vec<Signal> = words.collect();
     delay(m, 1);
@@ -162,10 +178,13 @@ pub(super) fn sram(
     let (_, at_words) = delay(m, 3);
 
     let first_bank = at_words.address.low(row_bits).above(3);
-    let in_order = (0..=read_bytes(npu).div_ceil(WORD_BYTES)).map(|index| {
-        first_bank
-            .select(&(0..banks).map(|first| words[(first + index) % banks]).collect::<Vec<_>>())
-    });
+    let in_order =
+        first_bank.bits().into_iter().enumerate().rev().fold(words, |words, (stage, set)| {
+            let turned = (0..banks)
+                .map(|index| set.mux(words[(index + (1 << stage)) % banks], words[index]));
+            m.named(&format!("turned_{stage}"), turned.collect())
+        });
+    let in_order = in_order.into_iter().take(read_bytes(npu).div_ceil(WORD_BYTES) + 1);
     let aligned = (0..3).rev().fold(concat(in_order), |bits, stage| {
         let (distance, width) = (8 << stage, bits.width() - (8 << stage));
         m.named(
@@ -193,25 +212,23 @@ pub(super) fn sram(
     reserved.set_when(changes, reserved + freed.mux(!reserved.like(0), 1));
     has_room.set_when(changes, freed | reserved.ne(QUEUE - 1));
     requests.ready.drive(has_room);
-    chunks
+    let total = |part: fn(&Lookups) -> Signal| count_ones(lookups.iter().map(part));
+    (
+        chunks,
+        (!lookups.is_empty())
+            .then(|| Lookups { hits: total(|l| l.hits), misses: total(|l| l.misses) }),
+    )
 }
 
 /// Eight byte-wide RAMs. The word comes two cycles after its row.
-fn bank(
-    m: &mut Module,
-    depth: usize,
-    read_row: Signal,
-    write_row: Signal,
-    enables: Signal,
-    data: Signal,
-) -> Signal {
-    let [read_row, write_row, enables, data] =
-        [("read_row", read_row), ("write_row", write_row), ("enables", enables), ("data", data)]
-            .map(|(name, signal)| m.named(name, signal));
+fn bank(m: &mut Module, depth: usize, ports: [Signal; 5]) -> Signal {
+    let names = ["read", "read_row", "write_row", "enables", "data"];
+    let [read, read_row, write_row, enables, data] =
+        std::array::from_fn(|i| m.named(names[i], ports[i]));
     let bytes = (0..WORD_BYTES).map(|lane| {
         let ram = m.memory(&format!("lane_{lane}"), 8, depth).collision_free();
         ram.write(m, enables.bit(lane), write_row, data.slice(8 * lane, 8));
-        ram.read(m, &format!("byte_{lane}"), m.constant(1, 1), read_row)
+        ram.read(m, &format!("byte_{lane}"), read, read_row)
     });
     let bytes = concat(bytes);
     m.reg("word", bytes)

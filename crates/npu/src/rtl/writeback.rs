@@ -1,6 +1,6 @@
 //! The return path: add the bias or a parked sum, then rescale and write, or park.
 
-use super::loops::nest;
+use super::loops::{Loop, Scan};
 use super::parameters::Column;
 use super::sequencer::Command;
 use super::sram::Write;
@@ -29,14 +29,20 @@ pub(super) fn writeback(
     parked.ready.drive(take & fields.resume);
 
     let start = m.named("start", command.starts_compute());
-    let loops =
-        [("column", fields.last_column), ("row", fields.last_row), ("group", fields.last_group)];
-    let [column, row, group] = nest(m, start, take, loops);
-    parameters.ready.drive(take & fields.shared_parameters.mux(group.ends, row.ends));
+    let scan = Scan::around(
+        m,
+        npu,
+        command,
+        &Loop::body(start, take),
+        [fields.last_row, fields.last_column],
+    );
+    let group = scan.row.inside(m, "group", fields.last_group);
+    parameters.ready.drive(take & fields.shared_parameters.mux(group.ends, scan.row.ends));
     let narrow = |field: Signal| field.low(npu.sram_address_bits());
     let zero = narrow(fields.destination).like(0);
-    let in_row = column.offset(m, "in_row", zero, narrow(fields.destination_column_step));
-    let in_group = row.offset(m, "in_group", zero, narrow(fields.destination_row_step));
+    let steps = [fields.destination_row_step, fields.destination_column_step]
+        .map(|step| (zero, narrow(step)));
+    let [in_group, in_row] = scan.offsets(m, ["in_group", "in_row"], steps);
     let base =
         group.offset(m, "base", narrow(fields.destination), narrow(fields.destination_group_step));
     let (offset, base) = m.reg("place", (in_row + in_group, base));

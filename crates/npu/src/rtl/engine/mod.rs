@@ -5,6 +5,7 @@
 //! that the command's window covers. For each group and position, in that order, it gives one
 //! signed 32-bit sum for each column. Everything else is shared.
 
+mod fabric;
 mod tile;
 
 use super::parser::Tagged;
@@ -24,8 +25,6 @@ pub(super) fn engine(
     chunks: Stream<Chunk>,
 ) -> (Stream<Vec<Signal>>, Activity) {
     match npu.target.engine {
-        Engine::Tile { .. } => {
-            m.module("tile", "tile", |m| tile::engine(m, &npu.tile, command, weights, chunks))
-        }
+        Engine::Tile { .. } => tile::engine(m, npu, command, weights, chunks),
     }
 }
