@@ -18,8 +18,12 @@ SEEDS = 3
 # Configurations measured besides each block's default.
 CONFIGURATIONS = {
     "async-fifo": ["width=32 depth=512"],
+    "booth": ["radix=4"],
     "fir": ["parallel=16 serial=1"],
+    "nfu": ["n=4"],
 }
+# Defaults with more multipliers than the part has DSPs.
+TOO_LARGE = {"nfu"}
 
 Report = dict[str, Any]
 
@@ -70,7 +74,8 @@ def table(lacuna: list[str]) -> str:
     ]
     for block in run_json([*lacuna, "list"]):
         name = block["name"]
-        for settings in ["", *CONFIGURATIONS.get(name, [])]:
+        default = [] if name in TOO_LARGE else [""]
+        for settings in default + CONFIGURATIONS.get(name, []):
             options = [word for setting in settings.split() for word in ("--set", setting)]
             report = measure(lacuna, [name, *options])
             lines.append(row(f"`{name}`", f"`{settings}`" if settings else "default", report))

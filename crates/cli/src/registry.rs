@@ -13,6 +13,11 @@ pub fn blocks() -> Vec<Entry> {
         Entry::of::<lacuna_csc::Encoder>(),
         Entry::of::<lacuna_eie::EiePe>(),
         Entry::of::<lacuna_eie::Eie>(),
+        Entry::of::<lacuna_booth::Booth>(),
+        Entry::of::<lacuna_float::FpAdd>(),
+        Entry::of::<lacuna_float::FpMul>(),
+        Entry::of::<lacuna_fft::Fft>(),
+        Entry::of::<lacuna_nfu::Nfu>(),
     ]
 }
 

@@ -1,4 +1,6 @@
 //! Runs the `lacuna` binary as a user would. One module for each topic.
 
+mod arithmetic;
 mod mutate;
 mod support;
+mod synth;

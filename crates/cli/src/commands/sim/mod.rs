@@ -1,12 +1,36 @@
 //! `lacuna sim`: one module for each block that can process a user's data.
 
+mod booth;
+mod fft;
+mod float;
+mod nfu;
+mod operands;
+mod spectrum;
+
 use crate::output::Output;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Multiply pairs of whole numbers
+    Booth(booth::Args),
+    /// Add pairs of floating-point numbers
+    FpAdd(float::Args),
+    /// Multiply pairs of floating-point numbers
+    FpMul(float::Args),
+    /// Transform a signal, and write or draw its spectrum
+    Fft(fft::Args),
+    /// Multiply vectors by a dense matrix, or pool windows
+    Nfu(nfu::Args),
+}
 
 impl Command {
-    pub fn run(self, _output: Output) -> anyhow::Result<()> {
-        match self {}
+    pub fn run(self, output: Output) -> anyhow::Result<()> {
+        match self {
+            Self::Booth(args) => args.run(output),
+            Self::FpAdd(args) => args.run::<false>(output),
+            Self::FpMul(args) => args.run::<true>(output),
+            Self::Fft(args) => args.run(output),
+            Self::Nfu(args) => args.run(output),
+        }
     }
 }
