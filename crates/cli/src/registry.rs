@@ -10,6 +10,8 @@ pub fn blocks() -> Vec<Entry> {
         Entry::of::<lacuna_strided_reader::StridedReader>(),
         Entry::of::<lacuna_stream::SkidBuffer>(),
         Entry::of::<lacuna_stream::SyncFifo>(),
+        Entry::of::<lacuna_async_fifo::AsyncFifo>(),
+        Entry::of::<lacuna_fir::Fir>(),
         Entry::of::<lacuna_csc::Encoder>(),
         Entry::of::<lacuna_eie::EiePe>(),
         Entry::of::<lacuna_eie::Eie>(),
