@@ -9,6 +9,7 @@ mod run;
 mod sim;
 mod synth;
 mod verify;
+mod wave;
 
 use crate::output::Output;
 
@@ -31,6 +32,9 @@ pub enum Command {
     /// Stream your own data through a block's RTL
     #[command(subcommand)]
     Sim(sim::Command),
+    /// Compare waveform files
+    #[command(subcommand)]
+    Wave(wave::Command),
 }
 
 impl Command {
@@ -43,6 +47,7 @@ impl Command {
             Self::Gen(args) => args.run(output),
             Self::Verify(args) => args.run(output),
             Self::Synth(args) => args.run(output),
+            Self::Wave(command) => command.run(output),
             Self::Sim(block) => block.run(output),
         }
     }

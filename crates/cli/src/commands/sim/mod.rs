@@ -2,6 +2,7 @@
 
 mod booth;
 mod fft;
+mod fir;
 mod float;
 mod nfu;
 mod operands;
@@ -21,6 +22,8 @@ pub enum Command {
     Fft(fft::Args),
     /// Multiply vectors by a dense matrix, or pool windows
     Nfu(nfu::Args),
+    /// Filter a signal
+    Fir(fir::Args),
 }
 
 impl Command {
@@ -31,6 +34,7 @@ impl Command {
             Self::FpMul(args) => args.run::<true>(output),
             Self::Fft(args) => args.run(output),
             Self::Nfu(args) => args.run(output),
+            Self::Fir(args) => args.run(output),
         }
     }
 }
