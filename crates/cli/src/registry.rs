@@ -7,6 +7,7 @@ pub fn blocks() -> Vec<Entry> {
     vec![
         Entry::of::<lacuna_npu::Npu>(),
         Entry::of::<lacuna_tile::Tile>(),
+        Entry::of::<lacuna_pe_array::PeArray>(),
         Entry::of::<lacuna_strided_reader::StridedReader>(),
         Entry::of::<lacuna_stream::SkidBuffer>(),
         Entry::of::<lacuna_stream::SyncFifo>(),
