@@ -1,7 +1,7 @@
 //! What the two halves have in common: reset, synchroniser, pointer and flag.
 
 use super::Shape;
-use lacuna_hdl::{Domain, Module, Signal};
+use lacuna_hdl::{Domain, Module, Signal, concat};
 
 /// A domain whose reset falls with `reset_n` and rises on `clock`.
 pub(super) fn domain(
@@ -58,15 +58,30 @@ impl Pointer {
     pub fn new(m: &mut Module, flag: &str, limit: Signal, shape: Shape) -> Self {
         let bits = shape.pointer_bits();
         let (step, limit) = (m.wire("step", 1), m.named("limit", limit));
-        // The binary count runs two ahead, which keeps its adder out of the Gray and flag paths.
-        // Both halves address the RAM with the same lead.
-        let ahead = m.state("count_ahead", bits, 2);
-        let next_gray = m.state("next_gray", bits, 1);
-        let gray = m.state("gray", bits, 0);
-        ahead.set_when(step, ahead + 1);
-        next_gray.set_when(step, (shape.code)(ahead));
+        // Raising the flag claims a place, so `next_gray` is the pointer after the coming transfer
+        // and one comparator serves both to raise the flag and to keep it up. The binary count is
+        // one further on, and both halves address the RAM with that lead.
+        let ahead = m.state("count_ahead", bits, 1);
+        let (next_gray, gray) = (m.state("next_gray", bits, 0), m.state("gray", bits, 0));
+        let may_step = m.state(flag, 1, 0);
+        let holding = m.named("holding", may_step & !step);
+        let claim = m.named("claim", !(holding | equal(next_gray, limit)));
+        may_step.set(holding | claim);
+        ahead.set_when(claim, ahead + 1);
+        next_gray.set_when(claim, (shape.code)(ahead));
         gray.set_when(step, next_gray);
-        let may_step = m.flag(flag, step.mux(next_gray.ne(limit), gray.ne(limit)));
         Self { step, may_step, gray, address: m.named("address", ahead.low(bits - 1)) }
     }
+}
+
+/// Compares two bits to a LUT and joins the results on a carry chain. Given `==`, Yosys builds wide
+/// multiplexers of twice the size.
+fn equal(a: Signal, b: Signal) -> Signal {
+    let width = a.width();
+    let pair = |low: usize| {
+        let bits = 2.min(width - low);
+        a.slice(low, bits).eq(b.slice(low, bits))
+    };
+    let pairs = concat((0..width).step_by(2).map(pair));
+    (pairs.extend(pairs.width() + 1) + 1).msb()
 }
