@@ -1,4 +1,4 @@
-use lacuna_block::testing::verify;
+use lacuna_block::testing::{timing_diagram, verify};
 use lacuna_csc::{Columns, Encoder, decode, encode};
 use proptest::prelude::*;
 
@@ -45,6 +45,11 @@ proptest! {
         prop_assert!(entries.iter().all(|entry| usize::from(entry.gap) < 1 << gap_bits));
         prop_assert_eq!(decode(&entries, values.len()), Some(values));
     }
+}
+
+#[test]
+fn diagram() {
+    timing_diagram::<Encoder>(&["width=4"], &[]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use lacuna_block::testing::{refusal, verify};
+use lacuna_block::testing::{refusal, timing_diagram, verify};
 use lacuna_eie::{Eie, EiePe};
 
 #[test]
@@ -42,6 +42,14 @@ fn last_pe_of_a_large_engine() {
         "inputs=256",
         "entries=512",
     ]);
+}
+
+#[test]
+fn diagrams() {
+    let small = ["pes=2", "inputs=4", "outputs=4", "entries=8"];
+    let ports = ["clk", "s_load_tvalid", "s_load_tready", "s_axis_*", "busy", "m_axis_*"];
+    timing_diagram::<Eie>(&[&small[..], &["layers=1"]].concat(), &ports);
+    timing_diagram::<EiePe>(&small, &ports);
 }
 
 #[test]

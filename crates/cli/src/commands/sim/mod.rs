@@ -1,6 +1,7 @@
 //! `lacuna sim`: one module for each block that can process a user's data.
 
 mod booth;
+mod eie;
 mod fft;
 mod fir;
 mod float;
@@ -24,6 +25,8 @@ pub enum Command {
     Nfu(nfu::Args),
     /// Filter a signal
     Fir(fir::Args),
+    /// Run compressed layers on the sparse matrix-vector engine
+    Eie(eie::Args),
 }
 
 impl Command {
@@ -35,6 +38,7 @@ impl Command {
             Self::Fft(args) => args.run(output),
             Self::Nfu(args) => args.run(output),
             Self::Fir(args) => args.run(output),
+            Self::Eie(args) => args.run(output),
         }
     }
 }
