@@ -40,10 +40,12 @@ pub(crate) struct Program {
     words: usize,
     /// Chunks fetched and bytes moved.
     steps: u64,
+    engine_cycles: u64,
     /// What the hardware holds at this point, which need not be sent again.
     scales: Vec<Scale>,
     table: Vec<i32>,
     sequence: Vec<i32>,
+    weights: Vec<u64>,
 }
 
 /// Little-endian bytes as words, the last padded with zeros.
@@ -63,9 +65,11 @@ impl Program {
             packets: vec![],
             words: 1,
             steps: 0,
+            engine_cycles: 0,
             scales: vec![],
             table: vec![],
             sequence: vec![],
+            weights: vec![],
         }
     }
 
@@ -135,6 +139,20 @@ impl Program {
         parts.for_each(|weights| self.push(Packet::Group { parameters: vec![], weights, tag }));
     }
 
+    /// For an engine that keeps its weights: those to send, which are none if it has them already.
+    pub fn unless_resident(&mut self, weights: Vec<u64>) -> Vec<u64> {
+        if self.weights == weights {
+            return vec![];
+        }
+        self.weights.clone_from(&weights);
+        weights
+    }
+
+    /// For an engine that can take many cycles over one chunk.
+    pub fn allow_cycles(&mut self, cycles: u64) {
+        self.engine_cycles += cycles;
+    }
+
     /// Makes the vector unit's table start with `entries`.
     pub fn need_table(&mut self, entries: &[i32]) {
         if !self.table.starts_with(entries) {
@@ -168,7 +186,7 @@ impl Program {
 
     /// A bound on the cycles of a run, far above what any working device takes.
     pub fn cycle_limit(&self) -> u64 {
-        10_000 + 200 * (self.steps + self.words as u64)
+        10_000 + 200 * (self.steps + self.words as u64) + 4 * self.engine_cycles
     }
 
     /// The size of the finished program.

@@ -20,6 +20,8 @@ mod config;
 mod error;
 mod geometry;
 mod image;
+#[doc(hidden)]
+pub mod int8;
 mod matrix;
 mod model;
 mod rtl;

@@ -17,6 +17,8 @@ pub const SEQUENCE_ENTRIES: usize = 16;
 pub const TABLE_ENTRIES: usize = 512;
 /// Rows of partial sums that can wait between commands.
 pub const PARKED_SUMS: usize = 512;
+/// Rows of sums, over all positions and groups, that one command for EIE can make.
+pub const EIE_BUFFERED_SUMS: usize = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Opcode {
@@ -61,7 +63,8 @@ layout! {
     /// A byte is read at `source + group × group_step + y + x`, where `y` and `x` each add a start,
     /// a position step and a tap step.
     Compute from bit 4 in COMMAND_WORDS words {
-        /// A [`VectorOp`], or for the tile 1 if the layer is depthwise.
+        /// A [`VectorOp`], or 1 for the tile if the layer is depthwise, and for EIE if the last
+        /// command's weights serve again.
         mode: 2,
         /// A byte outside `0..y_limit` or `0..x_limit` reads as `fill`.
         padded: 1,
@@ -101,7 +104,7 @@ layout! {
         output_zero_point: 8,
         output_min: 8,
         output_max: 8,
-        /// For the engine's own use.
+        /// For the engine's own use. EIE: the sums that each PE makes for a position.
         engine_argument: 16,
     }
 }

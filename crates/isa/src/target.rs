@@ -22,12 +22,14 @@ pub struct Tiles {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Engine {
     Tile(Tiles),
+    Eie(lacuna_eie::int8::Array),
 }
 
 impl Engine {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Tile { .. } => "tile",
+            Self::Eie(_) => "eie",
         }
     }
 
@@ -35,6 +37,7 @@ impl Engine {
     pub fn code(&self) -> usize {
         match self {
             Self::Tile { .. } => 0,
+            Self::Eie(_) => 1,
         }
     }
 
@@ -51,6 +54,9 @@ impl Engine {
             }) => {
                 let options = [dual_sparsity, shuffle, compressed_weights].map(usize::from);
                 [count, weight_slices, cache_words].into_iter().chain(options).collect()
+            }
+            Self::Eie(ref eie) => {
+                vec![eie.pes, eie.index_bits, eie.gap_bits, eie.inputs, eie.outputs, eie.entries]
             }
         }
     }

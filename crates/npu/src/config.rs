@@ -3,6 +3,7 @@
 use crate::{bench, rtl};
 use lacuna_block::{Block, ConfigError, Info, Param, Settings};
 use lacuna_cosim::{Result, Sim};
+use lacuna_eie::int8::Array;
 use lacuna_hdl::Module;
 use lacuna_isa::{Engine, Target, Tiles};
 use lacuna_tile::Tile;
@@ -34,12 +35,14 @@ impl Npu {
     pub(crate) fn rows(&self) -> usize {
         match self.target.engine {
             Engine::Tile { .. } => self.target.lanes,
+            Engine::Eie(ref array) => array.pes,
         }
     }
 
     fn row_multipliers(&self) -> usize {
         match self.target.engine {
             Engine::Tile { .. } => self.tile.cols,
+            Engine::Eie(_) => 1,
         }
     }
 
@@ -56,10 +59,40 @@ impl Npu {
     }
 }
 
+fn engine(
+    settings: &Settings,
+    tile: &Tile,
+    tiles: Tiles,
+) -> std::result::Result<Engine, ConfigError> {
+    if settings.choice("engine") == "eie" {
+        let options = [
+            ("tiles", tiles.count > 1),
+            ("dual_sparsity", tiles.dual_sparsity),
+            ("shuffle", tiles.shuffle),
+            ("compressed_weights", tiles.compressed_weights),
+            ("cache_words", tiles.cache_words > 0),
+        ];
+        if let Some((name, _)) = options.iter().find(|(_, is_set)| *is_set) {
+            return Err(ConfigError::new(format!("{name} is an option of engine=tile")));
+        }
+        return Array::configure(settings, tile.lanes, tile.lookahead, tile.cols).map(Engine::Eie);
+    }
+    match Array::params().iter().find(|param| settings.optional(param.name).is_some()) {
+        Some(param) => {
+            Err(ConfigError::new(format!("{} is a parameter of engine=eie", param.name)))
+        }
+        None => Ok(Engine::Tile(tiles)),
+    }
+}
+
 impl Block for Npu {
     fn info() -> Info {
         let mut params = vec![
-            Param::choice("engine", &["tile"], "what runs convolutions and fully connected layers"),
+            Param::choice(
+                "engine",
+                &["tile", "eie"],
+                "what runs convolutions and fully connected layers",
+            ),
             Param::number("tiles", 1, 1..=16, "copies of the tile").power_of_two(),
             Param::number("sram_kib", 128, 1..=4096, "on-chip memory for activations")
                 .power_of_two(),
@@ -79,6 +112,7 @@ impl Block for Npu {
             0..=64,
             "activation cache, in words for each SRAM bank",
         ));
+        params.extend(Array::params());
         Info {
             name: "npu",
             summary: "Programmable accelerator for int8 TensorFlow Lite models",
@@ -102,7 +136,7 @@ impl Block for Npu {
             cols: count * tile.outputs(),
             lookahead: tile.lookahead,
             sram_bytes: settings.number("sram_kib") << 10,
-            engine: Engine::Tile(tiles),
+            engine: engine(settings, &tile, tiles)?,
         };
         if target.lanes.max(target.cols) > MAX_WIDTH {
             let (lanes, cols) = (target.lanes, target.cols);

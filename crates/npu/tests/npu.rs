@@ -50,4 +50,38 @@ fn four_tiles_on_the_widest_bus() {
 fn sizes_that_cannot_be_built_are_refused() {
     assert!(refusal::<Npu>(&["tiles=16", "lanes=16"]).contains("256 lanes"));
     assert!(refusal::<Npu>(&["tiles=16", "sram_kib=1"]).contains("sram_kib must be at least 2"));
+    assert!(refusal::<Npu>(&["pes=8"]).contains("pes is a parameter of engine=eie"));
+    assert!(
+        refusal::<Npu>(&["engine=eie", "tiles=2"]).contains("tiles is an option of engine=tile")
+    );
+    assert!(refusal::<Npu>(&["engine=eie", "inputs=8"]).contains("inputs=8 must be at least"));
+}
+
+#[test]
+fn eie_with_fewer_pes_than_columns() {
+    verify::<Npu>(&[
+        "engine=eie",
+        "pes=2",
+        "cols=4",
+        "index_bits=8",
+        "gap_bits=2",
+        "inputs=100",
+        "outputs=16",
+        "entries=150",
+        "sram_kib=2",
+    ]);
+}
+
+#[test]
+fn eie_with_more_pes_than_columns() {
+    verify::<Npu>(&[
+        "engine=eie",
+        "pes=8",
+        "lanes=4",
+        "cols=2",
+        "lookahead=1",
+        "inputs=256",
+        "outputs=64",
+        "sram_kib=4",
+    ]);
 }

@@ -144,6 +144,10 @@ impl Emitter<'_> {
                 shorter_sums(&mut cut)
             } else if is_split && groups * cut.positions[0] * cut.positions[1] > PARKED_SUMS {
                 halve(&mut cut.outputs, group) || fewer_positions(&mut cut)
+            } else if cut.positions[0] * cut.positions[1]
+                > engine::most_positions(self.target, task, &cut)
+            {
+                fewer_positions(&mut cut)
             } else if needs.input + needs.blocks + needs.output > self.scratch.len() {
                 // Cutting positions reads weights and borders again; cutting channels reads nothing twice.
                 let channels_help = cut.outputs >= 2 * EFFICIENT_CHANNELS

@@ -1,6 +1,7 @@
 //! The compiler's side of the engine boundary. A back end says how large a part its engine can
 //! take, and writes the part's command and weights.
 
+mod eie;
 mod tile;
 
 use crate::emit::tiling::Cut;
@@ -57,6 +58,23 @@ pub(crate) fn holds(target: &Target, task: &Sliding, cut: &Cut, dense_pixels: bo
     match (&task.reduction, &target.engine) {
         (Reduction::Pool(_), _) => true,
         (_, &Engine::Tile(tiles)) => tile::holds(target, tiles, task, cut, dense_pixels),
+        (_, Engine::Eie(array)) => eie::holds(target, array, task, cut, dense_pixels),
+    }
+}
+
+/// The most output positions in a part that is otherwise of size `cut`; at least one.
+pub(crate) fn most_positions(target: &Target, task: &Sliding, cut: &Cut) -> usize {
+    match (&task.reduction, &target.engine) {
+        (Reduction::Pool(_), _) | (_, Engine::Tile { .. }) => usize::MAX,
+        (_, Engine::Eie(array)) => eie::most_positions(target, array, task, cut),
+    }
+}
+
+/// Refuses a layer whose weights the engine cannot hold exactly.
+pub(crate) fn check(target: &Target, weights: &[i8]) -> Result<(), String> {
+    match &target.engine {
+        Engine::Tile { .. } => Ok(()),
+        Engine::Eie(array) => eie::check(array, weights),
     }
 }
 
@@ -70,6 +88,7 @@ pub(crate) fn emit(
 ) -> Result<(), String> {
     match target.engine {
         Engine::Tile(tiles) => tile::emit(program, target, tiles, compute, part),
+        Engine::Eie(ref array) => eie::emit(program, target, array, compute, part)?,
     }
     Ok(())
 }

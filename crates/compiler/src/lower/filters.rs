@@ -1,6 +1,7 @@
 //! Convolutions and fully connected layers.
 
 use super::{Lowering, images};
+use crate::engine;
 use crate::scale::Scale;
 use crate::task::{Map, Reduction, Sliding, View, Weights, Work};
 use lacuna_tflite::{Filters, Node, Op, Window};
@@ -86,6 +87,7 @@ impl<'a> Lowering<'a, '_> {
         window: Window,
         filters: &'a Filters,
     ) -> Result<(), String> {
+        engine::check(self.target, &filters.weights)?;
         let (input, mut window) = self.unpadded(node.inputs[0], window);
         let (mut inputs, outputs) = (self.maps(input), self.maps(node.output));
         if self.should_pack(inputs[0], outputs[0], window, inputs.len()) {
@@ -153,6 +155,7 @@ impl<'a> Lowering<'a, '_> {
         window: Window,
         filters: &'a Filters,
     ) -> Result<(), String> {
+        engine::check(self.target, &filters.weights)?;
         let (input, window) = self.unpadded(node.inputs[0], window);
         let (shape, channels) = (&self.tensor(input).shape, filters.bias.len());
         let inputs = match channels / shape[3] {
@@ -172,6 +175,7 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn dense(&mut self, node: &Node, filters: &'a Filters) -> Result<(), String> {
+        engine::check(self.target, &filters.weights)?;
         let rows = self.tensor(node.output).elements() / filters.bias.len();
         let [input, output] = [node.inputs[0], node.output].map(|id| Map {
             buffer: self.buffer(id),

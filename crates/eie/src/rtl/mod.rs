@@ -9,6 +9,7 @@
 mod accumulate;
 mod admission;
 mod array;
+pub(crate) mod int8;
 mod layers;
 mod loader;
 mod pointers;

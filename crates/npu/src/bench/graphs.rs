@@ -110,11 +110,24 @@ pub(super) fn small_network(random: &mut Random) -> Graph {
     Chain::new(random, &[1, 6, 7, 12]).conv(3, 1, 12).depthwise(1).shortcut().graph
 }
 
+/// Drops the low bits of every weight until the engine's codebook, if it has one, holds them.
+pub(super) fn share_weights(graph: &mut Graph, target: &Target) {
+    let Engine::Eie(array) = &target.engine else { return };
+    for node in &mut graph.nodes {
+        if let Op::Conv { filters, .. } | Op::Depthwise { filters, .. } | Op::Dense { filters } =
+            &mut node.op
+        {
+            filters.weights.iter_mut().for_each(|weight| *weight &= -1 << (8 - array.index_bits));
+        }
+    }
+}
+
 pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
     // Larger configurations get the same models; their bench would otherwise take minutes.
     let sram = target.sram_bytes.min(128 << 10);
     let deep = match target.engine {
         Engine::Tile(tiles) => tiles.weight_slices.min(680) * target.lanes + 11,
+        Engine::Eie(ref array) => array.inputs.min(2048) + 11,
     };
     let side = |bytes: usize, channels: usize| (bytes / channels).isqrt() + 1;
     let (large, wide) = (side(sram, 12), side(sram / 2, 3));

@@ -40,7 +40,8 @@ impl<'a> Bench<'a> {
 
     /// Places the image anywhere, often just below a boundary where many address bits change.
     /// About half of each input is zero. `None` if this configuration cannot run the graph.
-    fn case(&mut self, graph: Graph) -> Option<Case> {
+    fn case(&mut self, mut graph: Graph) -> Option<Case> {
+        graphs::share_weights(&mut graph, self.npu.target());
         let boundary = self.random.random_range(0x1000..0xf000_0000u32)
             & (!0 << self.random.random_range(12..28));
         let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));

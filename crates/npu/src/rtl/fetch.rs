@@ -1,5 +1,6 @@
 //! Walks a compute command's window over SRAM, one chunk a cycle.
 
+use super::engine::last_fetched_group;
 use super::loops::{Scan, nest};
 use super::sequencer::Command;
 use super::sram::{ChunkTag, ReadRequest};
@@ -27,7 +28,7 @@ pub(super) fn requests(
     ];
     let [chunk, tap_column, tap_row] = nest(m, start, step, loops);
     let scan = Scan::around(m, npu, command, &tap_row, [fields.last_row, fields.last_column]);
-    let group = scan.row.inside(m, "group", fields.last_group);
+    let group = scan.row.inside(m, "group", last_fetched_group(npu, command));
     walking.set_when(step & group.ends, 0);
     walking.set_when(start, 1);
 
