@@ -2,6 +2,7 @@
 
 mod compile;
 mod compress;
+mod explore;
 mod generate;
 mod list;
 mod mutate;
@@ -23,6 +24,8 @@ pub enum Command {
     Run(run::Args),
     /// Compile a model into a memory image for a real device
     Compile(compile::Args),
+    /// Try a model on several engines and sizes, and compare their cycles
+    Explore(explore::Args),
     /// Prune, share and encode a matrix for `eie`
     Compress(compress::Args),
     /// Co-simulate blocks against their golden models
@@ -42,6 +45,7 @@ impl Command {
         match self {
             Self::Run(args) => args.run(output),
             Self::Compile(args) => args.run(output),
+            Self::Explore(args) => args.run(output),
             Self::Compress(args) => args.run(output),
             Self::List(args) => args.run(output),
             Self::Gen(args) => args.run(output),
