@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 
 /// The version of the cached folders' layout.
 const FORMAT: &str = "1";
+/// Above this many cells of all kinds, nextpnr's default placer and router take several times as long.
+const LARGE_CELLS: usize = 20_000;
 const NETLIST: &str = "netlist.json";
 
 /// Where the flow stops.
@@ -186,6 +188,9 @@ impl Flow<'_> {
             Some(seed) => format!(" --seed {seed} --timing-allow-fail --report report.json"),
             None => " --pack-only".into(),
         };
+        if seed.is_some() && self.options.target == Target::Ecp5 && is_large(netlist) {
+            line += " --placer static --router router2";
+        }
         line += &match constraints {
             Some(_) => format!(" --{} {pin_file}", device.constraint_format),
             None => " --freq 100".into(),
@@ -242,6 +247,11 @@ impl Flow<'_> {
         }
         Ok(lacuna_data::write_folder(destination, &files)?)
     }
+}
+
+fn is_large(netlist: &Path) -> bool {
+    let text = std::fs::read_to_string(netlist.join(NETLIST)).unwrap_or_default();
+    text.matches("\"type\":").count() > LARGE_CELLS
 }
 
 /// A cached folder's name stands for everything that went into it.

@@ -31,6 +31,16 @@ impl<T: Bundle> Stream<T> {
         output
     }
 
+    /// As [`choose`](Self::choose), where the stream not chosen is known to be idle. That keeps
+    /// `select` out of the handshake.
+    pub fn merge(m: &mut Module, name: &str, select: Signal, high: Self, low: Self) -> Self {
+        let data = high.data.zip_signals(&low.data, |high, low| select.mux(high, low));
+        let output = Self::new(m, name, high.valid | low.valid, data);
+        high.ready.drive(output.ready);
+        low.ready.drive(output.ready);
+        output
+    }
+
     /// Gives each word to both streams in the same cycle. Each `valid` follows the other's
     /// `ready`, so both must enter buffers whose `ready` is a register.
     pub fn fork(self, m: &mut Module, name: &str) -> (Self, Self) {

@@ -59,6 +59,17 @@ impl<T: Bundle> Stream<T> {
         output
     }
 
+    /// One register that is filled and emptied in turn. Cuts every path, at half rate, for less
+    /// logic than a skid buffer.
+    pub fn half_rate(self, m: &mut Module, name: &str) -> Self {
+        let valid = m.state(&format!("{name}_valid"), 1, 0);
+        let data = m.reg_when(name, !valid, self.data);
+        let output = Self::new(m, name, valid, data);
+        self.ready.drive(!valid);
+        valid.set(valid.mux(!output.ready, self.valid));
+        output
+    }
+
     /// A skid buffer. Cuts every path, at full rate, with one cycle of latency.
     pub fn skid(self, m: &mut Module, name: &str) -> Self {
         self.park(m, &format!("{name}_parked")).stage(m, name)

@@ -43,7 +43,7 @@ pub(super) fn read(
     let (addresses, spans) = bursts.fork(m, "issue");
     bus.address_channel(m, "ar", addresses.map(|(burst, _)| burst));
     let spans = spans.map(|(burst, is_load)| (burst.span.clone(), (is_load, burst.span.is_final)));
-    let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.stage(m, "span");
+    let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.skid(m, "span");
     let places = bursts::words(m, bus, spans);
 
     let (words, error) = bus.read_data(m);

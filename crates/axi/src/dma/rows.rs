@@ -49,22 +49,23 @@ pub(super) fn runs(
     let program = Stream::new(m, "program", start, transfer.program.clone());
     let rows = m.module("strided_reader", "reader", |m| reader.rows(m, program, sequence));
 
+    // The next unit takes a run every other cycle at best.
     let scaled = rows
-        .skid(m, "row")
+        .half_rate(m, "row")
         .map(|row| Placed { offset: row.address * transfer.pitch, is_final: row.last });
     let placed = scaled
-        .stage(m, "scaled")
+        .half_rate(m, "scaled")
         .map(|row| Placed { offset: row.offset.add_wide(transfer.offset), ..row });
     let measured = placed
-        .stage(m, "placed")
+        .half_rate(m, "placed")
         .map(|start| Measured { end: start.offset.add_wide(transfer.last_byte), start });
-    let judged = measured.stage(m, "measured").map(|Measured { start, end }| {
+    let judged = measured.half_rate(m, "measured").map(|Measured { start, end }| {
         let overwrites_program = transfer.is_store & start.offset.low(32).lt(bounds.program_bytes);
         let inside =
             !end.above(32).any() & end.low(32).lt(bounds.memory_bytes) & !overwrites_program;
         Judged { address: bounds.base + start.offset.low(32), is_final: start.is_final, inside }
     });
-    let judged = judged.stage(m, "judged");
+    let judged = judged.half_rate(m, "judged");
     let Judged { address, is_final, inside } = judged.data;
     let refused = m.flag("refused", judged.valid & !inside);
 
@@ -74,5 +75,5 @@ pub(super) fn runs(
         .only_when(m, "run", inside);
     local.set_when(runs.fire(), local - !transfer.last_byte.resize(local.width()));
     local.set_when(start, transfer.local);
-    (runs.park(m, "run_parked"), refused)
+    (runs, refused)
 }

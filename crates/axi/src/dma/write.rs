@@ -29,7 +29,7 @@ pub(super) fn write(
     bus.address_channel(m, "aw", addresses);
     bus.write_data(m, words);
     let spans = spans.map(|burst| (burst.span, None::<Signal>));
-    let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.stage(m, "span");
+    let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.skid(m, "span");
     let requests = bursts::words(m, bus, spans).map(|(place, _)| place);
 
     let (acknowledged, error) = bus.write_response(m);

@@ -71,7 +71,14 @@ fn measure(name: &str, block: &Configured, graph: &Graph, samples: &[Sample]) ->
     };
     eprintln!("tried {name}");
     let (engine, sram_kib) = (block.settings.choice("engine"), block.settings.number("sram_kib"));
-    Ok(Trial { settings: name.into(), engine, multipliers: npu.multipliers(), sram_kib, cycles, refused })
+    Ok(Trial {
+        settings: name.into(),
+        engine,
+        multipliers: npu.multipliers(),
+        sram_kib,
+        cycles,
+        refused,
+    })
 }
 
 impl Args {
@@ -79,21 +86,34 @@ impl Args {
         let entry = Entry::of::<Npu>();
         let common = self.settings.assignments(&entry)?;
         entry.configure(&common)?;
-        let configure = |name: &str| entry.configure(&common.iter().map(String::as_str).chain(name.split(',')).collect::<Vec<_>>());
+        let configure = |name: &str| {
+            entry.configure(
+                &common.iter().map(String::as_str).chain(name.split(',')).collect::<Vec<_>>(),
+            )
+        };
         let candidates: Vec<(&str, Configured)> = match self.candidates.is_empty() {
             // Some of the built-in ones may not go with the user's settings.
-            true => CANDIDATES.iter().filter_map(|&name| Some((name, configure(name).ok()?))).collect(),
-            false => self.candidates.iter().map(|name| Ok((name.as_str(), configure(name)?))).collect::<Result<_>>()?,
+            true => {
+                CANDIDATES.iter().filter_map(|&name| Some((name, configure(name).ok()?))).collect()
+            }
+            false => self
+                .candidates
+                .iter()
+                .map(|name| Ok((name.as_str(), configure(name)?)))
+                .collect::<Result<_>>()?,
         };
         let graph = read_model(&self.model)?;
         let mut samples = self.input.read(&graph)?;
         samples.truncate(self.samples as usize);
 
-        let trials = candidates.par_iter().map(|(name, block)| measure(name, block, &graph, &samples));
+        let trials =
+            candidates.par_iter().map(|(name, block)| measure(name, block, &graph, &samples));
         let mut trials = trials.collect::<Result<Vec<Trial>>>()?;
         trials.sort_by_key(|trial| trial.cycles.map_or(u64::MAX, |cycles| cycles as u64));
         let header = ["settings", "multipliers", "SRAM KiB", "cycles", "cycles x multipliers"];
-        let count = |value: Option<f64>| value.map_or("-".into(), |value| HumanCount(value.round() as u64).to_string());
+        let count = |value: Option<f64>| {
+            value.map_or("-".into(), |value| HumanCount(value.round() as u64).to_string())
+        };
         let rows = trials.iter().map(|trial| {
             vec![
                 trial.settings.clone(),
@@ -104,10 +124,17 @@ impl Args {
                 trial.refused.clone().unwrap_or_default(),
             ]
         });
-        let text = table(&[header.map(String::from).to_vec()].into_iter().chain(rows).collect::<Vec<_>>());
-        output.print(serde_json::json!({"samples": samples.len(), "configurations": trials}), &text)?;
+        let text =
+            table(&[header.map(String::from).to_vec()].into_iter().chain(rows).collect::<Vec<_>>());
+        output.print(
+            serde_json::json!({"samples": samples.len(), "configurations": trials}),
+            &text,
+        )?;
         let ran = trials.iter().any(|trial| trial.cycles.is_some());
-        anyhow::ensure!(ran, CheckFailed(format!("{}: no configuration can run it", self.model.display())));
+        anyhow::ensure!(
+            ran,
+            CheckFailed(format!("{}: no configuration can run it", self.model.display()))
+        );
         Ok(())
     }
 }

@@ -87,7 +87,7 @@ pub(super) fn requests(
     let readable = fields.padded.mux(row_inside.mux(inside, 0), !inside.like(0));
     let mask = readable & first_bytes(length.extend(count_bits + 2).signed(), chunk_bytes);
     let request = ReadRequest { address, mask, fill: fields.fill, tag }.widened(npu);
-    (Stream { valid, ready: advance, data: request }, walking)
+    (Stream { valid, ready: advance, data: request }.skid(m, "request"), walking)
 }
 
 /// A mask of `width` bits whose low `count` are set, for any signed `count`.

@@ -13,6 +13,8 @@ pub(super) struct Loop {
     pub is_last: Signal,
     /// This loop and all inside it are in their last iteration.
     pub ends: Signal,
+    /// What `ends` will be after the nest's next step or start.
+    will_end: Signal,
     /// The step of the whole nest.
     step: Signal,
 }
@@ -21,8 +23,11 @@ impl Loop {
     /// `initial + iteration × stride`.
     pub fn offset(&self, m: &mut Module, name: &str, initial: Signal, stride: Signal) -> Signal {
         let offset = m.register(name, initial.width());
-        offset.set_when(self.steps, offset + stride);
-        offset.set_when(self.wraps(), initial);
+        // `steps` settles late, so it is only the enable.
+        offset.set_when(
+            self.start | self.steps,
+            (self.start | self.is_last).mux(initial, offset + stride),
+        );
         offset
     }
 
@@ -57,13 +62,19 @@ impl Loop {
         let steps = m.named(&format!("{name}_steps"), step & self.ends);
         let rewinds = m.named(&format!("{name}_rewinds"), start | is_last);
         left.set_when(start | steps, rewinds.mux(last, left - 1));
-        is_last.set_when(start | steps, rewinds.mux(!last.any(), left.eq(1)));
-        Self { start, steps, is_last, ends: self.ends & is_last, step }
+        let becomes_last =
+            m.named(&format!("{name}_becomes_last"), rewinds.mux(!last.any(), left.eq(1)));
+        is_last.set_when(start | steps, becomes_last);
+        // A register, so that no loop's enable has to ripple through those inside it.
+        let will_end = self.will_end & (start | self.ends).mux(becomes_last, is_last);
+        let ends = m.reg_when(&format!("{name}_ends"), start | step, will_end);
+        Self { start, steps, is_last, ends, will_end, step }
     }
 
     /// The body of a nest: a loop of one iteration. `start` rewinds the nest and `step` moves it.
     pub fn body(start: Signal, step: Signal) -> Self {
-        Self { start, steps: step, is_last: step.like(1), ends: step.like(1), step }
+        let always = step.like(1);
+        Self { start, steps: step, is_last: always, ends: always, will_end: always, step }
     }
 }
 

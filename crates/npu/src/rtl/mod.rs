@@ -85,8 +85,7 @@ fn core(
     program_word.drive(dma.program.data);
     dma.program.ready.drive(program.ready);
     let store_requests = dma.store_requests.map(|place| sram::ReadRequest::for_store(npu, &place));
-    let requests =
-        Stream::choose(m, "request", command.is(Opcode::Store), store_requests, requests);
+    let requests = Stream::merge(m, "request", command.is(Opcode::Store), store_requests, requests);
     read.valid.drive(requests.valid);
     drive_all(&read.data, &requests.data);
     requests.ready.drive(read.ready);
@@ -95,7 +94,8 @@ fn core(
     let vector_busy = vector_chunks.fire();
     let vector_sums =
         m.module("vector", "vector", |m| vector::vector(m, npu, &command, vector_chunks));
-    let sums = Stream::choose(m, "sums", command.is(Opcode::Vector), vector_sums, engine_sums);
+    let sums = Stream::merge(m, "sums", command.is(Opcode::Vector), vector_sums, engine_sums)
+        .skid(m, "row");
     let parameters =
         m.module("parameters", "parameters", |m| parameters::assemble(m, npu, parsed.parameters));
     let awaiting_parameters = sums.valid & !parameters.valid;

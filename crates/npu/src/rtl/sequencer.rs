@@ -22,6 +22,8 @@ pub(super) struct Command {
     pub transfer: Transfer<Signal>,
     pub entry: Entry,
     pub start: Signal,
+    /// `start`, if the command is for the engine or the vector unit.
+    starts_compute: Signal,
     pub busy: Signal,
     pub layer_done: Signal,
     /// The program has reached its end.
@@ -29,17 +31,16 @@ pub(super) struct Command {
 }
 
 impl Command {
+    pub fn starts_compute(&self) -> Signal {
+        self.starts_compute
+    }
+
     pub fn is(&self, opcode: Opcode) -> Signal {
         self.opcodes[opcode as usize]
     }
 
     pub fn tile_argument(&self) -> TileArgument<Signal> {
         TileArgument::decode(|_, low, width| self.compute.engine_argument.slice(low, width))
-    }
-
-    /// The first cycle of a command for the engine or the vector unit.
-    pub fn starts_compute(&self) -> Signal {
-        self.start & (self.is(Opcode::Engine) | self.is(Opcode::Vector))
     }
 }
 
@@ -70,6 +71,9 @@ pub(super) fn sequence(m: &mut Module, words: Stream, done: Signal) -> Command {
             is
         })
         .collect();
+    let computes =
+        common.opcode.eq(Opcode::Engine as u32) | common.opcode.eq(Opcode::Vector as u32);
+    let starts_compute = m.flag("starts_compute", launch & computes);
     let ends_layer = m.reg_when("ends_layer", launch, common.ends_layer);
     // Each kind of command has registers of its own, which can sit beside the unit they steer.
     let mut field =
@@ -100,6 +104,7 @@ pub(super) fn sequence(m: &mut Module, words: Stream, done: Signal) -> Command {
         transfer,
         entry,
         start,
+        starts_compute,
         busy,
     }
 }

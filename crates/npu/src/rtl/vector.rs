@@ -36,6 +36,7 @@ pub(super) fn vector(
     chunks: Stream<Chunk>,
 ) -> Stream<Vec<Signal>> {
     m.comment("Combines the taps of each position, channel by channel.");
+    let chunks = chunks.park(m, "chunk");
     let advance = chunks.ready;
     let last_tap = chunks.data.tag.last_tap;
     let (first, odd) = (m.state("first_tap", 1, 1), m.state("odd_tap", 1, 0));

@@ -114,11 +114,11 @@ pub(super) fn admit(
         .present
         .iter()
         .enumerate()
-        .map(|(k, &present)| !present | ahead.gt(k * tile.reach()));
+        .map(|(k, &present)| !present | queue::exceeds(ahead, k * tile.reach()));
     let has_weights = m.named("has_weights", all(covered));
     let addresses: Vec<Signal> = (0..=tile.lookahead).map(|k| next + k * tile.reach()).collect();
     let count = m.named("count", count_ones(offered.present.clone()));
-    let after = m.named("after", count.select(&addresses));
+    let after = m.named("after", queue::by_count(&offered.present, &addresses));
     next.set_when(go, offered.rewind.mux(pass_start, after));
     pass_start.set_when(go & !offered.keep, after);
 
@@ -141,6 +141,7 @@ pub(super) fn admit(
         },
     };
     let mut entries: Vec<Entry> = (0..tile.lookahead).map(entry).collect();
+    entries = Entry::delayed(m, "admitted", entries);
     if tile.shuffle {
         entries = m.module("shuffler", "shuffler", |m| shuffle::shuffle(m, tile, mode, entries));
     }

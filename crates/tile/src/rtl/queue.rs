@@ -2,7 +2,7 @@
 //! different banks of distributed RAM.
 
 use crate::Tile;
-use lacuna_hdl::{Bundle, Module, Signal, any, count_ones, index_bits};
+use lacuna_hdl::{Bundle, Module, Signal, any, bits_for, index_bits};
 
 /// The depth of one distributed RAM on most FPGAs.
 const ROWS: usize = 16;
@@ -20,6 +20,21 @@ pub(super) fn bank_after(tile: &Tile, bank: Signal, distance: usize) -> Signal {
     if banks(tile) == 1 { bank } else { bank + distance % banks(tile) }
 }
 
+/// `options[n]`, where the first `n` of `flags` are set. It spares late flags an adder.
+pub(super) fn by_count(flags: &[Signal], options: &[Signal]) -> Signal {
+    flags.iter().zip(&options[1..]).fold(options[0], |fewer, (flag, &more)| flag.mux(more, fewer))
+}
+
+/// `value > limit` for a small limit, without a carry chain.
+pub(super) fn exceeds(value: Signal, limit: usize) -> Signal {
+    let bits = bits_for(limit);
+    if bits >= value.width() {
+        value.gt(limit)
+    } else {
+        value.above(bits).any() | value.low(bits).gt(limit)
+    }
+}
+
 /// A register that names a bank, and moves on by one for each of `steps` that is set.
 pub(super) fn cursor(m: &mut Module, tile: &Tile, name: &str, steps: &[Signal]) -> Signal {
     if banks(tile) == 1 {
@@ -27,7 +42,7 @@ pub(super) fn cursor(m: &mut Module, tile: &Tile, name: &str, steps: &[Signal]) 
     }
     let bank = m.state(name, index_bits(banks(tile)), 0);
     let after: Vec<Signal> = (0..=steps.len()).map(|count| bank_after(tile, bank, count)).collect();
-    bank.set(count_ones(steps.to_vec()).select(&after));
+    bank.set(by_count(steps, &after));
     bank
 }
 

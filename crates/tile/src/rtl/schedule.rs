@@ -123,10 +123,7 @@ fn arrivals(
     leaves: &[Signal],
 ) -> Vec<Slot> {
     let waiting = m.state("waiting", bits_for(queue::capacity(tile)), 0);
-    let low_bits = bits_for(tile.window());
-    let many = m.named("many_waiting", waiting.above(low_bits).any());
-    let exists: Vec<Signal> =
-        (0..tile.window()).map(|k| many | waiting.low(low_bits).gt(k)).collect();
+    let exists: Vec<Signal> = (0..tile.window()).map(|k| queue::exceeds(waiting, k)).collect();
     let exists = m.named("exists", exists);
     let enters = m.named(
         "enters",
@@ -135,12 +132,8 @@ fn arrivals(
 
     // `enters` settles late, so it only chooses among counts that are ready.
     let grown = m.named("grown", waiting + count_ones(push.to_vec()).extend(waiting.width()));
-    waiting.set(
-        enters
-            .iter()
-            .zip(1usize..)
-            .fold(grown, |fewer, (enters, count)| enters.mux(grown - count, fewer)),
-    );
+    let remaining: Vec<Signal> = (0..=tile.window()).map(|count| grown - count).collect();
+    waiting.set(queue::by_count(&enters, &remaining));
     let head = queue::cursor(m, tile, "head_bank", &enters);
     let fronts = queue::store(m, tile, tags, push, &queue::banks_hit(tile, head, &enters));
     let slot = |(k, &real): (usize, &Signal)| {
