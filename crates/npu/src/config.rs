@@ -1,10 +1,10 @@
 //! The npu's parameters.
 
-use crate::{bench, rtl};
-use lacuna_block::{Block, ConfigError, Info, Param, Settings};
+use crate::{bench, driver, rtl};
+use lacuna_block::{Block, Companion, ConfigError, Info, Param, Settings};
 use lacuna_cosim::{Result, Sim};
 use lacuna_eie::int8::Array;
-use lacuna_hdl::Module;
+use lacuna_hdl::{Design, Module};
 use lacuna_isa::{Engine, Target, Tiles};
 use lacuna_tile::Tile;
 
@@ -164,5 +164,9 @@ impl Block for Npu {
 
     fn scenario(&self, sim: &mut Sim) -> Result<()> {
         bench::scenario(self, sim)
+    }
+
+    fn companions(&self, design: &Design) -> Vec<Companion> {
+        driver::files(design.name())
     }
 }

@@ -4,12 +4,14 @@
 
 mod bench;
 mod config;
+mod driver;
 mod host;
 mod model;
 mod profile;
 mod rtl;
 
 pub use config::Npu;
+pub use driver::c_model;
 pub use host::{Host, Inference};
 pub use model::{Difference, first_difference, model_outputs};
 pub use profile::Profile;

@@ -3,8 +3,21 @@
 use crate::{Host, Npu};
 use lacuna_compiler::{Manifest, compile};
 use lacuna_cosim::{Result, Sim};
-use lacuna_tflite::{Graph, Op, reference};
+use lacuna_tflite::{Graph, Node, Op, reference};
 use std::fmt;
+
+/// The operators that lead from tensor `computed` to tensor `wanted`, in order.
+pub(crate) fn host_chain(graph: &Graph, computed: usize, wanted: usize) -> Vec<&Node> {
+    let mut chain = Vec::new();
+    let mut tensor = wanted;
+    while let Some(node) =
+        graph.nodes.iter().find(|node| node.output == tensor && tensor != computed)
+    {
+        chain.insert(0, node);
+        tensor = node.inputs[0];
+    }
+    chain
+}
 
 /// The model's outputs: the device's, after the operators that run on the host.
 pub fn model_outputs(
@@ -13,17 +26,8 @@ pub fn model_outputs(
     device_outputs: &[Vec<i8>],
 ) -> Vec<Vec<i8>> {
     let finish = |(&wanted, (region, values)): (&usize, (&lacuna_compiler::Region, &Vec<i8>))| {
-        let mut chain = Vec::new();
-        let mut tensor = wanted;
-        while let Some(node) =
-            graph.nodes.iter().find(|node| node.output == tensor && tensor != region.tensor)
-        {
-            chain.push(node);
-            tensor = node.inputs[0];
-        }
-        chain
+        host_chain(graph, region.tensor, wanted)
             .iter()
-            .rev()
             .fold(values.clone(), |values, node| reference::run_node(graph, node, &[&values]))
     };
     graph.outputs.iter().zip(manifest.outputs.iter().zip(device_outputs)).map(finish).collect()
