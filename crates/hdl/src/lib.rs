@@ -26,6 +26,7 @@ mod bundle;
 mod check;
 mod design;
 mod fold;
+mod instance;
 mod kernel;
 mod memory;
 mod metastability;
@@ -38,6 +39,7 @@ mod verilog;
 
 pub use bundle::Bundle;
 pub use design::{Design, Direction, Error, Port};
+pub use instance::Pins;
 pub use kernel::KernelOutputs;
 pub use memory::Memory;
 pub use module::{Domain, Module};

@@ -40,7 +40,7 @@ impl Domain {
 /// A design under construction.
 pub struct Module {
     pub(crate) arena: Arena,
-    domain: Option<Domain>,
+    pub(crate) domain: Option<Domain>,
     /// The first kernel that could not be imported.
     pub(crate) fault: Option<Error>,
 }
