@@ -6,6 +6,7 @@ use lacuna_block::Entry;
 pub fn blocks() -> Vec<Entry> {
     vec![
         Entry::of::<lacuna_npu::Npu>(),
+        Entry::of::<lacuna_board::Board>(),
         Entry::of::<lacuna_tile::Tile>(),
         Entry::of::<lacuna_pe_array::PeArray>(),
         Entry::of::<lacuna_strided_reader::StridedReader>(),

@@ -20,6 +20,23 @@ pub struct Inference {
     pub layers: Vec<Profile>,
 }
 
+impl Inference {
+    /// A run of `npu` that has just ended. `read` gives the register at an offset.
+    pub fn new<E>(
+        npu: &Npu,
+        manifest: &Manifest,
+        outputs: Vec<Vec<i8>>,
+        cycles: u64,
+        read: impl FnMut(u32) -> std::result::Result<u32, E>,
+    ) -> std::result::Result<Self, E> {
+        Ok(Self {
+            outputs,
+            cycles,
+            layers: Profile::of_layers(manifest, cycles, npu.rows(), read)?,
+        })
+    }
+}
+
 pub struct Host {
     pub memory: AxiMemory,
     registers: LiteManager,

@@ -1,0 +1,121 @@
+//! A UART wired to the pins of a simulated board.
+
+use super::Line;
+use crate::Board;
+use crate::protocol::MOST_WORDS;
+use lacuna_cosim::{Clocks, Port, Result, Sim};
+use std::io;
+
+/// Of `uart_clk`, in picoseconds.
+const UART_PERIOD: u64 = 40_000;
+
+/// Time passes only inside [`Line::send`] and [`Line::receive`], so time-outs are in simulated time.
+pub struct SimulatedLine<'a> {
+    pub(crate) sim: &'a mut Sim,
+    clocks: Clocks,
+    rx: Port,
+    tx: Port,
+    /// This end's bit time.
+    pub(crate) bit: u64,
+    core_period: u64,
+    /// When the incoming character began, and its bits so far.
+    character: Option<(u64, Vec<bool>)>,
+    received: Vec<u8>,
+}
+
+impl<'a> SimulatedLine<'a> {
+    /// Resets the board. `clk` gets about `core_cycles` periods in the time of one byte.
+    pub fn new(board: &Board, sim: &'a mut Sim, core_cycles: u64) -> Result<Self> {
+        let bit = UART_PERIOD * board.uart_divisor as u64;
+        let core_period = 10 * bit / core_cycles;
+        let mut clocks = Clocks::new(sim);
+        clocks.add(sim, "clk", core_period, 0);
+        clocks.add(sim, "uart_clk", UART_PERIOD, 0);
+        let (rx, tx) = (sim.port("uart_rx"), sim.port("uart_tx"));
+        sim.set(rx, true);
+        let mut line =
+            Self { sim, clocks, rx, tx, bit, core_period, character: None, received: vec![] };
+        line.reset()?;
+        Ok(line)
+    }
+
+    pub(crate) fn reset(&mut self) -> Result<()> {
+        self.allow(0);
+        for level in [0, 1] {
+            self.sim.poke("rst_n", level);
+            let until = self.sim.time() + 6 * self.core_period.max(UART_PERIOD);
+            while self.sim.time() < until {
+                self.clocks.step(self.sim, |_, _| Ok(()))?;
+            }
+        }
+        (self.character, self.received) = (None, vec![]);
+        Ok(())
+    }
+
+    /// Holds the board's input at `level` until `time`.
+    pub(crate) fn hold(&mut self, level: bool, time: u64) -> Result<()> {
+        self.sim.set(self.rx, level);
+        while self.sim.time() < time {
+            self.clocks.step(self.sim, |_, _| Ok(()))?;
+            self.listen()?;
+        }
+        Ok(())
+    }
+
+    fn listen(&mut self) -> Result<()> {
+        let (level, now) = (self.sim.is_high(self.tx), self.sim.time());
+        let Some((start, bits)) = &mut self.character else {
+            self.character = (!level).then(|| (now, vec![]));
+            return Ok(());
+        };
+        if now >= *start + self.bit / 2 + self.bit * bits.len() as u64 {
+            bits.push(level);
+        }
+        if let [start, data @ .., stop] = &bits[..]
+            && data.len() == 8
+        {
+            self.sim.ensure(!start && *stop, "uart_tx lacks a start or a stop bit")?;
+            self.received.push(data.iter().rfold(0, |high, &bit| high << 1 | u8::from(bit)));
+            self.character = None;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn transmit(&mut self, bytes: &[u8]) -> Result<()> {
+        self.allow(bytes.len());
+        let mut time = self.sim.time();
+        for &byte in bytes {
+            let character = 1 << 9 | u16::from(byte) << 1;
+            for bit in 0..10 {
+                time += self.bit;
+                self.hold(character >> bit & 1 == 1, time)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets the watchdog, which counts clock edges, to outlast `bytes` and any answer to them.
+    fn allow(&mut self, bytes: usize) {
+        let time = 10 * self.bit * (bytes + 20 * MOST_WORDS) as u64 + 4 * self.patience();
+        self.sim.watchdog(time / UART_PERIOD + time / self.core_period);
+    }
+
+    /// The longest silence is that of a full write, which takes a few core cycles for each word.
+    fn patience(&self) -> u64 {
+        8 * MOST_WORDS as u64 * self.core_period + 40 * self.bit
+    }
+}
+
+impl Line for SimulatedLine<'_> {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.transmit(bytes).map_err(io::Error::other)
+    }
+
+    fn receive(&mut self) -> io::Result<Vec<u8>> {
+        let deadline = self.sim.time() + self.patience();
+        while self.received.is_empty() && self.sim.time() < deadline {
+            self.hold(true, self.sim.time() + self.bit).map_err(io::Error::other)?;
+        }
+        Ok(std::mem::take(&mut self.received))
+    }
+}
