@@ -64,6 +64,9 @@ pub(crate) fn operands(operation: Operation, format: Format, random: &mut Random
     let mut number = |exponent: i64, fraction: u64| {
         let inside = (0..=top).contains(&exponent);
         let exponent = if inside { exponent } else { random.random_range(0..top) } as u64;
+        // Zeros and infinities must meet each other often.
+        let is_edge = exponent == 0 || exponent == format.top_exponent();
+        let fraction = if is_edge && random.random_ratio(1, 3) { 0 } else { fraction };
         let sign = random.random::<u64>() & format.sign_bit();
         sign | exponent << format.frac_bits | fraction & format.fraction_mask()
     };

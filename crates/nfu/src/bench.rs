@@ -93,7 +93,15 @@ impl Case {
     }
 
     fn send(&self, driver: &mut Driver) {
+        self.send_operands(driver);
+        self.send_program(driver);
+    }
+
+    fn send_program(&self, driver: &mut Driver) {
         driver.instructions.send(self.program.iter().map(Instruction::encode));
+    }
+
+    fn send_operands(&self, driver: &mut Driver) {
         driver.inputs.send(self.inputs.iter().map(|row| word(row)));
         driver.weights.send(self.weights.iter().map(|row| word(row)));
     }
@@ -110,7 +118,7 @@ impl Case {
 pub(crate) fn verify(config: &Nfu, sim: &mut Sim) -> Result<()> {
     let mut random = sim.random();
     let mut driver = Driver::new(sim, config.n, true);
-    longest_sum(config, &mut driver, sim)?;
+    full_rate(config, &mut driver, sim)?;
     prefetch(config, &mut driver, sim)?;
     let slow_sink = (Pace::Full, Pace::Percent(10));
     for (round, (source, sink)) in Pace::SWEEP.into_iter().chain([slow_sink]).enumerate() {
@@ -120,7 +128,9 @@ pub(crate) fn verify(config: &Nfu, sim: &mut Sim) -> Result<()> {
         driver.outputs.pace = sink;
         driver.outputs.waits_for_valid = round == 3;
         driver.load(sim, &case.curve)?;
-        case.send(&mut driver);
+        case.send_operands(&mut driver);
+        driver.idle(sim, 30)?;
+        case.send_program(&mut driver);
         case.expect(config, &mut driver, sim)?;
         driver.idle(sim, 30)?;
 
@@ -132,14 +142,20 @@ pub(crate) fn verify(config: &Nfu, sim: &mut Sim) -> Result<()> {
     Ok(())
 }
 
-/// The largest sum that an instruction can make, at full rate.
-fn longest_sum(config: &Nfu, driver: &mut Driver, sim: &mut Sim) -> Result<()> {
-    let case = Case::uniform(config, MOST_PASSES, 1, i16::MIN, config.sum_bits() as u32 - 16);
-    driver.reset(sim)?;
-    case.send(driver);
-    let start = sim.cycle();
-    case.expect(config, driver, sim)?;
-    sim.expect_eq("the cycle count", sim.cycle() - start, model::cycles(config, MOST_PASSES))
+/// A block in every cycle: through the largest sum that an instruction can make, and through a
+/// run of the shortest instructions.
+fn full_rate(config: &Nfu, driver: &mut Driver, sim: &mut Sim) -> Result<()> {
+    let longest = Case::uniform(config, MOST_PASSES, 1, i16::MIN, config.sum_bits() as u32 - 16);
+    let mut shortest = Case::uniform(config, 20, 1, 3, 0);
+    shortest.program = vec![Instruction { passes: 1, ..shortest.program[0] }; 20];
+    for case in [longest, shortest] {
+        driver.reset(sim)?;
+        case.send(driver);
+        let (start, expected) = (sim.cycle(), model::cycles(config, case.weights.len()));
+        case.expect(config, driver, sim)?;
+        sim.expect_eq("the cycle count at full rate", sim.cycle() - start, expected)?;
+    }
+    Ok(())
 }
 
 /// The buffers fill before any instruction asks, and can be kept when full.
@@ -148,14 +164,13 @@ fn prefetch(config: &Nfu, driver: &mut Driver, sim: &mut Sim) -> Result<()> {
     let offered = config.input_rows.max(config.weight_rows) + 1;
     let mut case = Case::uniform(config, offered, 1, 3, 0);
     let again = Instruction { passes, keep_inputs: true, keep_weights: true, ..case.program[0] };
-    case.program.clear();
     driver.reset(sim)?;
-    case.send(driver);
+    case.send_operands(driver);
     driver.idle(sim, offered + 2)?;
     let taken = [&driver.inputs, &driver.weights].map(|source| offered - source.pending());
     sim.expect_eq("the rows prefetched", taken, [config.input_rows, config.weight_rows])?;
     case.program = vec![again; 2];
-    driver.instructions.send(case.program.iter().map(Instruction::encode));
+    case.send_program(driver);
     case.expect(config, driver, sim)
 }
 
