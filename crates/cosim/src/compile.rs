@@ -21,6 +21,12 @@ const CXX_FLAGS: &str =
 /// Small designs run briefly, so compile time matters more than speed.
 const LARGE_DESIGN_BYTES: usize = 60_000;
 
+/// For a large design. `-O2` runs a fifth faster and takes over twice as long to build, which
+/// suits users' long runs but not tests.
+const LARGE_OPTIMISATION: &str = if cfg!(debug_assertions) { "-O1" } else { "-O2" };
+/// What the precompiled header is built with. GCC 12 can crash if it meets another level.
+const HEADER_OPTIMISATION: &str = "-O1";
+
 fn compiler() -> Command {
     Command::new(std::env::var_os("CXX").filter(|name| !name.is_empty()).unwrap_or("c++".into()))
 }
@@ -102,7 +108,8 @@ impl Toolchain {
     fn precompiled_header(&self) -> Result<PathBuf> {
         let folder = cache::entry(&self.cache, "header", &[versions()?], |folder| {
             write(&folder.join("common.h"), "#include \"verilated.h\"\n")?;
-            run(self.cxx(folder, "-O1").args(["-x", "c++-header", "common.h"])).map(drop)
+            run(self.cxx(folder, HEADER_OPTIMISATION).args(["-x", "c++-header", "common.h"]))
+                .map(drop)
         })?;
         Ok(folder.join("common.h"))
     }
@@ -116,6 +123,7 @@ fn write(path: &Path, text: &str) -> Result<()> {
 pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
     let options = format!("{:?} {:?} {VERILATOR_FLAGS}", build.top, build.waves);
+    let options = if cfg!(debug_assertions) { options } else { options + LARGE_OPTIMISATION };
     let key = [versions()?, shim::TEMPLATE, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
         announce();
@@ -175,15 +183,21 @@ fn compile_sources(tools: &Toolchain, build: &Build, folder: &Path) -> Result<Ve
             sources.iter().map(|source| format!("#include \"{source}\"\n")).collect();
         write(&folder.join(format!("{name}.cc")), &text)?;
         let mut command = tools.cxx(folder, optimisation);
-        run(command.arg("-include").arg(&header).args(["-c", &format!("{name}.cc")]))?;
+        if optimisation == HEADER_OPTIMISATION {
+            command.arg("-include").arg(&header);
+        }
+        run(command.args(["-c", &format!("{name}.cc")]))?;
         Ok(folder.join(format!("{name}.o")))
     };
     if build.verilog.len() < LARGE_DESIGN_BYTES {
-        return Ok(vec![unit("all", "-O1", sources)?]);
+        return Ok(vec![unit("all", HEADER_OPTIMISATION, sources)?]);
     }
     let (slow, fast) = sources.into_iter().partition(|name| name.ends_with("Slow.cpp"));
     std::thread::scope(|scope| {
         let slow = scope.spawn(|| unit("slow", "-O0", slow));
-        Ok(vec![unit("fast", "-O1", fast)?, slow.join().expect("a compile does not panic")?])
+        Ok(vec![
+            unit("fast", LARGE_OPTIMISATION, fast)?,
+            slow.join().expect("a compile does not panic")?,
+        ])
     })
 }

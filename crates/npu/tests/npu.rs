@@ -85,3 +85,14 @@ fn eie_with_more_pes_than_columns() {
         "sram_kib=4",
     ]);
 }
+
+#[test]
+fn timing_diagram() {
+    let writes =
+        ["s_axil_awaddr", "s_axil_awvalid", "s_axil_wdata", "s_axil_wvalid", "s_axil_bvalid"];
+    let reads = ["m_axi_araddr", "m_axi_arlen", "m_axi_arvalid", "m_axi_arready", "irq"];
+    lacuna_block::testing::timing_diagram::<Npu>(
+        &[],
+        &[&["clk", "rst_n"][..], &writes, &reads].concat(),
+    );
+}

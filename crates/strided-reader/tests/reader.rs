@@ -15,3 +15,8 @@ fn odd() {
 fn large() {
     verify::<StridedReader>(&["row_bits=32", "entries=1024"]);
 }
+
+#[test]
+fn timing_diagram() {
+    lacuna_block::testing::timing_diagram::<StridedReader>(&[], &[]);
+}

@@ -49,3 +49,12 @@ fn sixteen_bit_operands() {
         "compressed_weights=1",
     ]);
 }
+
+#[test]
+fn timing_diagram() {
+    let settings = ["lanes=4", "cols=1", "lookahead=2"];
+    lacuna_block::testing::timing_diagram::<Tile>(
+        &settings,
+        &["clk", "rst_n", "s_*", "issuing", "filled", "m_*"],
+    );
+}

@@ -105,6 +105,15 @@ pub(super) fn dense(random: &mut Random, rows: usize, depth: usize, outputs: usi
     chain.then("FULLY_CONNECTED", Op::Dense { filters }, &[rows, outputs]).graph
 }
 
+#[cfg(test)]
+pub(super) fn conv(
+    random: &mut Random,
+    [rows, columns, channels]: [usize; 3],
+    outputs: usize,
+) -> Graph {
+    Chain::new(random, &[1, rows, columns, channels]).conv(3, 1, outputs).graph
+}
+
 /// Three layers that use the engine, the vector unit and several bursts each way.
 pub(super) fn small_network(random: &mut Random) -> Graph {
     Chain::new(random, &[1, 6, 7, 12]).conv(3, 1, 12).depthwise(1).shortcut().graph

@@ -1,5 +1,7 @@
 //! The npu's bench: whole models against the reference kernels, then faults and recovery.
 
+#[cfg(test)]
+mod directed;
 mod faults;
 mod graphs;
 mod registers;
