@@ -61,22 +61,23 @@ pub fn survey(graph: &Graph, target: &Target) -> Vec<Result<&'static str, Error>
         if on_host? {
             return Ok(image::HOST);
         }
-        let mut inputs: Vec<usize> = node
-            .inputs
-            .iter()
-            .copied()
-            .filter(|&id| graph.tensors[id].constant.is_none())
-            .collect();
-        inputs.sort_unstable();
-        inputs.dedup();
-        let single = Graph {
-            tensors: graph.tensors.clone(),
-            nodes: vec![node.clone()],
-            inputs,
-            outputs: vec![node.output],
-            ..Graph::default()
-        };
-        Ok(compile(&single, target, 0)?.manifest.layers[0].engine)
+        Ok(compile(&isolated(graph, node), target, 0)?.manifest.layers[0].engine)
     };
     graph.nodes.iter().zip(on_host).map(alone).collect()
+}
+
+/// A graph of `node` and its own tensors.
+fn isolated(graph: &Graph, node: &Node) -> Graph {
+    let mut ids = node.inputs.clone();
+    ids.sort_unstable();
+    ids.dedup();
+    let output = ids.len();
+    let inputs = node.inputs.iter().map(|id| ids.partition_point(|other| other < id)).collect();
+    Graph {
+        tensors: ids.iter().chain([&node.output]).map(|&id| graph.tensors[id].clone()).collect(),
+        nodes: vec![Node { inputs, output, ..node.clone() }],
+        inputs: (0..output).filter(|&at| graph.tensors[ids[at]].constant.is_none()).collect(),
+        outputs: vec![output],
+        ..Graph::default()
+    }
 }

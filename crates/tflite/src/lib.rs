@@ -38,4 +38,4 @@ pub use fold::fold_channels;
 pub use graph::{Filters, Graph, Kind, Node, Op, Range, Tensor, Window};
 pub use multiplier::Multiplier;
 pub use operators::{SUPPORTED_OPERATORS, SupportedOperator};
-pub use read::{Finding, Role, survey};
+pub use read::{Finding, Role, Survey, survey};

@@ -40,7 +40,7 @@ pub const SUPPORTED_OPERATORS: &[SupportedOperator] = &[
     entry("HARD_SWISH", "Output scale above 1/128 of the input's"),
     entry("RELU", ""),
     entry("RELU6", ""),
-    entry("SOFTMAX", "Output scale 1/256 and zero point -128"),
+    entry("SOFTMAX", "Output scale 1/256 and zero point -128; only reshapes may follow it"),
     entry(
         "QUANTIZE",
         "int8 to int8 anywhere; from float32 or uint8 at an input; to uint8 at an output",

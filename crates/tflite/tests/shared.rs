@@ -59,7 +59,7 @@ fn refusals_name_their_cause() {
         let message = Graph::read(&read(name)).unwrap_err().to_string();
         assert!(message.contains(cause), "{name}: {message}");
     }
-    let findings = survey(&read("tile-operator.tflite")).unwrap();
+    let findings = survey(&read("tile-operator.tflite")).unwrap().findings;
     assert!(findings.iter().all(|finding| finding.verdict.is_err() == (finding.name == "TILE")));
 }
 

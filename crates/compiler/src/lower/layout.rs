@@ -103,14 +103,21 @@ impl Lowering<'_, '_> {
     }
 
     /// Columns first, so that the larger copy moves whole rows.
-    pub(super) fn resize(&mut self, node: &Node, rows: &[usize], columns: &[usize]) {
+    pub(super) fn resize(
+        &mut self,
+        node: &Node,
+        rows: &[usize],
+        columns: &[usize],
+    ) -> Result<(), String> {
         let mut shape = self.tensor(node.inputs[0]).shape.clone();
         let mut source = self.view(node.inputs[0]);
         for (axis, sources) in [(2, columns), (1, rows)] {
             shape[axis] = sources.len();
             let buffer = if axis == 1 { self.buffer(node.output) } else { self.temporary(&shape) };
             let destination = View::dense(buffer, &shape);
-            for Progression { first, period, count, step } in progressions(sources) {
+            let progressions = progressions(sources);
+            self.make_room(progressions.len())?;
+            for Progression { first, period, count, step } in progressions {
                 let mut part = shape.clone();
                 part[axis] = count;
                 let from = source.clone().stepping(axis, sources[first], step);
@@ -118,6 +125,7 @@ impl Lowering<'_, '_> {
             }
             source = destination;
         }
+        Ok(())
     }
 }
 

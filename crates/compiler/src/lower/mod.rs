@@ -10,6 +10,9 @@ use crate::task::{Buffer, BufferId, Elementwise, Finish, Function, Map, Task, Vi
 use lacuna_isa::{Target, VectorOp};
 use lacuna_tflite::{Graph, Node, Op, Tensor};
 
+/// Tasks in one model. A convolution takes one for each image of its batch.
+const MAX_TASKS: usize = 1 << 16;
+
 pub(crate) struct Lowered<'a> {
     pub buffers: Vec<Buffer>,
     pub tasks: Vec<Task<'a>>,
@@ -105,6 +108,13 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
 
 impl<'a> Lowering<'a, '_> {
     fn node(&mut self, node: &'a Node) -> Result<(), String> {
+        if let Op::Conv { .. }
+        | Op::Depthwise { .. }
+        | Op::AveragePool { .. }
+        | Op::MaxPool { .. } = node.op
+        {
+            self.make_room(self.tensor(node.output).shape[0])?;
+        }
         match &node.op {
             Op::Conv { window, filters } => self.conv(node, *window, filters)?,
             Op::Depthwise { window, filters } => self.depthwise(node, *window, filters)?,
@@ -129,10 +139,20 @@ impl<'a> Lowering<'a, '_> {
                 self.permute(source, &self.tensor(node.inputs[0]).shape, permutation, destination)
             }
             Op::Slice { begin, step, size } => self.slice(node, begin, step, size),
-            Op::ResizeNearest { rows, columns } => self.resize(node, rows, columns),
+            Op::ResizeNearest { rows, columns } => self.resize(node, rows, columns)?,
             Op::Softmax { .. } => unreachable!("the host runs it"),
         }
-        Ok(())
+        self.make_room(0)
+    }
+
+    /// Fails if `count` more tasks would pass the limit.
+    fn make_room(&self, count: usize) -> Result<(), String> {
+        if self.tasks.len() + count <= MAX_TASKS {
+            return Ok(());
+        }
+        Err(format!(
+            "the model needs more than {MAX_TASKS} steps by this point; use a smaller batch or size"
+        ))
     }
 
     fn tensor(&self, id: usize) -> &'a Tensor {

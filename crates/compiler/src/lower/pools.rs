@@ -55,11 +55,7 @@ impl Lowering<'_, '_> {
         for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output)) {
             let [rows, columns] = [0, 1]
                 .map(|axis| equal_coverage(window, axis, input.shape[axis], output.shape[axis]));
-            if rows.len() * columns.len() > 1 << 16 {
-                return Err(
-                    "its windows are clipped in more than 65,536 ways; use VALID padding".into()
-                );
-            }
+            self.make_room(rows.len() * columns.len())?;
             for ((rows, height), (columns, width)) in
                 rows.iter().flat_map(|r| columns.iter().map(move |c| (r, c)))
             {

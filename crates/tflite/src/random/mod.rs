@@ -4,8 +4,11 @@
 //! values neither saturate nor fade.
 
 mod arithmetic;
+mod damage;
 mod filters;
 mod layout;
+
+pub use damage::damaged;
 
 use rand::distr::uniform::{SampleRange, SampleUniform};
 use rand::{Rng, SeedableRng};

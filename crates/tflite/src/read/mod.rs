@@ -52,18 +52,27 @@ pub struct Finding {
     pub verdict: std::result::Result<Role, String>,
 }
 
+/// What [`survey`] found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    /// One for each operator.
+    pub findings: Vec<Finding>,
+    /// The whole model if every operator can run. Otherwise it holds the nodes of those that
+    /// can, and only each node on its own is sound.
+    pub graph: Graph,
+}
+
 /// Judges every operator of a model. If all can run, [`Graph::read`] succeeds.
 ///
 /// # Errors
 /// If the file is unreadable or too large, or the fault lies with no operator.
-pub fn survey(bytes: &[u8]) -> Result<Vec<Finding>> {
+pub fn survey(bytes: &[u8]) -> Result<Survey> {
     let model = Model::parse(bytes)?;
     let mut reader = Reader::new(&model)?;
     let findings = reader.read_operators()?;
-    if findings.iter().all(|finding| finding.verdict.is_ok()) {
-        reader.finish()?;
-    }
-    Ok(findings)
+    let is_whole = findings.iter().all(|finding| finding.verdict.is_ok());
+    Ok(Survey { findings, graph: if is_whole { reader.finish()? } else { reader.graph } })
 }
 
 impl Graph {

@@ -73,7 +73,7 @@ fn open_shapes_are_computed() {
     let graph = Graph::read(&model.bytes()).unwrap();
     assert_eq!(graph.tensors[flat].shape, [1, 6]);
     assert_eq!(graph.nodes.iter().map(|node| node.index).collect::<Vec<_>>(), [5]);
-    assert_eq!(survey(&model.bytes()).unwrap()[4].verdict, Ok(Role::Folded));
+    assert_eq!(survey(&model.bytes()).unwrap().findings[4].verdict, Ok(Role::Folded));
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn a_survey_blames_only_the_faulty_operators() {
     [TILE, RELU, GELU, 9999]
         .into_iter()
         .fold(0, |x, code| model.apply(code, &[x], &[], INT8, &[4]));
-    let findings = survey(&model.bytes()).unwrap();
+    let findings = survey(&model.bytes()).unwrap().findings;
     let verdicts: Vec<_> =
         findings.iter().map(|finding| (&*finding.name, finding.verdict.is_ok())).collect();
     assert_eq!(

@@ -25,7 +25,8 @@ fn every_case_is_exact() {
 
 #[test]
 fn the_cases_cover_every_operator() {
-    let findings = cases().into_iter().flat_map(|model| survey(&fs::read(model).unwrap()).unwrap());
+    let findings =
+        cases().into_iter().flat_map(|model| survey(&fs::read(model).unwrap()).unwrap().findings);
     let seen: BTreeSet<_> = findings.map(|finding| finding.name).collect();
     let names = SUPPORTED_OPERATORS.iter().map(|operator| operator.name);
     let missing: Vec<_> = names.filter(|&name| !seen.contains(name)).collect();
