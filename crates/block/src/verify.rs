@@ -72,7 +72,8 @@ impl Configured {
         VerifyError::Failed { block, cause, replay }
     }
 
-    fn match_ports(&self, design: &Design, model: &Model) -> Result<(), VerifyError> {
+    /// Fails unless `model` has every port of `design`.
+    pub fn match_ports(&self, design: &Design, model: &Model) -> Result<(), VerifyError> {
         for wanted in design.ports() {
             let fault = match model.ports().iter().find(|port| port.name == wanted.name) {
                 None => "is missing".into(),

@@ -40,10 +40,11 @@ pub(crate) fn entry<E: From<Error>>(
     if folder.is_dir() {
         return Ok(folder);
     }
-    fs::create_dir_all(cache).map_err(Error::at(cache))?;
+    let unwritable = |cause| Error::Cache { path: cache.into(), cause };
+    fs::create_dir_all(cache).map_err(unwritable)?;
     // The system drops this lock when its holder dies, so an interrupted build blocks nobody.
     let lock_path = folder.with_extension("lock");
-    let lock = fs::File::create(&lock_path).map_err(Error::at(&lock_path))?;
+    let lock = fs::File::create(&lock_path).map_err(unwritable)?;
     lock.lock().map_err(Error::at(&lock_path))?;
     if !folder.is_dir() {
         remove_abandoned(&folder);
@@ -51,7 +52,7 @@ pub(crate) fn entry<E: From<Error>>(
         let scratch = tempfile::Builder::new()
             .prefix(prefix.file_name().unwrap_or_default())
             .tempdir_in(cache)
-            .map_err(Error::at(cache))?;
+            .map_err(unwritable)?;
         fill(scratch.path())?;
         fs::rename(scratch.path(), &folder).map_err(Error::at(&folder))?;
     }

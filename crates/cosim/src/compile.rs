@@ -18,6 +18,8 @@ const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 -Wall -Wno-DECL
 const CXX_FLAGS: &str =
     "-std=c++17 -w -fPIC -fvisibility=hidden -fno-stack-protector -DVM_COVERAGE=0 -DVM_SC=0";
 
+const SYSTEM_TASKS: &str = include_str!("system_tasks.h");
+
 /// Small designs run briefly, so compile time matters more than speed.
 const LARGE_DESIGN_BYTES: usize = 60_000;
 
@@ -61,22 +63,33 @@ fn stdout(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&run(command)?.stdout).trim().to_owned())
 }
 
+/// The version of Verilator, or why it is missing or too old.
+pub fn verilator_version() -> Result<String> {
+    let banner = stdout(Command::new("verilator").arg("--version"))?;
+    let major = banner.split([' ', '.']).nth(1).and_then(|major| major.parse().ok());
+    if major.is_some_and(|major: u32| major < 5) {
+        return Err(Error::Tool { tool: banner, log: "Verilator 5 or later is needed".into() });
+    }
+    Ok(banner)
+}
+
+/// The version of the C++ compiler: `CXX`, or `c++`.
+pub fn compiler_version() -> Result<String> {
+    stdout(compiler().arg("--version"))
+}
+
+/// Fails unless the compiler finds zlib, which FST waveforms need.
+pub fn check_zlib() -> Result<()> {
+    run(compiler().args(["-x", "c++", "-E", "-include", "zlib.h", "-"])).map(drop)
+}
+
 /// Both tools' versions, which every cache key includes.
 fn versions() -> Result<&'static str> {
     static VERSIONS: OnceLock<String> = OnceLock::new();
     if let Some(known) = VERSIONS.get() {
         return Ok(known);
     }
-    let verilator = stdout(Command::new("verilator").arg("--version"))?;
-    if verilator
-        .split([' ', '.'])
-        .nth(1)
-        .and_then(|major| major.parse().ok())
-        .is_some_and(|major: u32| major < 5)
-    {
-        return Err(Error::Tool { tool: verilator, log: "Verilator 5 or later is needed".into() });
-    }
-    let compiler = stdout(compiler().arg("--version"))?;
+    let (verilator, compiler) = (verilator_version()?, compiler_version()?);
     Ok(VERSIONS.get_or_init(|| format!("{verilator}\n{compiler}\n{CXX_FLAGS}")))
 }
 
@@ -181,7 +194,7 @@ fn compile_sources(tools: &Toolchain, build: &Build, folder: &Path) -> Result<Ve
     let unit = |name: &str, optimisation: &str, sources: Vec<String>| {
         let text: String =
             sources.iter().map(|source| format!("#include \"{source}\"\n")).collect();
-        write(&folder.join(format!("{name}.cc")), &text)?;
+        write(&folder.join(format!("{name}.cc")), &format!("{SYSTEM_TASKS}{text}"))?;
         let mut command = tools.cxx(folder, optimisation);
         if optimisation == HEADER_OPTIMISATION {
             command.arg("-include").arg(&header);

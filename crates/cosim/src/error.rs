@@ -12,6 +12,8 @@ pub enum Error {
     MissingTool { tool: String, packages: &'static str },
     #[error("{tool} failed:\n{log}")]
     Tool { tool: String, log: String },
+    #[error("the cache {} cannot be written: {cause}; set LACUNA_CACHE to another folder", path.display())]
+    Cache { path: std::path::PathBuf, cause: std::io::Error },
     #[error("{}: {cause}", path.display())]
     File { path: std::path::PathBuf, cause: std::io::Error },
 }

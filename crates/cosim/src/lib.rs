@@ -38,6 +38,7 @@ mod word;
 pub use axi::{AxiMemory, LiteManager};
 pub use cache::{cache_folder, cached};
 pub use clocks::{ClockId, Clocks, Edges};
+pub use compile::{check_zlib, compiler_version, verilator_version};
 pub use error::{Error, Result};
 pub use model::{Build, Model, WaveFormat};
 pub use pace::Pace;

@@ -29,3 +29,4 @@ pub use flow::{Goal, Options, implement};
 pub use report::{Area, Report};
 pub use target::Target;
 pub use timing::{Clock, CriticalPath, Hop, Timing};
+pub use tool::locate_tool;

@@ -13,27 +13,34 @@ pub(crate) struct Tool {
     pub version: String,
 }
 
+/// Where the flow would find the program `name`, or its portable build.
+pub fn locate_tool(name: &str) -> Option<PathBuf> {
+    locate(name, false).filter(|path| path.is_file())
+}
+
+/// Looks on `PATH`, then in `.venv/bin`, unless a variable such as `LACUNA_YOSYS` names the program.
+fn locate(name: &str, prefer_portable: bool) -> Option<PathBuf> {
+    let mut names = [name.to_owned(), format!("{PORTABLE}{name}")];
+    if prefer_portable {
+        names.reverse();
+    }
+    let search = std::env::var_os("PATH").unwrap_or_default();
+    let folders: Vec<PathBuf> =
+        std::env::split_paths(&search).chain([".venv/bin".into()]).collect();
+    let search = |name: &Path| folders.iter().map(|f| f.join(name)).find(|path| path.is_file());
+    let variable = format!("LACUNA_{}", name.to_uppercase().replace('-', "_"));
+    match std::env::var_os(variable).filter(|value| !value.is_empty()) {
+        Some(chosen) => Some(search(chosen.as_ref()).unwrap_or(chosen.into())),
+        None => names.iter().find_map(|name| search(name.as_ref())),
+    }
+}
+
 impl Tool {
-    /// Looks on `PATH`, then in `.venv/bin`, unless a variable such as `LACUNA_YOSYS` names the
-    /// program. A native build is preferred, except beside a portable `partner`: tools from one
-    /// source are of one age.
+    /// A native build is preferred, except beside a portable `partner`: tools from one source are
+    /// of one age.
     pub fn find(name: &'static str, package: &'static str, partner: Option<&Tool>) -> Result<Self> {
-        let mut names = [name.to_owned(), format!("{PORTABLE}{name}")];
-        if partner.is_some_and(Tool::is_portable) {
-            names.reverse();
-        }
-        let search = std::env::var_os("PATH").unwrap_or_default();
-        let folders: Vec<PathBuf> =
-            std::env::split_paths(&search).chain([".venv/bin".into()]).collect();
-        let locate = |name: &Path| folders.iter().map(|f| f.join(name)).find(|path| path.is_file());
-        let variable = format!("LACUNA_{}", name.to_uppercase().replace('-', "_"));
-        let path = match std::env::var_os(variable).filter(|value| !value.is_empty()) {
-            Some(chosen) => locate(chosen.as_ref()).unwrap_or(chosen.into()),
-            None => names
-                .iter()
-                .find_map(|name| locate(name.as_ref()))
-                .ok_or(Error::MissingTool { tool: name, package })?,
-        };
+        let path = locate(name, partner.is_some_and(Tool::is_portable))
+            .ok_or(Error::MissingTool { tool: name, package })?;
         let path = std::path::absolute(&path).map_err(Error::at(&path))?;
         let mut tool = Self { name, path, version: String::new() };
         let banner = tool.run(Path::new("."), &["--version"])?;
