@@ -5,9 +5,10 @@ mod inference;
 mod output;
 mod registry;
 mod settings;
+mod wave;
 
 use clap::Parser;
-use output::{CheckFailed, Output};
+use output::{CheckFailed, Output, note};
 use std::process::ExitCode;
 
 /// Generates Verilog for sparse neural accelerators and checks it on Verilator.
@@ -20,7 +21,8 @@ Examples:
   lacuna list
   lacuna gen npu --out build/npu
   lacuna verify tile --set lanes=16
-  lacuna run model.tflite --input samples.npy --output results.npy
+  lacuna check model.tflite
+  lacuna run model.tflite --input samples.npy --output results.npy --report run.html
 
 Exit status: 0 success, 1 a check failed, 2 bad input or a missing tool."
 )]
@@ -37,7 +39,7 @@ fn main() -> ExitCode {
     let Err(error) = cli.command.run(Output::new(cli.json)) else {
         return ExitCode::SUCCESS;
     };
-    eprintln!("error: {error:#}");
+    note(&format!("error: {error:#}"));
     let check_failed = error.chain().any(|cause| {
         cause.is::<CheckFailed>()
             || matches!(cause.downcast_ref(), Some(lacuna_cosim::Error::Check { .. }))

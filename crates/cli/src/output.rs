@@ -3,6 +3,9 @@
 use std::fmt;
 use std::io::{ErrorKind, Write};
 
+/// A longer cell pushes the rest of its own row along.
+const WIDEST_COLUMN: usize = 72;
+
 /// An error that exits with status 1: the input was fine, and the answer is no.
 #[derive(Debug)]
 pub struct CheckFailed(pub String);
@@ -28,7 +31,8 @@ impl Output {
 
     /// Prints a command's one result. A reader that has gone away, as `head` does, is no error.
     pub fn print(self, document: serde_json::Value, text: &str) -> anyhow::Result<()> {
-        let text = if self.json { &format!("{document:#}") } else { text.trim_end() };
+        let text =
+            if self.json { format!("{document:#}") } else { printable_lines(text.trim_end()) };
         match writeln!(std::io::stdout(), "{text}") {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
             _ => Ok(()),
@@ -36,8 +40,50 @@ impl Output {
     }
 }
 
+/// Prints to standard error, which may be closed or full.
+pub fn note(text: &str) {
+    for line in printable_lines(text).lines() {
+        let _ = writeln!(std::io::stderr(), "{}", shortened(line));
+    }
+}
+
+/// Drops the middle of a line that quotes a great deal of some file.
+fn shortened(line: &str) -> String {
+    const KEPT: usize = 400;
+    match (line.char_indices().nth(KEPT), line.char_indices().nth_back(KEPT)) {
+        (Some((head, _)), Some((tail, _))) if head < tail => {
+            format!("{} ... {}", &line[..head], &line[tail..])
+        }
+        _ => line.into(),
+    }
+}
+
+/// `text` with control characters spelt out, so that a name from a file cannot command a terminal
+/// or reorder the text around it.
+pub fn printable(text: &str) -> String {
+    let spell = |c: char| {
+        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if c.is_control() || reorders { c.escape_default().to_string() } else { c.to_string() }
+    };
+    text.chars().map(spell).collect()
+}
+
+/// [`printable`], keeping line ends and tabs.
+fn printable_lines(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(printable).collect::<Vec<_>>().join("\t");
+    text.split('\n').map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A [`table`] under a row of headings.
+pub fn headed_table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let header = header.iter().map(|&heading| heading.into()).collect();
+    table(&std::iter::once(header).chain(rows).collect::<Vec<_>>())
+}
+
 /// Lines of aligned columns. Cells that start with a digit are set to the right.
 pub fn table(rows: &[Vec<String>]) -> String {
+    let rows: Vec<Vec<String>> =
+        rows.iter().map(|row| row.iter().map(|cell| printable(cell)).collect()).collect();
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let cells = |column: usize| rows.iter().filter_map(move |row| row.get(column));
     let layout: Vec<(usize, bool)> = (0..columns)
@@ -45,7 +91,8 @@ pub fn table(rows: &[Vec<String>]) -> String {
             let mut body = cells(column).skip(1).filter(|cell| !cell.is_empty() && *cell != "-");
             let numeric = body
                 .all(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(' '));
-            (cells(column).map(|cell| cell.chars().count()).max().unwrap_or(0), numeric)
+            let widest = cells(column).map(|cell| cell.chars().count()).max().unwrap_or(0);
+            (widest.min(WIDEST_COLUMN), numeric)
         })
         .collect();
     let line = |row: &Vec<String>| {

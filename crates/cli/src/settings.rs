@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 /// The version of the configuration file. A file without a `format` key has this one.
 const FORMAT: i64 = 1;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct SettingsArgs {
     /// Set a parameter (repeatable; `lacuna list` shows them)
     #[arg(long = "set", value_name = "KEY=VALUE")]
@@ -21,6 +21,13 @@ pub struct SettingsArgs {
 impl SettingsArgs {
     pub fn is_empty(&self) -> bool {
         self.set.is_empty() && self.config.is_none()
+    }
+
+    /// These settings, overridden by `assignment`.
+    pub fn with(&self, assignment: &str) -> Self {
+        let mut changed = self.clone();
+        changed.set.push(assignment.into());
+        changed
     }
 
     /// The `key=value` assignments for the block of `entry`, the file's first.

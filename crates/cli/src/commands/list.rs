@@ -6,6 +6,7 @@ use lacuna_block::Entry;
 use serde_json::json;
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  lacuna list\n  lacuna list npu --json")]
 pub struct Args {
     /// Show this block alone
     block: Option<String>,

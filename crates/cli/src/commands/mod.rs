@@ -1,8 +1,11 @@
 //! One module for each subcommand.
 
+mod check;
 mod compile;
+mod completions;
 mod compress;
 mod explore;
+mod doctor;
 mod generate;
 mod list;
 mod mutate;
@@ -20,6 +23,8 @@ pub enum Command {
     List(list::Args),
     /// Write a block's Verilog, constraints and port list
     Gen(generate::Args),
+    /// Say where each operator of a model would run, or why it cannot
+    Check(check::Args),
     /// Run a model on the simulated npu, or on the golden model
     Run(run::Args),
     /// Compile a model into a memory image for a real device
@@ -38,11 +43,18 @@ pub enum Command {
     /// Compare waveform files
     #[command(subcommand)]
     Wave(wave::Command),
+    /// Say which outside tools are present, and how to get the rest
+    Doctor(doctor::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
 }
 
 impl Command {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         match self {
+            Self::Check(args) => args.run(output),
+            Self::Doctor(args) => args.run(output),
+            Self::Completions(args) => args.run(output),
             Self::Run(args) => args.run(output),
             Self::Compile(args) => args.run(output),
             Self::Explore(args) => args.run(output),

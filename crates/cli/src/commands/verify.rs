@@ -3,6 +3,7 @@
 use crate::output::{CheckFailed, Output};
 use crate::registry;
 use crate::settings::SettingsArgs;
+use crate::wave::StagedWave;
 use anyhow::{Context, ensure};
 use lacuna_block::{VerifyError, VerifyOptions};
 use serde_json::json;
@@ -45,11 +46,11 @@ impl Args {
             let blocks = registry::named_or_all(self.block);
             return super::mutate::run(blocks, &self.settings, count.into(), self.seed, output);
         }
-        self.wave.as_deref().map(lacuna_data::check_writable).transpose()?;
+        let wave = self.wave.as_deref().map(StagedWave::new).transpose()?;
         let mut options = VerifyOptions::default();
         options.seed = self.seed;
         options.metastability = self.metastability;
-        options.wave = self.wave;
+        options.wave = wave.as_ref().map(StagedWave::path);
         options.rtl = self.rtl.as_deref().map(lacuna_data::read_text).transpose()?;
 
         let (mut results, mut text, mut failures) = (Vec::new(), String::new(), Vec::new());
@@ -77,6 +78,7 @@ impl Args {
                 }
             }
         }
+        wave.map(StagedWave::commit).transpose()?;
         output.print(json!({"seed": self.seed, "blocks": results}), &text)?;
         ensure!(failures.is_empty(), CheckFailed(failures.join("\n")));
         Ok(())

@@ -4,7 +4,7 @@ use super::Sample;
 use crate::output::CheckFailed;
 use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
-use lacuna_compiler::Image;
+use lacuna_compiler::{Image, Layer};
 use lacuna_cosim::{Model, Pace};
 use lacuna_npu::{Host, Npu, Profile, first_difference, model_outputs};
 use lacuna_tflite::{Graph, reference};
@@ -15,8 +15,7 @@ use std::time::Duration;
 /// Means over the samples, from the hardware's counters.
 pub struct Measured {
     pub cycles: f64,
-    /// One for each layer of the manifest.
-    pub layers: Vec<Profile>,
+    pub layers: Vec<(Layer, Profile)>,
 }
 
 pub struct Results {
@@ -96,7 +95,7 @@ pub fn on_rtl(
     };
     let measured = Measured {
         cycles: inferences.iter().map(|run| run.cycles).sum::<u64>() as f64 / count as f64,
-        layers: (0..image.manifest.layers.len()).map(mean_of).collect(),
+        layers: image.manifest.layers.iter().cloned().zip((0..).map(mean_of)).collect(),
     };
     let outputs = inferences.iter().map(|run| model_outputs(graph, &image.manifest, &run.outputs));
     Ok(Results { outputs: outputs.collect(), measured: Some(measured) })

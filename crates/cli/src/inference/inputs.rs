@@ -1,5 +1,6 @@
 //! A model's inputs, from the user's files.
 
+use crate::output::note;
 use anyhow::Result;
 use lacuna_data::{InputElement, InputSpec, Meaning, PixelScale, SampleOptions};
 use lacuna_tflite::{Graph, Kind};
@@ -9,7 +10,7 @@ use std::path::PathBuf;
 pub struct InputArgs {
     /// Samples: .npy, .npz, CSV, raw bytes, an image, or a folder of these
     #[arg(long, value_name = "FILE")]
-    input: PathBuf,
+    pub input: PathBuf,
     /// What an array's numbers are: auto (integers are quantised, reals are not), quantised, real or pixels
     #[arg(long, value_name = "KIND", default_value = "auto")]
     input_values: Meaning,
@@ -57,7 +58,7 @@ impl InputArgs {
         for (position, input) in
             lacuna_data::read_inputs(&self.input, &specs, &options)?.into_iter().enumerate()
         {
-            input.conversion.iter().for_each(|sentence| eprintln!("{sentence}"));
+            input.conversion.iter().for_each(|sentence| note(sentence));
             for (index, sample) in input.samples.into_iter().enumerate() {
                 if position == 0 {
                     samples.push(Sample { name: sample.name, values: vec![] });

@@ -4,9 +4,9 @@ mod backend;
 mod inputs;
 mod outputs;
 
-pub use backend::{Results, on_model, on_rtl};
+pub use backend::{Measured, Results, on_model, on_rtl};
 pub use inputs::{InputArgs, Sample};
-pub use outputs::{classify, encode_outputs};
+pub use outputs::{check_output_size, classify, encode_outputs};
 
 use anyhow::{Context, Result};
 use lacuna_compiler::Image;

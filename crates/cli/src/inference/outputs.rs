@@ -29,7 +29,34 @@ pub fn encode_outputs(path: &Path, graph: &Graph, samples: &[Vec<Vec<i8>>]) -> R
     Ok(lacuna_data::encode_arrays(path, &arrays)?)
 }
 
-/// The position of the largest score; the first, if several are equal.
-pub fn classify(scores: &[i8]) -> usize {
-    scores.iter().enumerate().rev().max_by_key(|(_, score)| **score).map_or(0, |(class, _)| class)
+/// The position and value of the largest score; the first, if several are equal. A lone score is
+/// the probability of class 1.
+pub fn classify(scores: &[f32]) -> (usize, f32) {
+    if let [probability] = *scores {
+        return ((probability > 0.5).into(), probability);
+    }
+    scores.iter().copied().enumerate().rev().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+}
+
+/// Fails if the outputs of so many samples would exhaust memory.
+pub fn check_output_size(graph: &Graph, samples: usize) -> Result<()> {
+    const MOST_VALUES: usize = 1 << 30;
+    let each: usize = graph.outputs.iter().map(|&id| graph.tensors[id].elements()).sum();
+    anyhow::ensure!(
+        each.saturating_mul(samples) <= MOST_VALUES,
+        "{samples} samples give {each} output values each, over the limit of {MOST_VALUES} in all; \
+         run fewer at a time"
+    );
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::classify;
+
+    #[test]
+    fn ties_go_to_the_first_class_and_a_lone_score_is_a_probability() {
+        assert_eq!(classify(&[0.1, 0.4, 0.4]), (1, 0.4));
+        assert_eq!([0.2, 0.5, 0.9].map(|score| classify(&[score]).0), [0, 0, 1]);
+    }
 }

@@ -1,15 +1,20 @@
 //! `lacuna run`.
 
+mod report;
 mod summary;
+mod text;
 
-use crate::inference::{self, InputArgs, compile_model, encode_outputs, read_model};
-use crate::output::Output;
+use crate::inference::{self, InputArgs, Results, Sample};
+use crate::inference::{check_output_size, compile_model, encode_outputs, read_model};
+use crate::output::{Output, note};
 use crate::settings::SettingsArgs;
-use anyhow::ensure;
+use anyhow::{Context, Result, ensure};
 use lacuna_cosim::{Build, Pace};
 use lacuna_npu::Npu;
-use std::path::PathBuf;
-use summary::Summary;
+use lacuna_tflite::Graph;
+use report::Report;
+use std::path::{Path, PathBuf};
+use summary::{Baseline, Summary};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Backend {
@@ -23,6 +28,7 @@ enum Backend {
 #[command(after_help = "\
 Examples:
   lacuna run model.tflite --input samples.npy --output results.npy
+  lacuna run model.tflite --input samples.npy --report run.html --baseline measured
   lacuna run model.tflite --input photos/ --labels classes.txt --set lanes=16")]
 pub struct Args {
     /// An int8 TensorFlow Lite model
@@ -33,11 +39,20 @@ pub struct Args {
     /// Write the outputs (.npy, .csv or .bin; .npz for a model with several)
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write a page with the results, and where the cycles went
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// A name for each class, or the true class of each sample
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
     #[arg(long, value_enum, default_value = "rtl")]
     backend: Backend,
+    /// The dense design to compare the cycles with
+    #[arg(long, value_enum, default_value = "ideal")]
+    baseline: Baseline,
+    /// Simulate this Verilog in place of the generated npu
+    #[arg(long, value_name = "FILE.v")]
+    rtl: Option<PathBuf>,
     /// Stall each bus channel at random, in this percentage of cycles
     #[arg(long, value_name = "PERCENT", default_value_t = 0, value_parser = clap::value_parser!(u32).range(0..=90))]
     stall: u32,
@@ -49,46 +64,109 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, output: Output) -> anyhow::Result<()> {
+    pub fn run(self, output: Output) -> Result<()> {
+        ensure!(
+            self.backend == Backend::Rtl
+                || (self.rtl.is_none() && self.baseline == Baseline::Ideal),
+            "--rtl and --baseline measured need --backend rtl"
+        );
         let (npu, block) = self.settings.config::<Npu>()?;
         let graph = read_model(&self.model)?;
-        let image = (self.backend == Backend::Rtl)
-            .then(|| compile_model(&self.model, &graph, &npu, 0))
-            .transpose()?;
         let samples = self.input.read(&graph)?;
+        check_output_size(&graph, samples.len())
+            .with_context(|| self.input.input.display().to_string())?;
         let classes = graph.declared_output(0).elements();
-        let labels = self
-            .labels
-            .map(|path| lacuna_data::read_labels(path, classes, samples.len()))
-            .transpose()?;
-        if let Some(path) = &self.output {
-            lacuna_data::check_array_output(path)?;
-            let holds_all = graph.outputs.len() == 1
-                || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("npz"));
-            ensure!(
-                holds_all,
-                "{}: the model has {} outputs; name a .npz file",
-                path.display(),
-                graph.outputs.len()
-            );
-        }
+        let read_labels = |path| lacuna_data::read_labels(path, classes, samples.len());
+        let labels = self.labels.as_ref().map(read_labels).transpose()?;
+        self.check_destinations(&graph)?;
 
-        let results = match &image {
-            None => inference::on_model(&graph, &samples),
-            Some(image) => {
-                let model = Build::verilog(block.design()?.verilog()).compile_announced(|| {
-                    eprintln!("Building the simulator; this happens once.")
-                })?;
-                let pace =
-                    if self.stall == 0 { Pace::Full } else { Pace::Percent(100 - self.stall) };
-                inference::on_rtl(&npu, &model, &graph, image, &samples, pace, self.seed)?
+        let results = match self.backend {
+            Backend::Model => inference::on_model(&graph, &samples),
+            Backend::Rtl => self.simulate(&self.settings, self.rtl.as_deref(), &graph, &samples)?,
+        };
+        let dense = match self.baseline {
+            Baseline::Ideal => None,
+            Baseline::Measured => {
+                let settings = self.settings.with("engine=tile").with("lookahead=1");
+                self.simulate(&settings, None, &graph, &samples)?.measured
             }
         };
+        let summary = Summary::new(
+            npu.multipliers(),
+            &graph,
+            &samples,
+            labels.as_ref(),
+            &results,
+            dense.as_ref(),
+        );
+
+        let mut files = Vec::new();
         if let Some(path) = &self.output {
-            lacuna_data::write_atomic(path, encode_outputs(path, &graph, &results.outputs)?)?;
+            files.push((path, encode_outputs(path, &graph, &results.outputs)?));
         }
-        let summary =
-            Summary::new(&npu, &graph, image.as_ref(), &samples, &results, labels.as_ref());
+        if let Some(path) = &self.report {
+            let report = Report {
+                model: &self.model.file_name().unwrap_or_default().to_string_lossy(),
+                settings: &block.settings,
+                graph: &graph,
+                samples: &samples,
+                summary: &summary,
+            };
+            files.push((path, report.html().into_bytes()));
+        }
+        lacuna_data::write_files(&files)?;
         output.print(serde_json::to_value(&summary)?, &summary.text())
+    }
+
+    /// Finds, before the long part, what would stop the files from being written.
+    fn check_destinations(&self, graph: &Graph) -> Result<()> {
+        if let Some(path) = &self.output {
+            lacuna_data::check_array_output(path)?;
+            let outputs = graph.outputs.len();
+            ensure!(
+                outputs == 1 || path.extension().is_some_and(|e| e.eq_ignore_ascii_case("npz")),
+                "{}: the model has {outputs} outputs; name a .npz file",
+                path.display()
+            );
+        }
+        self.report.as_deref().map(lacuna_data::check_writable).transpose()?;
+        let sources =
+            [&self.model, &self.input.input].into_iter().chain(&self.labels).chain(&self.rtl);
+        let sources: Vec<PathBuf> = sources.filter_map(|path| path.canonicalize().ok()).collect();
+        for path in self.output.iter().chain(&self.report).filter(|path| path.is_file()) {
+            ensure!(
+                !path.canonicalize().is_ok_and(|path| sources.contains(&path)),
+                "{}: is read by this run; write to another file",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+
+    /// Runs the samples on the npu that `settings` describe, or on `rtl` in its place.
+    fn simulate(
+        &self,
+        settings: &SettingsArgs,
+        rtl: Option<&Path>,
+        graph: &Graph,
+        samples: &[Sample],
+    ) -> Result<Results> {
+        let (npu, block) = settings.config::<Npu>()?;
+        let image = compile_model(&self.model, graph, &npu, 0)?;
+        let design = block.design()?;
+        let build = |verilog: String| -> Result<_> {
+            let announce = || note("Building the simulator; this happens once.");
+            let model = Build::verilog(verilog).compile_announced(announce)?;
+            block.match_ports(&design, &model)?;
+            Ok(model)
+        };
+        let model = match rtl {
+            Some(path) => {
+                build(lacuna_data::read_text(path)?).with_context(|| path.display().to_string())?
+            }
+            None => build(design.verilog())?,
+        };
+        let pace = if self.stall == 0 { Pace::Full } else { Pace::Percent(100 - self.stall) };
+        inference::on_rtl(&npu, &model, graph, &image, samples, pace, self.seed)
     }
 }

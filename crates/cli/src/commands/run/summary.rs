@@ -1,17 +1,31 @@
-//! What `lacuna run` reports, as JSON and as text.
+//! What `lacuna run` found. Serialised, it is the JSON document.
 
-use crate::inference::{Results, Sample, classify};
-use crate::output::table;
+use crate::inference::{Measured, Results, Sample, classify};
 use indicatif::HumanCount;
-use lacuna_compiler::Image;
 use lacuna_data::Labels;
-use lacuna_npu::{Npu, Profile};
+use lacuna_npu::Profile;
 use lacuna_tflite::Graph;
 use serde::Serialize;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
-/// Samples whose results are listed in the text.
-const LISTED: usize = 20;
+/// What the cycle counts are compared with.
+#[derive(Clone, Copy, PartialEq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Baseline {
+    /// MACs ÷ multipliers: a dense array that never waits
+    Ideal,
+    /// A second run, on the npu with lookahead=1
+    Measured,
+}
+
+impl Baseline {
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Ideal => "an ideal dense array (MACs ÷ multipliers, not measured)",
+            Self::Measured => "the dense npu (lookahead=1, measured)",
+        }
+    }
+}
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -21,6 +35,10 @@ pub struct Summary {
     pub cycles: Option<f64>,
     pub multipliers: usize,
     pub macs: u64,
+    pub baseline: Baseline,
+    pub dense_cycles: f64,
+    pub zero_weights: Option<f64>,
+    pub zeros_skipped: Option<f64>,
     /// Samples classified as `--labels` says, if it gives true classes.
     pub correct: Option<usize>,
     pub layers: Vec<Layer>,
@@ -34,8 +52,11 @@ pub struct Layer {
     pub engine: &'static str,
     pub cycles: f64,
     pub macs: u64,
+    pub dense_cycles: f64,
     /// MACs ÷ (cycles × multipliers). Skipping can take it past 1.
     pub utilisation: Option<f64>,
+    /// The share of weights that are zero.
+    pub zero_weights: Option<f64>,
     /// The share of activations skipped as zeros.
     pub zeros_skipped: Option<f64>,
     /// Cycles by cause.
@@ -53,152 +74,119 @@ pub struct Outcome {
     pub expected: Option<usize>,
 }
 
+impl Outcome {
+    pub fn class_name(&self) -> String {
+        self.label.clone().unwrap_or_else(|| self.class.to_string())
+    }
+
+    pub fn is_wrong(&self) -> bool {
+        self.expected.is_some_and(|expected| expected != self.class)
+    }
+}
+
 impl Summary {
+    /// `dense` is the run on the dense npu, if there was one.
     pub fn new(
-        npu: &Npu,
+        multipliers: usize,
         graph: &Graph,
-        image: Option<&Image>,
         samples: &[Sample],
-        results: &Results,
         labels: Option<&Labels>,
+        results: &Results,
+        dense: Option<&Measured>,
     ) -> Self {
-        let multipliers = npu.multipliers();
-        let layer = |index, op, engine, macs: u64, profile: &Profile| Layer {
-            index,
-            op,
-            engine,
-            // Means are sums of fractions, which leave a little noise.
-            cycles: (profile.cycles() * 1e6).round() / 1e6,
-            macs,
-            utilisation: (macs > 0 && profile.cycles() > 0.0)
-                .then(|| macs as f64 / profile.cycles() / multipliers as f64),
-            zeros_skipped: profile.skipped(),
-            breakdown: profile.shares().into(),
-        };
-        let layers: Vec<Layer> = match image.zip(results.measured.as_ref()) {
-            Some((image, measured)) => {
-                let layers = image.manifest.layers.iter().zip(&measured.layers);
-                layers.map(|(l, profile)| layer(l.index, l.op, l.engine, l.macs, profile)).collect()
-            }
-            None => graph
-                .nodes
-                .iter()
-                .map(|n| layer(n.index, n.name, "host", graph.macs(n), &Profile::default()))
-                .collect(),
-        };
-        let outcome = |(index, (sample, outputs)): (usize, (&Sample, &Vec<Vec<i8>>))| {
-            let class = classify(&outputs[0]);
-            let (label, expected) = match labels {
-                Some(Labels::Names(names)) => (Some(names[class].clone()), None),
-                Some(Labels::Classes(classes)) => (None, Some(classes[index])),
-                None => (None, None),
-            };
-            let score = graph.dequantize_output(0, &outputs[0][class..=class])[0];
-            Outcome { sample: sample.name.clone(), class, score, label, expected }
-        };
-        let outcomes: Vec<Outcome> =
-            samples.iter().zip(&results.outputs).enumerate().map(outcome).collect();
-        let correct =
-            outcomes.iter().filter(|outcome| outcome.expected == Some(outcome.class)).count();
+        let measured = results.measured.as_ref();
+        let layers = layers(multipliers, graph, measured, dense);
+        let outcomes = outcomes(graph, samples, labels, results);
+        let correct = outcomes.iter().filter(|outcome| !outcome.is_wrong()).count();
+        let macs = layers.iter().map(|layer| layer.macs).sum();
+        let whole = measured.iter().flat_map(|measured| &measured.layers);
+        let whole = whole.fold(Profile::default(), |sum, (_, layer)| sum.plus_share(layer, 1));
+        let filters = graph.nodes.iter().filter_map(|node| node.op.filters());
         Self {
-            backend: if results.measured.is_some() { "rtl" } else { "model" },
+            backend: if measured.is_some() { "rtl" } else { "model" },
             samples: samples.len(),
-            cycles: results.measured.as_ref().map(|measured| measured.cycles),
+            cycles: measured.map(|measured| measured.cycles),
             multipliers,
-            macs: layers.iter().map(|layer| layer.macs).sum(),
+            macs,
+            baseline: if dense.is_some() { Baseline::Measured } else { Baseline::Ideal },
+            dense_cycles: dense.map_or(macs as f64 / multipliers as f64, |dense| dense.cycles),
+            zero_weights: zero_share(filters.flat_map(|filters| &filters.weights)),
+            zeros_skipped: whole.skipped(),
             correct: matches!(labels, Some(Labels::Classes(_))).then_some(correct),
             layers,
             results: outcomes,
         }
     }
 
-    pub fn text(&self) -> String {
-        let mut text = self.outcome_table();
-        let noun = if self.samples == 1 { "sample" } else { "samples" };
-        match self.cycles {
-            Some(cycles) => {
-                text += &format!(
-                    "\n{}\n{} {noun} on the RTL, equal to the golden model: ",
-                    self.layer_table(),
-                    self.samples
-                );
-                text += &format!(
-                    "{} cycles each with {} multipliers.\n",
-                    count(cycles),
-                    self.multipliers
-                );
-            }
-            None => text += &format!("\n{} {noun} on the golden model.\n", self.samples),
-        }
-        if let Some(correct) = self.correct {
-            text += &format!(
-                "{correct} of {} correct ({}).\n",
-                self.samples,
-                percent(Some(correct as f64 / self.samples as f64))
-            );
-        }
-        text
-    }
-
-    fn outcome_table(&self) -> String {
-        let header = [
-            "sample",
-            "largest output",
-            "score",
-            if self.correct.is_some() { "true class" } else { "" },
-        ];
-        let rows = self.results.iter().take(LISTED).map(|outcome| {
-            let class = outcome.label.clone().unwrap_or_else(|| outcome.class.to_string());
-            let expected = outcome.expected.map(|class| class.to_string()).unwrap_or_default();
-            vec![outcome.sample.clone(), class, format!("{:.3}", outcome.score), expected]
-        });
-        let table =
-            table(&[header.map(String::from).to_vec()].into_iter().chain(rows).collect::<Vec<_>>());
-        if self.samples > LISTED {
-            format!("{table}... and {} more\n", self.samples - LISTED)
-        } else {
-            table
-        }
-    }
-
-    fn layer_table(&self) -> String {
-        let header = [
-            "#",
-            "operator",
-            "runs on",
-            "MACs",
-            "cycles",
-            "utilisation",
-            "zeros skipped",
-            "largest loss",
-        ];
-        let rows = self.layers.iter().map(|layer| {
-            let losses = layer
-                .breakdown
-                .iter()
-                .filter(|(cause, cycles)| !["useful", "vector"].contains(cause) && **cycles > 0.0);
-            let loss = losses.max_by(|a, b| a.1.total_cmp(b.1));
-            vec![
-                layer.index.to_string(),
-                layer.op.into(),
-                layer.engine.into(),
-                count(layer.macs as f64),
-                count(layer.cycles),
-                percent(layer.utilisation),
-                percent(layer.zeros_skipped),
-                loss.map_or("-".into(), |(cause, cycles)| {
-                    format!("{cause} {}", percent(Some(cycles / layer.cycles)))
-                }),
-            ]
-        });
-        table(&[header.map(String::from).to_vec()].into_iter().chain(rows).collect::<Vec<_>>())
+    /// "1 sample", or "20 samples".
+    pub fn sample_count(&self) -> String {
+        format!("{} sample{}", self.samples, if self.samples == 1 { "" } else { "s" })
     }
 }
 
-fn count(value: f64) -> String {
+fn zero_share<'a>(weights: impl IntoIterator<Item = &'a i8>) -> Option<f64> {
+    let tally = |(zeros, all): (u64, u64), &weight: &i8| (zeros + u64::from(weight == 0), all + 1);
+    let (zeros, all) = weights.into_iter().fold((0, 0), tally);
+    (all > 0).then(|| zeros as f64 / all as f64)
+}
+
+fn layers(
+    multipliers: usize,
+    graph: &Graph,
+    measured: Option<&Measured>,
+    dense: Option<&Measured>,
+) -> Vec<Layer> {
+    let filters: HashMap<usize, _> =
+        graph.nodes.iter().filter_map(|node| Some((node.index, node.op.filters()?))).collect();
+    // Means are sums of fractions, which leave a little noise.
+    let rounded = |cycles: f64| (cycles * 1e6).round() / 1e6;
+    let layer = |position: usize, index, op, engine, macs: u64, profile: &Profile| {
+        let ideal = macs as f64 / multipliers as f64;
+        Layer {
+            index,
+            op,
+            engine,
+            cycles: rounded(profile.cycles()),
+            macs,
+            dense_cycles: dense.map_or(ideal, |dense| rounded(dense.layers[position].1.cycles())),
+            utilisation: (macs > 0 && profile.cycles() > 0.0).then(|| ideal / profile.cycles()),
+            zero_weights: filters.get(&index).and_then(|filters| zero_share(&filters.weights)),
+            zeros_skipped: profile.skipped(),
+            breakdown: profile.shares().map(|(cause, cycles)| (cause, rounded(cycles))).into(),
+        }
+    };
+    match measured {
+        Some(measured) => (measured.layers.iter().enumerate())
+            .map(|(at, (l, profile))| layer(at, l.index, l.op, l.engine, l.macs, profile))
+            .collect(),
+        None => (graph.nodes.iter().enumerate())
+            .map(|(at, n)| layer(at, n.index, n.name, "host", graph.macs(n), &Profile::default()))
+            .collect(),
+    }
+}
+
+fn outcomes(
+    graph: &Graph,
+    samples: &[Sample],
+    labels: Option<&Labels>,
+    results: &Results,
+) -> Vec<Outcome> {
+    let outcome = |(index, (sample, outputs)): (usize, (&Sample, &Vec<Vec<i8>>))| {
+        let (class, score) = classify(&graph.dequantize_output(0, &outputs[0]));
+        let (label, expected) = match labels {
+            Some(Labels::Names(names)) => (names.get(class).cloned(), None),
+            Some(Labels::Classes(classes)) => (None, Some(classes[index])),
+            None => (None, None),
+        };
+        Outcome { sample: sample.name.clone(), class, score, label, expected }
+    };
+    samples.iter().zip(&results.outputs).enumerate().map(outcome).collect()
+}
+
+pub fn count(value: f64) -> String {
     if value == 0.0 { "-".into() } else { HumanCount(value.round() as u64).to_string() }
 }
 
-fn percent(share: Option<f64>) -> String {
+pub fn percent(share: Option<f64>) -> String {
     share.map_or("-".into(), |share| format!("{:.1}%", 100.0 * share))
 }
