@@ -18,6 +18,7 @@ const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 -Wall -Wno-DECL
 const CXX_FLAGS: &str =
     "-std=c++17 -w -fPIC -fvisibility=hidden -fno-stack-protector -DVM_COVERAGE=0 -DVM_SC=0";
 
+const VCD_WRITER: &str = "verilated_vcd_c";
 const SYSTEM_TASKS: &str = include_str!("system_tasks.h");
 
 /// Small designs run briefly, so compile time matters more than speed.
@@ -108,8 +109,11 @@ impl Toolchain {
 
     /// Part of Verilator's runtime, compiled once for all designs.
     fn runtime(&self, sources: &[&str]) -> Result<PathBuf> {
-        let text: String =
+        let mut text: String =
             sources.iter().map(|name| format!("#include \"{name}.cpp\"\n")).collect();
+        if sources == [VCD_WRITER] {
+            text.insert_str(0, include_str!("wave_failure.h"));
+        }
         let folder = cache::entry(&self.cache, "runtime", &[versions()?, &text], |folder| {
             write(&folder.join("runtime.cpp"), &text)?;
             run(self.cxx(folder, "-O1").args(["-c", "runtime.cpp"])).map(drop)
@@ -158,7 +162,7 @@ pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf>
 fn runtime_objects(tools: &Toolchain, waves: Option<WaveFormat>) -> Result<Vec<PathBuf>> {
     let mut objects = vec![tools.runtime(&["verilated", "verilated_threads"])?];
     match waves {
-        Some(WaveFormat::Vcd) => objects.push(tools.runtime(&["verilated_vcd_c"])?),
+        Some(WaveFormat::Vcd) => objects.push(tools.runtime(&[VCD_WRITER])?),
         Some(WaveFormat::Fst) => objects.push(tools.runtime(&["verilated_fst_c"])?),
         None => {}
     }
