@@ -23,10 +23,10 @@ impl SettingsArgs {
         self.set.is_empty() && self.config.is_none()
     }
 
-    /// These settings, overridden by `assignment`.
-    pub fn with(&self, assignment: &str) -> Self {
+    /// These settings, overridden by `assignments`.
+    pub fn with(&self, assignments: &[&str]) -> Self {
         let mut changed = self.clone();
-        changed.set.push(assignment.into());
+        changed.set.extend(assignments.iter().map(ToString::to_string));
         changed
     }
 

@@ -36,7 +36,7 @@ impl StagedWave {
     }
 
     pub fn commit(self) -> Result<()> {
-        // Verilator does not say when a write fails. If it filled the disk, this write fails too.
+        // The FST writer does not say when it fails. If it filled the disk, this write fails too.
         File::create(self.folder.path().join("probe"))
             .and_then(|mut probe| probe.write_all(&[1; 1 << 16]).and_then(|()| probe.sync_data()))
             .and_then(|()| fs::rename(self.path(), &self.target))

@@ -38,7 +38,10 @@ pub enum Command {
     /// Measure a block's area and clock rate with Yosys and nextpnr
     Synth(synth::Args),
     /// Stream your own data through a block's RTL
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Example:\n  lacuna sim fft --input tone.wav --output bins.npy"
+    )]
     Sim(sim::Command),
     /// Compare waveform files
     #[command(subcommand)]

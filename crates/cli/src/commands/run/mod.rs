@@ -87,7 +87,9 @@ impl Args {
         let dense = match self.baseline {
             Baseline::Ideal => None,
             Baseline::Measured => {
-                let settings = self.settings.with("engine=tile").with("lookahead=1");
+                let dense =
+                    ["engine=tile", "lookahead=1", "dual_sparsity=0", "compressed_weights=0"];
+                let settings = self.settings.with(&dense);
                 self.simulate(&settings, None, &graph, &samples)?.measured
             }
         };
