@@ -3,7 +3,15 @@
 mod arithmetic;
 mod eie;
 mod fir;
+mod blocks;
+mod check;
+mod compile;
 mod mutate;
+mod refusals;
+mod report;
+mod run;
+mod setup;
+mod stored;
 mod support;
 mod synth;
 mod wave;

@@ -18,6 +18,43 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// Holds `digits.tflite`, `samples.npy`, `labels.txt` and `expected.npy`, and the first sample
+    /// alone as `one.bin`.
+    pub fn with_digits() -> Self {
+        let scratch = Self::new();
+        for name in ["digits.tflite", "samples.npy", "labels.txt", "expected.npy"] {
+            std::fs::copy(repository("examples/digits").join(name), scratch.path(name)).unwrap();
+        }
+        scratch.write("one.bin", &scratch.array("samples.npy").le_bytes()[..28 * 28]);
+        scratch
+    }
+
+    pub fn array(&self, name: &str) -> lacuna_data::Array {
+        lacuna_data::read_array(self.path(name)).unwrap()
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The names in `folder`, sorted.
+    pub fn listing(&self, folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Requires exit status 2 with `cause` in the message, and that no file appears.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, cause: &str) -> Run {
+        let before = self.listing(".");
+        let run = self.lacuna(arguments).fails(2, cause);
+        assert_eq!(self.listing("."), before, "{arguments}");
+        run
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -75,4 +112,9 @@ impl Run {
         assert!(self.stderr.contains(cause), "expected {cause:?} in: {}", self.stderr);
         self
     }
+}
+
+/// A path from the top of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }

@@ -1,0 +1,90 @@
+//! Public models and awkward cases on the RTL, against TensorFlow Lite Micro's recorded outputs.
+
+#[path = "cli/support.rs"]
+mod support;
+
+use std::path::{Path, PathBuf};
+use support::{Run, Scratch, repository};
+
+fn models_in(folder: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(repository("../shared").join(folder)).unwrap();
+    let mut models: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    models.retain(|path| path.extension().is_some_and(|extension| extension == "tflite"));
+    assert!(!models.is_empty(), "{folder} has no models");
+    models
+}
+
+/// Requires exact outputs, all but SOFTMAX from the device, and gives the mean cycles.
+fn run_exactly(model: &Path, options: &[&str]) -> f64 {
+    let scratch = Scratch::new();
+    let mut command = scratch.command();
+    command.arg("run").arg(model).arg("--input").arg(model.with_extension("input.npy"));
+    let run = Run::of(command.args(["--output", "y.npy", "--json"]).args(options)).json();
+    let expected = lacuna_data::read_array(model.with_extension("expected.npy")).unwrap();
+    let found = scratch.array("y.npy");
+    assert_eq!((found.shape(), found.element()), (expected.shape(), expected.element()));
+    assert!(found.le_bytes() == expected.le_bytes(), "{} differs", model.display());
+    for layer in run["layers"].as_array().unwrap() {
+        assert!(layer["engine"] != "host" || layer["op"] == "SOFTMAX", "{layer}");
+    }
+    run["cycles"].as_f64().unwrap()
+}
+
+fn model(name: &str) -> PathBuf {
+    repository(&format!("../shared/models/{name}.tflite"))
+}
+
+macro_rules! exact_within_budget {
+    ($($name:ident: $budget:literal,)*) => {$(
+        #[test]
+        #[ignore = "needs ../shared"]
+        fn $name() {
+            let model = model(stringify!($name));
+            let cycles = run_exactly(&model, &[]);
+            assert!(run_exactly(&model, &["--stall", "30"]) > cycles);
+            assert!(cycles <= $budget, "{cycles} cycles, over the budget of {}", $budget);
+        }
+    )*};
+}
+
+exact_within_budget! {
+    resnet8: 150_000.0,
+    dscnn: 45_000.0,
+    mobilenet: 100_000.0,
+    autoencoder: 36_000.0,
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn pruned_models_are_exact() {
+    for name in ["resnet8-pruned", "autoencoder-pruned"] {
+        run_exactly(&model(name), &[]);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn cases_are_exact() {
+    for case in models_in("cases") {
+        run_exactly(&case, &[]);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn bad_models_are_refused() {
+    let scratch = Scratch::with_digits();
+    for model in models_in("cases/refuse") {
+        let name = model.file_name().unwrap().to_str().unwrap();
+        let cause = match name {
+            "float-model.tflite" => "float32",
+            "tile-operator.tflite" => "TILE",
+            "truncated.tflite" => "truncated or corrupt",
+            _ => name,
+        };
+        std::fs::copy(&model, scratch.path(name)).unwrap();
+        for command in ["check", "compile --out m", "run --input one.bin --output y.npy"] {
+            scratch.refuses(&format!("{command} {name}"), cause).fails(2, name);
+        }
+    }
+}
