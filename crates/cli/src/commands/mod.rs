@@ -4,8 +4,8 @@ mod check;
 mod compile;
 mod completions;
 mod compress;
-mod explore;
 mod doctor;
+mod explore;
 mod generate;
 mod list;
 mod mutate;
@@ -44,7 +44,7 @@ pub enum Command {
     )]
     Sim(sim::Command),
     /// Compare waveform files
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  lacuna wave diff good.fst bad.vcd")]
     Wave(wave::Command),
     /// Say which outside tools are present, and how to get the rest
     Doctor(doctor::Args),

@@ -1,11 +1,11 @@
 //! Runs the `lacuna` binary as a user would. One module for each topic.
 
 mod arithmetic;
-mod eie;
-mod fir;
 mod blocks;
 mod check;
 mod compile;
+mod eie;
+mod fir;
 mod mutate;
 mod refusals;
 mod report;
