@@ -51,7 +51,7 @@ fn every_faulty_operator_is_listed_at_once() {
 fn a_tensor_name_cannot_command_the_terminal() {
     let scratch = Scratch::with_digits();
     patch_model(&scratch, b"input0", b"\x1b[2J\n");
-    assert!(scratch.lacuna("check digits.tflite").succeeds().contains(r"\u{1b}[2J\n"));
+    assert!(scratch.lacuna("check digits.tflite").succeeds().contains("\u{fffd}[2J\u{fffd}0"));
 }
 
 #[test]
