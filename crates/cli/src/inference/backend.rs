@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use lacuna_compiler::{Image, Layer};
 use lacuna_cosim::{Model, Pace};
-use lacuna_npu::{Host, Npu, Profile, first_difference, model_outputs};
+use lacuna_npu::{Host, Inference, Npu, Profile, first_difference, model_outputs};
 use lacuna_tflite::{Graph, reference};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -25,12 +25,12 @@ pub struct Results {
     pub measured: Option<Measured>,
 }
 
-fn golden(graph: &Graph, sample: &Sample) -> Vec<Option<Vec<i8>>> {
+pub(super) fn golden(graph: &Graph, sample: &Sample) -> Vec<Option<Vec<i8>>> {
     reference::run(graph, &sample.inputs())
 }
 
 /// Drawn on a terminal only.
-fn progress_bar(samples: usize) -> ProgressBar {
+pub(super) fn progress_bar(samples: usize) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} samples, {elapsed} {msg}");
     let bar = ProgressBar::new(samples as u64).with_style(style.expect("the template is valid"));
@@ -86,17 +86,23 @@ pub fn on_rtl(
         Ok(inference)
     };
     let inferences = samples.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?;
+    Ok(Results::of(graph, image, &inferences))
+}
 
-    let count = inferences.len();
-    let mean_of = |layer: usize| {
-        inferences
-            .iter()
-            .fold(Profile::default(), |mean, run| mean.plus_share(&run.layers[layer], count))
-    };
-    let measured = Measured {
-        cycles: inferences.iter().map(|run| run.cycles).sum::<u64>() as f64 / count as f64,
-        layers: image.manifest.layers.iter().cloned().zip((0..).map(mean_of)).collect(),
-    };
-    let outputs = inferences.iter().map(|run| model_outputs(graph, &image.manifest, &run.outputs));
-    Ok(Results { outputs: outputs.collect(), measured: Some(measured) })
+impl Results {
+    pub(super) fn of(graph: &Graph, image: &Image, inferences: &[Inference]) -> Self {
+        let count = inferences.len();
+        let mean_of = |layer: usize| {
+            inferences
+                .iter()
+                .fold(Profile::default(), |mean, run| mean.plus_share(&run.layers[layer], count))
+        };
+        let measured = Measured {
+            cycles: inferences.iter().map(|run| run.cycles).sum::<u64>() as f64 / count as f64,
+            layers: image.manifest.layers.iter().cloned().zip((0..).map(mean_of)).collect(),
+        };
+        let outputs =
+            inferences.iter().map(|run| model_outputs(graph, &image.manifest, &run.outputs));
+        Self { outputs: outputs.collect(), measured: Some(measured) }
+    }
 }

@@ -1,10 +1,12 @@
-//! Running a model: its inputs, the two back ends and its outputs.
+//! Running a model: its inputs, the back ends and its outputs.
 
 mod backend;
+mod device;
 mod inputs;
 mod outputs;
 
 pub use backend::{Measured, Results, on_model, on_rtl};
+pub use device::DeviceArgs;
 pub use inputs::{InputArgs, Sample};
 pub use outputs::{check_output_size, classify, encode_outputs};
 

@@ -27,3 +27,20 @@ fn a_base_that_cannot_work_is_refused() {
         scratch.refuses(&format!("compile digits.tflite --out m --base {base}"), cause);
     }
 }
+
+#[test]
+fn the_c_model_holds_the_image() {
+    let scratch = Scratch::with_digits();
+    scratch.lacuna("compile digits.tflite --out m --c --name digits").succeeds();
+    assert!(scratch.read("m/digits.h").contains("NPU_DIGITS_INPUT_0_BYTES 784u"));
+    let source = scratch.read("m/digits.c");
+    let literals =
+        source.split(['{', '}']).nth(1).unwrap().split(", ").flat_map(str::split_whitespace);
+    let bytes: Vec<u8> =
+        literals.map(|text| u8::from_str_radix(&text[2..4], 16).unwrap()).collect();
+    assert!(bytes == std::fs::read(scratch.path("m/image.bin")).unwrap());
+    scratch.refuses(
+        "compile digits.tflite --out n --c --name ../x",
+        "letters, digits and underscores",
+    );
+}

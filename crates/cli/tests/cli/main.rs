@@ -4,6 +4,7 @@ mod arithmetic;
 mod blocks;
 mod check;
 mod compile;
+mod device;
 mod eie;
 mod fir;
 mod mutate;

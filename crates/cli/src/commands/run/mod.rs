@@ -4,7 +4,7 @@ mod report;
 mod summary;
 mod text;
 
-use crate::inference::{self, InputArgs, Results, Sample};
+use crate::inference::{self, DeviceArgs, InputArgs, Results, Sample};
 use crate::inference::{check_output_size, compile_model, encode_outputs, read_model};
 use crate::output::{Output, note};
 use crate::settings::SettingsArgs;
@@ -60,6 +60,8 @@ pub struct Args {
     #[arg(long, default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
+    board: DeviceArgs,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -80,7 +82,9 @@ impl Args {
         let labels = self.labels.as_ref().map(read_labels).transpose()?;
         self.check_destinations(&graph)?;
 
+        let on_board = self.board.device.is_some();
         let results = match self.backend {
+            _ if on_board => self.board.run(&self.model, &npu, &graph, &samples)?,
             Backend::Model => inference::on_model(&graph, &samples),
             Backend::Rtl => self.simulate(&self.settings, self.rtl.as_deref(), &graph, &samples)?,
         };
@@ -93,7 +97,7 @@ impl Args {
                 self.simulate(&settings, None, &graph, &samples)?.measured
             }
         };
-        let summary = Summary::new(
+        let mut summary = Summary::new(
             npu.multipliers(),
             &graph,
             &samples,
@@ -101,6 +105,9 @@ impl Args {
             &results,
             dense.as_ref(),
         );
+        if on_board {
+            summary.backend = "device";
+        }
 
         let mut files = Vec::new();
         if let Some(path) = &self.output {

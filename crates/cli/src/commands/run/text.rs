@@ -9,9 +9,10 @@ const LISTED: usize = 20;
 impl Summary {
     pub fn text(&self) -> String {
         let (mut text, samples) = (self.outcome_table(), self.sample_count());
+        let place = if self.backend == "device" { "board" } else { "RTL" };
         text += &match self.cycles {
             Some(cycles) => format!(
-                "\n{}\n{samples} on the RTL, equal to the golden model: {} cycles each with {} multipliers.\n",
+                "\n{}\n{samples} on the {place}, equal to the golden model: {} cycles each with {} multipliers.\n",
                 self.layer_table(),
                 count(cycles),
                 self.multipliers

@@ -75,9 +75,10 @@ impl Report<'_> {
 
     fn lead(&self) -> String {
         let samples = self.summary.sample_count();
+        let place = if self.summary.backend == "device" { "board" } else { "simulated RTL" };
         match self.summary.cycles {
             Some(_) => format!(
-                "{samples} on the simulated RTL. Every output equals the golden model's, \
+                "{samples} on the {place}. Every output equals the golden model's, \
                  and cycles are read from the hardware's counters."
             ),
             None => format!("{samples} on the golden model, which counts no cycles."),
