@@ -63,8 +63,8 @@ layout! {
     /// A byte is read at `source + group × group_step + y + x`, where `y` and `x` each add a start,
     /// a position step and a tap step.
     Compute from bit 4 in COMMAND_WORDS words {
-        /// A [`VectorOp`], or 1 for the tile if the layer is depthwise, and for EIE if the last
-        /// command's weights serve again.
+        /// A [`VectorOp`], or for the tile 1 if the layer is depthwise. For EIE, bit 0 keeps the
+        /// last command's weights and bit 1 means depthwise.
         mode: 2,
         /// A byte outside `0..y_limit` or `0..x_limit` reads as `fill`.
         padded: 1,

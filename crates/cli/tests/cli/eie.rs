@@ -92,3 +92,33 @@ fn bad_input_is_refused_and_leaves_no_file() {
         assert!(!scratch.path("out.npy").exists());
     }
 }
+
+fn with_model() -> Scratch {
+    let scratch = Scratch::new();
+    let model = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/digits/digits.tflite");
+    std::fs::copy(model, scratch.path("model.tflite")).unwrap();
+    scratch
+}
+
+#[test]
+fn a_layer_of_a_model_is_exact_with_eight_index_bits() {
+    let scratch = with_model();
+    let refused = scratch.lacuna("compress model.tflite --out w.eie").fails(2, "choose one");
+    let layer = refused.stderr.split("--layer").last().unwrap().split_whitespace().next().unwrap();
+    let arguments =
+        format!("compress model.tflite --layer {layer} --set index_bits=8 --out w.eie --json");
+    let report = scratch.lacuna(&arguments).json();
+    assert_eq!((&report["rows"], &report["largest_error"]), (&10.into(), &0.0.into()));
+}
+
+#[test]
+fn the_npu_refuses_a_layer_that_its_codebook_cannot_hold() {
+    let scratch = with_model();
+    scratch
+        .lacuna("compile model.tflite --set engine=eie --out image")
+        .fails(2, "raise index_bits");
+    assert!(!scratch.path("image").exists());
+    scratch
+        .lacuna("compile model.tflite --set engine=eie --set index_bits=8 --out image")
+        .succeeds();
+}

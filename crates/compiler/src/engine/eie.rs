@@ -114,7 +114,7 @@ pub(super) fn emit(
         let image = program.unless_resident(image);
         let earlier = ((first - part.outputs.start) / part.group) as i64;
         let command = Compute {
-            mode: image.is_empty().into(),
+            mode: i64::from(image.is_empty()) | i64::from(!part.task.is_conv()) << 1,
             engine_argument: (outputs.len().next_multiple_of(multiple) / array.pes) as i64,
             last_group: groups as i64 - 1,
             last_group_bytes: ((outputs.len() - 1) % part.group + 1) as i64,

@@ -27,9 +27,14 @@ pub(super) fn engine(
     let taken = chunks.fire();
     let slices = chunks.data.tag.present.iter().map(|&present| (taken & present).mux(rows, 0));
     let operands = reduce_tree(m.reg("rows_fetched", slices.collect::<Vec<_>>()), Signal::add_wide);
-    let activations = chunks.map(|Chunk { bytes, tag, .. }| Row {
-        values: bytes.low(8 * target.chunk_bytes()).chunks(8),
-        last: tag.last_tap,
+    // The rest of a depthwise slice has no weights, but would cost cycles unless it were zero.
+    let beyond_group = !m.constant(target.lanes, 0) << fields.last_group_bytes;
+    let unused = m.reg("unused_lanes", fields.mode.bit(1).mux(beyond_group, 0)).bits();
+    let activations = chunks.map(|Chunk { bytes, tag, .. }| {
+        let bytes = bytes.low(8 * target.chunk_bytes()).chunks(8).into_iter();
+        let values =
+            bytes.zip(unused.iter().cycle()).map(|(byte, unused)| unused.mux(zero_point, byte));
+        Row { values: values.collect(), last: tag.last_tap }
     });
     let inputs = Inputs {
         words: weights.map(|weight| weight.word),
