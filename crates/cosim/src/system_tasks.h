@@ -2,6 +2,8 @@
 // which would look like a pass, aborts at $stop, and mixes $display with a command's result.
 #include <cstdio>
 #include <cstdlib>
+// The macros below must come after the declarations that they replace.
+#include "verilated.h"
 
 [[noreturn]] static void lacuna_stop(int line, const char* what) {
     std::fprintf(stderr, "error: the Verilog ended the simulation at its line %d: %s\n", line, what);
