@@ -88,3 +88,15 @@ fn bad_models_are_refused() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn eie_is_exact_and_within_budget() {
+    let shared_weights = ["--set", "engine=eie", "--set", "pes=8"];
+    let cycles = run_exactly(&model("autoencoder-pruned"), &shared_weights);
+    assert!(cycles <= 22_000.0, "{cycles} cycles");
+    let any_weights = [&shared_weights[..], &["--set", "index_bits=8"]].concat();
+    for model in models_in("cases").into_iter().chain([model("autoencoder")]) {
+        run_exactly(&model, &any_weights);
+    }
+}
