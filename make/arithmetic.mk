@@ -4,7 +4,7 @@ test-float: simulator-tools
 	cargo test --package lacuna-float --test slow -- --ignored
 
 fft-accuracy: simulator-tools
-	cargo test --package lacuna-fft --features rustfft --test accuracy -- --nocapture
+	cargo test --package lacuna-fft --test accuracy -- --nocapture
 
 nfu-density: simulator-tools
 	cargo run --quiet --package lacuna-nfu --example density

@@ -1,19 +1,25 @@
 """Measures every block and rewrites the table in the synthesis page.
 
 Usage: synthesis_table.py PAGE.md LACUNA-COMMAND...
+BLOCKS limits the run to some blocks ("amaranth" is the peer) and keeps the other rows. SEEDS is 3
+unless it is set.
 """
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 BEGIN = "<!-- begin: written by make synth -->"
 END = "<!-- end: written by make synth -->"
-SEEDS = 3
+SEEDS = int(os.environ.get("SEEDS") or 3)
+BLOCKS = os.environ.get("BLOCKS", "").split()
 
 # Configurations measured besides each block's default.
 CONFIGURATIONS = {
@@ -61,27 +67,61 @@ def row(block: str, settings: str, report: Report) -> str:
         counts[1] += f" ({report['wrapper_ffs']:,})"
     rates = sorted(run["fmax_mhz"] for run in report["runs"] if run["fmax_mhz"])
     if rates:
-        timing = [f"{report['fmax_mhz']:.1f}", f"{rates[0]:.0f} to {rates[-1]:.0f}"]
+        timing = [f"{report['fmax_mhz']:.1f}", ", ".join(f"{rate:.0f}" for rate in rates)]
     else:
         timing = ["-", " and ".join(f"needs {need}" for need in report["exhausted"]) or "-"]
     return "| " + " | ".join([block, settings, *counts, *timing]) + " |"
 
 
-def table(lacuna: list[str]) -> str:
+def inference_rates(npu_row: str, performance: Path) -> list[str]:
+    """The clock rate over the default npu's cycles, which the performance page holds."""
+    megahertz = npu_row.split("|")[7].strip()
+    text = performance.read_text(encoding="utf-8")
+    models = re.findall(r"\| Multipliers \| (.*) \|", text)
+    cycles = re.findall(r"\*\*Lacuna\*\*, default \| 64 \| (.*) \|", text)
+    if megahertz == "-" or not cycles:
+        return []
+    counts = [int(re.sub(r"\D", "", cell)) for cell in cycles[0].split("|")]
+    rates = [f"{float(megahertz) * 1e6 / count:,.0f}" for count in counts]
+    each = ", ".join(
+        f"{model} {rate}" for model, rate in zip(models[0].split(" | "), rates, strict=True)
+    )
+    return [
+        "",
+        f"Inferences a second on the `npu` at that rate, from its [cycles](performance.md): {each}.",
+    ]
+
+
+def table(lacuna: list[str], page: Path) -> str:
+    old = page.read_text(encoding="utf-8").partition(BEGIN)[2].partition(END)[0].splitlines()
     lines = [
-        "| Block | Settings | Cells | Flip-flops (wrapper's) | DSPs | Block RAMs | MHz | Seeds |",
+        "| Block | Settings | Cells | Flip-flops (wrapper's) | DSPs | Block RAMs | MHz | Each seed |",
         "|---|---|--:|--:|--:|--:|--:|---|",
     ]
+    tools = [line for line in old if line.startswith("Measured with")]
+
+    def add(name: str, label: str, settings: str, run: Callable[[], Report]) -> None:
+        if BLOCKS and name not in BLOCKS:
+            start = f"| {label} | {settings} |"
+            unmeasured = f"{start} | | | | | not measured |"
+            lines.append(next((line for line in old if line.startswith(start)), unmeasured))
+        else:
+            report = run()
+            lines.append(row(label, settings, report))
+            tools[:] = [f"Measured with {' and '.join(report['tools'])}."]
+
     for block in run_json([*lacuna, "list"]):
         name = block["name"]
         default = [] if name in TOO_LARGE else [""]
         for settings in default + CONFIGURATIONS.get(name, []):
             options = [word for setting in settings.split() for word in ("--set", setting)]
-            report = measure(lacuna, [name, *options])
-            lines.append(row(f"`{name}`", f"`{settings}`" if settings else "default", report))
-    peer = measure_amaranth_fifo(lacuna)
-    lines.append(row("Amaranth `AsyncFIFO`, for comparison", "32 × 512", peer))
-    return "\n".join([*lines, "", f"Measured with {' and '.join(peer['tools'])}."])
+            shown = f"`{settings}`" if settings else "default"
+            add(name, f"`{name}`", shown, partial(measure, lacuna, [name, *options]))
+    peer = "Amaranth `AsyncFIFO`, for comparison"
+    add("amaranth", peer, "32 × 512", partial(measure_amaranth_fifo, lacuna))
+    npu = next(line for line in lines if line.startswith("| `npu` | default"))
+    rates = [] if "not measured" in npu else inference_rates(npu, page.with_name("performance.md"))
+    return "\n".join([*lines, "", *tools, *rates])
 
 
 def main() -> None:
@@ -90,7 +130,7 @@ def main() -> None:
     page = Path(sys.argv[1])
     if not all(marker in page.read_text(encoding="utf-8") for marker in (BEGIN, END)):
         sys.exit(f"{page} needs the lines {BEGIN} and {END}")
-    measured = table(sys.argv[2:])
+    measured = table(sys.argv[2:], page)
     # Read again, since the page may have been edited during the long run.
     text = page.read_text(encoding="utf-8")
     before, after = text.partition(BEGIN)[0], text.partition(END)[2]

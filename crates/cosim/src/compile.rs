@@ -140,8 +140,8 @@ fn write(path: &Path, text: &str) -> Result<()> {
 pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
     let options = format!("{:?} {:?} {VERILATOR_FLAGS}", build.top, build.waves);
-    let options = if cfg!(debug_assertions) { options } else { options + LARGE_OPTIMISATION };
-    let key = [versions()?, shim::TEMPLATE, &options, &build.verilog];
+    let key =
+        [versions()?, shim::TEMPLATE, SYSTEM_TASKS, LARGE_OPTIMISATION, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
         announce();
         let root = stdout(Command::new("verilator").args(["--getenv", "VERILATOR_ROOT"]))?;

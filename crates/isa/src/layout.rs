@@ -14,7 +14,10 @@ macro_rules! layout {
             $($(#[$field_meta])* pub $field: T),*
         }
 
-        const _: () = assert!($start $(+ $width)* <= 64 * $words);
+        const _: () = {
+            let end = $start $(+ $width)*;
+            assert!(end <= 64 * $words);
+        };
 
         impl<T> $name<T> {
             /// Builds each field from `read(name, lowest bit, width)`.
