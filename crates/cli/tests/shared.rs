@@ -100,3 +100,15 @@ fn eie_is_exact_and_within_budget() {
         run_exactly(&model, &any_weights);
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_pe_array_is_exact_and_turns_pruning_into_speed() {
+    let cycles = |model: &Path| run_exactly(model, &["--set", "engine=pe-array"]);
+    let [dense, pruned] = ["resnet8", "resnet8-pruned"].map(|name| cycles(&model(name)));
+    assert!(dense <= 225_000.0 && 2.0 * pruned <= dense, "{pruned} cycles against {dense}");
+    let others = ["dscnn", "mobilenet", "autoencoder", "autoencoder-pruned"].map(model);
+    for model in others.into_iter().chain(models_in("cases")) {
+        cycles(&model);
+    }
+}

@@ -174,7 +174,7 @@ fn blocked_layouts(lowered: &Lowered, target: &Target) -> Vec<Option<(usize, usi
                 .for_each(|id| possible[id] = false);
             continue;
         };
-        wanted[sliding.input.buffer] |= sliding.gains_from_blocks() && target.lookahead > 1;
+        wanted[sliding.input.buffer] |= sliding.gains_from_blocks(target) && target.lookahead > 1;
         possible[sliding.input.buffer] &= !sliding.is_conv();
         let (group, width) = (engine::slice_and_group(target, sliding).1, target.vector_width());
         possible[sliding.output.buffer] &=

@@ -1,7 +1,7 @@
 //! The form between operators and commands: tasks over buffers of bytes.
 
 use crate::scale::Scale;
-use lacuna_isa::VectorOp;
+use lacuna_isa::{Engine, Target, VectorOp};
 use lacuna_tflite::{Filters, Range as Clamp, Window};
 use std::ops::Range;
 use std::rc::Rc;
@@ -135,8 +135,10 @@ impl Sliding<'_> {
     }
 
     /// A depthwise layer reads several taps a cycle if each group's pixels are adjacent slices.
-    pub fn gains_from_blocks(&self) -> bool {
+    /// The PE array reads each pixel once, however many taps meet it.
+    pub fn gains_from_blocks(&self, target: &Target) -> bool {
         matches!(self.reduction, Reduction::Depthwise(_))
+            && !matches!(target.engine, Engine::PeArray(_))
             && self.window.kernel[1] > 1
             && self.window.dilation[1] == 1
     }

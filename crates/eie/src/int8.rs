@@ -31,7 +31,7 @@ impl Array {
     /// Optional, so that a device with another engine neither has nor lists them.
     pub fn params() -> Vec<Param> {
         vec![
-            Param::optional("pes", 1..=64, "eie: processing elements (4)").power_of_two(),
+            Param::optional("pes", 1..=64, "eie, pe-array: processing elements (4)").power_of_two(),
             Param::optional("queue_depth", 1..=256, "eie: columns that can wait in each PE (8)"),
             Param::optional("index_bits", 1..=8, "eie: bits in a weight's label (4)"),
             Param::optional("gap_bits", 1..=8, "eie: bits in a gap (4)"),

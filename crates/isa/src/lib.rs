@@ -9,6 +9,7 @@
 mod command;
 mod layout;
 mod packet;
+pub mod pe_array;
 pub mod registers;
 mod target;
 

@@ -40,7 +40,7 @@ registers! {
     PROGRAM_BYTES = 0x14, "RW", "The size of the program at the start of the image, a multiple of 64. Fixed during a run";
     MEMORY_BYTES = 0x18, "RW", "The size of the memory that the run may use, a multiple of 64. Fixed during a run";
     CYCLES = 0x1c, "R", "Cycles from the last start write to irq, or so far";
-    ENGINE = 0x20, "R", "Parameter engine: 0 for the tile, 1 for eie";
+    ENGINE = 0x20, "R", "Parameter engine: 0 for the tile, 1 for eie, 2 for pe-array";
     MULTIPLIERS = 0x24, "R", "Multipliers in the engine";
     LANES = 0x28, "R", "Parameter lanes";
     COLS = 0x2c, "R", "Parameter cols";

@@ -23,6 +23,7 @@ pub struct Tiles {
 pub enum Engine {
     Tile(Tiles),
     Eie(lacuna_eie::int8::Array),
+    PeArray(crate::pe_array::Array),
 }
 
 impl Engine {
@@ -30,6 +31,7 @@ impl Engine {
         match self {
             Self::Tile { .. } => "tile",
             Self::Eie(_) => "eie",
+            Self::PeArray(_) => "pe-array",
         }
     }
 
@@ -38,6 +40,7 @@ impl Engine {
         match self {
             Self::Tile { .. } => 0,
             Self::Eie(_) => 1,
+            Self::PeArray(_) => 2,
         }
     }
 
@@ -54,6 +57,9 @@ impl Engine {
             }) => {
                 let options = [dual_sparsity, shuffle, compressed_weights].map(usize::from);
                 [count, weight_slices, cache_words].into_iter().chain(options).collect()
+            }
+            Self::PeArray(array) => {
+                vec![array.pes, array.rows, array.bank_tiles, array.bank_weights]
             }
             Self::Eie(ref eie) => {
                 vec![eie.pes, eie.index_bits, eie.gap_bits, eie.inputs, eie.outputs, eie.entries]

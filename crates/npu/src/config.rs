@@ -1,6 +1,6 @@
 //! The npu's parameters.
 
-use crate::{bench, driver, rtl};
+use crate::{bench, driver, pe_array, rtl};
 use lacuna_block::{Block, Companion, ConfigError, Info, Param, Settings};
 use lacuna_cosim::{Result, Sim};
 use lacuna_eie::int8::Array;
@@ -36,6 +36,7 @@ impl Npu {
         match self.target.engine {
             Engine::Tile { .. } => self.target.lanes,
             Engine::Eie(ref array) => array.pes,
+            Engine::PeArray(array) => array.pes,
         }
     }
 
@@ -43,6 +44,7 @@ impl Npu {
         match self.target.engine {
             Engine::Tile { .. } => self.tile.cols,
             Engine::Eie(_) => 1,
+            Engine::PeArray(array) => array.rows * self.target.cols,
         }
     }
 
@@ -64,24 +66,30 @@ fn engine(
     tile: &Tile,
     tiles: Tiles,
 ) -> std::result::Result<Engine, ConfigError> {
-    if settings.choice("engine") == "eie" {
-        let options = [
-            ("tiles", tiles.count > 1),
-            ("dual_sparsity", tiles.dual_sparsity),
-            ("shuffle", tiles.shuffle),
-            ("compressed_weights", tiles.compressed_weights),
-            ("cache_words", tiles.cache_words > 0),
-        ];
-        if let Some((name, _)) = options.iter().find(|(_, is_set)| *is_set) {
-            return Err(ConfigError::new(format!("{name} is an option of engine=tile")));
-        }
-        return Array::configure(settings, tile.lanes, tile.lookahead, tile.cols).map(Engine::Eie);
+    let chosen = settings.choice("engine");
+    let options = [
+        ("tiles", tiles.count > 1),
+        ("dual_sparsity", tiles.dual_sparsity),
+        ("shuffle", tiles.shuffle),
+        ("compressed_weights", tiles.compressed_weights),
+        ("cache_words", tiles.cache_words > 0),
+    ];
+    if let Some((name, _)) = options.iter().find(|(_, is_set)| *is_set && chosen != "tile") {
+        return Err(ConfigError::new(format!("{name} is an option of engine=tile")));
     }
-    match Array::params().iter().find(|param| settings.optional(param.name).is_some()) {
-        Some(param) => {
-            Err(ConfigError::new(format!("{} is a parameter of engine=eie", param.name)))
+    for (params, owner) in [(Array::params(), "eie"), (pe_array::params(), "pe-array")] {
+        for name in params.iter().map(|param| param.name) {
+            let owners = if name == "pes" { vec!["eie", "pe-array"] } else { vec![owner] };
+            if settings.optional(name).is_some() && !owners.contains(&chosen) {
+                let owners = owners.join(" or ");
+                return Err(ConfigError::new(format!("{name} is a parameter of engine={owners}")));
+            }
         }
-        None => Ok(Engine::Tile(tiles)),
+    }
+    match chosen {
+        "eie" => Array::configure(settings, tile.lanes, tile.lookahead, tile.cols).map(Engine::Eie),
+        "pe-array" => pe_array::configure(settings).map(Engine::PeArray),
+        _ => Ok(Engine::Tile(tiles)),
     }
 }
 
@@ -90,7 +98,7 @@ impl Block for Npu {
         let mut params = vec![
             Param::choice(
                 "engine",
-                &["tile", "eie"],
+                &["tile", "pe-array", "eie"],
                 "what runs convolutions and fully connected layers",
             ),
             Param::number("tiles", 1, 1..=16, "copies of the tile").power_of_two(),
@@ -113,6 +121,7 @@ impl Block for Npu {
             "activation cache, in words for each SRAM bank",
         ));
         params.extend(Array::params());
+        params.extend(pe_array::params());
         Info {
             name: "npu",
             summary: "Programmable accelerator for int8 TensorFlow Lite models",

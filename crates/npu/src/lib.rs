@@ -7,6 +7,7 @@ mod config;
 mod driver;
 mod host;
 mod model;
+mod pe_array;
 mod profile;
 mod rtl;
 

@@ -96,3 +96,30 @@ fn timing_diagram() {
         &[&["clk", "rst_n"][..], &writes, &reads].concat(),
     );
 }
+
+#[test]
+fn pe_array_with_small_banks() {
+    verify::<Npu>(&[
+        "engine=pe-array",
+        "pes=4",
+        "rows=3",
+        "lanes=4",
+        "cols=2",
+        "lookahead=1",
+        "bank_tiles=32",
+        "bank_weights=32",
+        "sram_kib=2",
+    ]);
+}
+
+#[test]
+fn the_pe_array_refuses_what_it_cannot_build() {
+    assert!(refusal::<Npu>(&["rows=4"]).contains("rows is a parameter of engine=pe-array"));
+    for (setting, reason) in [
+        ("pes=32", "at most 16"),
+        ("tiles=2", "an option of engine=tile"),
+        ("gap_bits=2", "a parameter of engine=eie"),
+    ] {
+        assert!(refusal::<Npu>(&["engine=pe-array", setting]).contains(reason));
+    }
+}

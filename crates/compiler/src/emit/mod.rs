@@ -74,6 +74,6 @@ fn writing(channels: usize, group: usize, finish: Finish) -> Compute {
 }
 
 /// The step of a loop. One that runs once takes none, so its stride need not fit a field.
-fn step(count: usize, stride: isize) -> i64 {
+pub(crate) fn step(count: usize, stride: isize) -> i64 {
     if count > 1 { stride as i64 } else { 0 }
 }

@@ -2,7 +2,7 @@
 
 use super::tiling::Cut;
 use super::{Emitter, step, writing};
-use crate::engine::{self, Part};
+use crate::engine::{self, Input, Part};
 use crate::task::{Finish, Function, Map, Reduction, Sliding, View, boxes};
 use lacuna_isa::{Compute, Opcode, VectorOp};
 use std::ops::Range;
@@ -76,6 +76,11 @@ impl Emitter<'_> {
                             depth: part[2].clone(),
                             joined,
                             group,
+                            input: Input {
+                                size: [region[0].len(), region[1].len()],
+                                steps: input.steps,
+                                first_taps,
+                            },
                         };
                         engine::emit(self.program, self.target, compute, &part)?;
                     }

@@ -69,7 +69,7 @@ impl Emitter<'_> {
         let copy_cycles = task.window.stride[0] * task.window.stride[1];
         let pays = copy_cycles + rows * columns.div_ceil(self.target.lookahead) < rows * columns;
         let area = |cut: &Cut| cut.positions[0] * cut.positions[1];
-        let reblocked = (task.gains_from_blocks() && !has_blocks && pays)
+        let reblocked = (task.gains_from_blocks(self.target) && !has_blocks && pays)
             .then(|| self.shrink(task, Cut { reblock: true, ..whole }));
         let efficient = |cut: &Cut| {
             cut.taps == whole.taps && area(cut) >= area(&whole).min(EFFICIENT_POSITIONS)
@@ -138,6 +138,9 @@ impl Emitter<'_> {
                 halve(&mut cut.positions[axis], 1) || halve(&mut cut.taps[axis], 1)
             } else if groups > MAX_COUNT {
                 halve(&mut cut.outputs, group)
+            } else if let Some(fewer) = engine::with_fewer_results(self.target, task, &cut) {
+                cut = fewer;
+                true
             } else if cut.taps[1] * cut.depth.max(lanes) > MAX_COUNT * lanes
                 || !engine::holds(self.target, task, &cut, dense_pixels)
             {

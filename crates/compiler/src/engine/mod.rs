@@ -2,6 +2,7 @@
 //! take, and writes the part's command and weights.
 
 mod eie;
+mod pe_array;
 mod tile;
 
 use crate::emit::tiling::Cut;
@@ -22,6 +23,16 @@ pub(crate) struct Part<'a> {
     pub joined: bool,
     /// Output channels in a group.
     pub group: usize,
+    pub input: Input,
+}
+
+/// The pixels that a part's taps cover. Pairs are rows, then columns.
+pub(crate) struct Input {
+    pub size: [usize; 2],
+    /// Bytes to the next pixel.
+    pub steps: [usize; 2],
+    /// Where the first tap falls: before the first pixel, if it is padding.
+    pub first_taps: [isize; 2],
 }
 
 /// The bytes in a slice and the output channels in a group, which an engine may choose by task.
@@ -59,13 +70,24 @@ pub(crate) fn holds(target: &Target, task: &Sliding, cut: &Cut, dense_pixels: bo
         (Reduction::Pool(_), _) => true,
         (_, &Engine::Tile(tiles)) => tile::holds(target, tiles, task, cut, dense_pixels),
         (_, Engine::Eie(array)) => eie::holds(target, array, task, cut, dense_pixels),
+        (_, Engine::PeArray(array)) => pe_array::holds(target, array, task, cut),
+    }
+}
+
+/// A part with fewer results, if the engine would rather take that than shorter sums.
+pub(crate) fn with_fewer_results(target: &Target, task: &Sliding, cut: &Cut) -> Option<Cut> {
+    match (&task.reduction, &target.engine) {
+        (Reduction::Conv(_) | Reduction::Depthwise(_), Engine::PeArray(array)) => {
+            pe_array::with_fewer_results(target, array, task, cut)
+        }
+        _ => None,
     }
 }
 
 /// The most output positions in a part that is otherwise of size `cut`; at least one.
 pub(crate) fn most_positions(target: &Target, task: &Sliding, cut: &Cut) -> usize {
     match (&task.reduction, &target.engine) {
-        (Reduction::Pool(_), _) | (_, Engine::Tile { .. }) => usize::MAX,
+        (Reduction::Pool(_), _) | (_, Engine::Tile { .. } | Engine::PeArray(_)) => usize::MAX,
         (_, Engine::Eie(array)) => eie::most_positions(target, array, task, cut),
     }
 }
@@ -73,7 +95,7 @@ pub(crate) fn most_positions(target: &Target, task: &Sliding, cut: &Cut) -> usiz
 /// Refuses a layer whose weights the engine cannot hold exactly.
 pub(crate) fn check(target: &Target, weights: &[i8]) -> Result<(), String> {
     match &target.engine {
-        Engine::Tile { .. } => Ok(()),
+        Engine::Tile { .. } | Engine::PeArray(_) => Ok(()),
         Engine::Eie(array) => eie::check(array, weights),
     }
 }
@@ -89,6 +111,7 @@ pub(crate) fn emit(
     match target.engine {
         Engine::Tile(tiles) => tile::emit(program, target, tiles, compute, part),
         Engine::Eie(ref array) => eie::emit(program, target, array, compute, part)?,
+        Engine::PeArray(ref array) => pe_array::emit(program, target, array, compute, part)?,
     }
     Ok(())
 }

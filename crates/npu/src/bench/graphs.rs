@@ -131,12 +131,37 @@ pub(super) fn share_weights(graph: &mut Graph, target: &Target) {
     }
 }
 
+/// For the PE array: maps that end at every row of a band, and weights few and far between.
+pub(super) fn ragged(target: &Target, random: &mut Random) -> Vec<Graph> {
+    let Engine::PeArray(array) = &target.engine else { return vec![] };
+    let (band, cols) = (array.band_rows(1).min(16), target.cols);
+    let mut graphs: Vec<Graph> = (1..=band + 2)
+        .map(|rows| {
+            let shape = [1, rows, 1 + rows * 3 % (cols + 2), 1 + rows % 5];
+            let (size, stride) = [(3, 1), (5, 1), (3, 2)][rows % 3];
+            Chain::new(random, &shape).depthwise(1).conv(size, stride, cols + 1).graph
+        })
+        .collect();
+    for (rows, size) in [(1, 1), (band + 1, 3)] {
+        let mut graph = Chain::new(random, &[1, rows, 2, 40 * array.pes]).conv(size, 1, cols).graph;
+        if let Op::Conv { filters, .. } = &mut graph.nodes[0].op {
+            filters
+                .weights
+                .iter_mut()
+                .for_each(|weight| *weight *= i8::from(random.random_bool(0.06)));
+        }
+        graphs.push(graph);
+    }
+    graphs
+}
+
 pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
     // Larger configurations get the same models; their bench would otherwise take minutes.
     let sram = target.sram_bytes.min(128 << 10);
     let deep = match target.engine {
         Engine::Tile(tiles) => tiles.weight_slices.min(680) * target.lanes + 11,
         Engine::Eie(ref array) => array.inputs.min(2048) + 11,
+        Engine::PeArray(array) => (array.pes * array.bank_tiles).min(2048) + 11,
     };
     let side = |bytes: usize, channels: usize| (bytes / channels).isqrt() + 1;
     let (large, wide) = (side(sram, 12), side(sram / 2, 3));

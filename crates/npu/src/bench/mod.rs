@@ -116,8 +116,9 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
     faults::faults(&mut bench)?;
-    for (round, graph) in graphs::demanding(npu.target(), &mut bench.random).into_iter().enumerate()
-    {
+    let directed =
+        [graphs::demanding, graphs::ragged].map(|make| make(npu.target(), &mut bench.random));
+    for (round, graph) in directed.into_iter().flatten().enumerate() {
         let case = bench.required(graph)?;
         bench.vary_pace(round);
         bench.check(&case)?;

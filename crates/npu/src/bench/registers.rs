@@ -71,6 +71,15 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
             "the engine took more cycles than a dense one",
         )?;
     }
+    if let lacuna_isa::Engine::PeArray(array) = target.engine {
+        let weights = case.graph.nodes[0].op.filters().map_or(&[][..], |filters| &filters.weights);
+        let non_zero = weights.iter().filter(|&&weight| weight != 0).count();
+        let bands = (layer.multiplied / non_zero as f64, rows.div_ceil(array.rows) as f64);
+        bench.sim.ensure(
+            bands.0.fract() == 0.0 && (1.0..=bands.1).contains(&bands.0),
+            "FILLED is not the non-zero weights, once for each band",
+        )?;
+    }
     let waits = [layer.activations, layer.rescale, layer.memory];
     bench.sim.ensure(
         waits.iter().all(|&cycles| cycles > 0.0),

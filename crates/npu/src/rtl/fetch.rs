@@ -1,6 +1,6 @@
 //! Walks a compute command's window over SRAM, one chunk a cycle.
 
-use super::engine::last_fetched_group;
+use super::engine::{last_fetched_group, starts_fetch};
 use super::loops::{Scan, nest};
 use super::sequencer::Command;
 use super::sram::{ChunkTag, ReadRequest};
@@ -18,7 +18,7 @@ pub(super) fn requests(
     let fields = &command.compute;
     let (chunk_bytes, address_bits) = (npu.target.chunk_bytes(), npu.sram_address_bits());
     let advance = m.wire("advance", 1);
-    let start = m.named("start", command.starts_compute());
+    let start = m.named("start", starts_fetch(npu, command));
     let walking = m.state("walking", 1, 0);
     let step = m.named("step", walking & advance);
     let loops = [

@@ -91,7 +91,8 @@ fn core(
     drive_all(&read.data, &requests.data);
     requests.ready.drive(read.ready);
 
-    let (engine_sums, activity) = engine::engine(m, npu, &command, parsed.weights, engine_chunks);
+    let (engine_sums, activity, engine_done) =
+        engine::engine(m, npu, &command, parsed.weights, engine_chunks);
     let vector_busy = vector_chunks.fire();
     let vector_sums =
         m.module("vector", "vector", |m| vector::vector(m, npu, &command, vector_chunks));
@@ -114,7 +115,7 @@ fn core(
         &write,
         &loaded.zip_signals(&result, |load, result| command.is(Opcode::Load).mux(load, result)),
     );
-    done.drive(computed | dma.done);
+    done.drive(engine_done.into_iter().fold(computed | dma.done, |done, also| done | also));
 
     let faults = [
         (parsed.corrupt, CORRUPT),

@@ -7,6 +7,7 @@
 
 mod eie;
 mod fabric;
+mod pe_array;
 mod tile;
 
 use super::parser::Tagged;
@@ -18,18 +19,35 @@ use lacuna_isa::{Engine, Opcode};
 use lacuna_stream::Stream;
 use lacuna_tile::Activity;
 
+/// The third result, if the engine has commands that give no sums, pulses when one is done.
 pub(super) fn engine(
     m: &mut Module,
     npu: &Npu,
     command: &Command,
     weights: Stream<Tagged>,
     chunks: Stream<Chunk>,
-) -> (Stream<Vec<Signal>>, Activity) {
-    match npu.target.engine {
+) -> (Stream<Vec<Signal>>, Activity, Option<Signal>) {
+    let mut done = None;
+    let (sums, activity) = match npu.target.engine {
         Engine::Tile { .. } => tile::engine(m, npu, command, weights, chunks),
         Engine::Eie(ref array) => {
             m.module("eie", "eie", |m| eie::engine(m, &npu.target, array, command, weights, chunks))
         }
+        Engine::PeArray(ref array) => {
+            let loaded = *done.insert(m.wire("planes_loaded", 1));
+            m.module("pe_array", "pe_array", |m| {
+                pe_array::engine(m, &npu.target, array, command, (weights, chunks), loaded)
+            })
+        }
+    };
+    (sums, activity, done)
+}
+
+/// The first cycle of a command that reads activations from SRAM.
+pub(super) fn starts_fetch(npu: &Npu, command: &Command) -> Signal {
+    match npu.target.engine {
+        Engine::PeArray(_) => command.starts_compute() & !pe_array::multiplies(command),
+        _ => command.starts_compute(),
     }
 }
 
@@ -37,7 +55,7 @@ pub(super) fn engine(
 pub(super) fn last_fetched_group(npu: &Npu, command: &Command) -> Signal {
     let last_group = command.compute.last_group;
     match npu.target.engine {
-        Engine::Tile { .. } => last_group,
+        Engine::Tile { .. } | Engine::PeArray(_) => last_group,
         Engine::Eie(_) => command.is(Opcode::Engine).mux(0, last_group),
     }
 }
