@@ -18,7 +18,7 @@
 #define LACUNA_REG_MEMORY_BYTES 0x0018u
 /* R: Cycles from the last start write to irq, or so far */
 #define LACUNA_REG_CYCLES 0x001cu
-/* R: Parameter engine: 0 for the tile, 1 for eie */
+/* R: Parameter engine: 0 for the tile, 1 for eie, 2 for pe-array */
 #define LACUNA_REG_ENGINE 0x0020u
 /* R: Multipliers in the engine */
 #define LACUNA_REG_MULTIPLIERS 0x0024u

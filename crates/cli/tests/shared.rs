@@ -112,3 +112,23 @@ fn the_pe_array_is_exact_and_turns_pruning_into_speed() {
         cycles(&model);
     }
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn four_tiles_are_exact_and_three_times_as_fast() {
+    let four = |model: &Path| run_exactly(model, &["--set", "tiles=4"]);
+    for model in models_in("models").iter().filter(|path| **path != model("resnet8")) {
+        four(model);
+    }
+    let [one, four] = [run_exactly(&model("resnet8"), &[]), four(&model("resnet8"))];
+    assert!(3.0 * four <= one, "{four} cycles against {one}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn skipping_zero_weights_speeds_up_a_pruned_model() {
+    let model = model("resnet8-pruned");
+    let dual = run_exactly(&model, &["--set", "dual_sparsity=1", "--set", "compressed_weights=1"]);
+    let activations_alone = run_exactly(&model, &[]);
+    assert!(1.3 * dual <= activations_alone, "{dual} cycles against {activations_alone}");
+}

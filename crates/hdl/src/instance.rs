@@ -24,6 +24,7 @@ impl Module {
         let pins = self.module(kind, instance, |m| {
             build(m);
             arena.with(|draft| {
+                draft.netlist.instances.push(draft.scope);
                 let pins = draft.netlist.ports.split_off(outer_ports).into_iter().map(|port| {
                     let node = &mut draft.netlist.nodes[port.node];
                     node.scope = draft.scope;

@@ -14,6 +14,8 @@ pub(crate) struct Netlist {
     pub nodes: Vec<Node>,
     pub scopes: Vec<Scope>,
     pub memories: Vec<MemoryCell>,
+    /// The scopes that hold a whole block.
+    pub instances: Vec<ScopeId>,
     pub ports: Vec<TopPort>,
 }
 

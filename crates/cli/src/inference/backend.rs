@@ -3,12 +3,13 @@
 use super::Sample;
 use crate::output::CheckFailed;
 use anyhow::{Result, bail};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use lacuna_compiler::{Image, Layer};
 use lacuna_cosim::{Model, Pace};
 use lacuna_npu::{Host, Inference, Npu, Profile, first_difference, model_outputs};
 use lacuna_tflite::{Graph, reference};
 use rayon::prelude::*;
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
@@ -33,7 +34,10 @@ pub(super) fn golden(graph: &Graph, sample: &Sample) -> Vec<Option<Vec<i8>>> {
 pub(super) fn progress_bar(samples: usize) -> ProgressBar {
     let style =
         ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} samples, {elapsed} {msg}");
-    let bar = ProgressBar::new(samples as u64).with_style(style.expect("the template is valid"));
+    // `explore` has several under way at once.
+    static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+    let bar = BARS.add(ProgressBar::new(samples as u64));
+    bar.set_style(style.expect("the template is valid"));
     bar.enable_steady_tick(Duration::from_millis(200));
     bar.with_finish(indicatif::ProgressFinish::AndClear)
 }

@@ -6,6 +6,7 @@ mod check;
 mod compile;
 mod device;
 mod eie;
+mod explore;
 mod fir;
 mod mutate;
 mod refusals;

@@ -44,7 +44,8 @@ impl Design {
     ///
     /// A site is an operator, a reset, or the bits of one input, register or result. Every site is
     /// equally likely, so wide data does not crowd out control. Left out are clocks, bits with no
-    /// path to an output, and bits stuck at the only level they can take.
+    /// path to an output, and bits stuck at the only level they can take, and any
+    /// [instance](crate::Module::instance) of another block, which has a bench of its own.
     pub fn mutant(&self, count: usize, mut below: impl FnMut(usize) -> usize) -> Mutant {
         let mut sites = sites(&self.netlist);
         let mut chosen = Vec::new();
@@ -74,7 +75,9 @@ fn sites(netlist: &Netlist) -> Vec<(NodeId, Vec<Change>)> {
             node.op,
             Op::Const(_) | Op::Wire(_) | Op::Slice { .. } | Op::Concat(_) | Op::Repeat(_)
         );
-        if is_wiring || !observed[id].contains(&true) {
+        let in_instance =
+            netlist.ancestry(node.scope).iter().any(|scope| netlist.instances.contains(scope));
+        if is_wiring || in_instance || !observed[id].contains(&true) {
             continue;
         }
         let bits = || (0..node.width).filter(|&bit| observed[id][bit]);
