@@ -735,6 +735,7 @@ module board_npu (
     wire fetch_request_tag_last_position;
     wire sram_chunks_out_valid;
     wire [204:0] sram_chunks_out_data;
+    wire [191:0] sram_chunks_chunk_bytes_t0;
     wire [7:0] sram_chunks_w_parked_mask_t0;
     wire sram_chunks_slices_in_data_present_1_t0;
     wire sram_chunks_slices_in_data_present_2_t0;
@@ -783,16 +784,16 @@ module board_npu (
     wire [31:0] tile_0_sums_out_data_5;
     wire [31:0] tile_0_sums_out_data_6;
     wire [31:0] tile_0_sums_out_data_7;
-    wire vector_sums_out_valid;
-    wire [31:0] vector_sums_row_parked_0_t0;
-    wire [31:0] vector_sums_row_parked_1_t0;
-    wire [31:0] vector_sums_row_parked_2_t0;
-    wire [31:0] vector_sums_row_parked_3_t0;
-    wire [31:0] vector_sums_row_parked_4_t0;
-    wire [31:0] vector_sums_row_parked_5_t0;
-    wire [31:0] vector_sums_row_parked_6_t0;
-    wire [31:0] vector_sums_row_parked_7_t0;
-    wire vector_has_room;
+    wire vector_chunk_empty;
+    wire vector_sum_valid_0;
+    wire [31:0] vector_channel_0_sum;
+    wire [31:0] vector_channel_1_sum;
+    wire [31:0] vector_channel_2_sum;
+    wire [31:0] vector_channel_3_sum;
+    wire [31:0] vector_channel_4_sum;
+    wire [31:0] vector_channel_5_sum;
+    wire [31:0] vector_channel_6_sum;
+    wire [31:0] vector_channel_7_sum;
     wire parameters_out_ready_t0;
     wire parameters_column_valid;
     wire [31:0] parameters_column_0_bias;
@@ -849,7 +850,7 @@ module board_npu (
     wire w_parked_empty_t0 = sram_chunks_out_valid & sequencer_opcode_is_4;
     wire slices_in_valid_t0 = sram_chunks_out_valid & ~sequencer_opcode_is_4;
     wire out_ready_t0 = sequencer_opcode_is_4 ? chunk_high_ready : chunk_low_ready;
-    wire first_tap_t0 = slices_in_valid_t0 & sequencer_opcode_is_2;
+    wire chunk_empty_t0 = slices_in_valid_t0 & sequencer_opcode_is_2;
     wire slices_in_valid_t1 = slices_in_valid_t0 & ~sequencer_opcode_is_2;
     wire [16:0] measured_end_t0 = sequencer_last_byte[16:0];
     wire [16:0] local_address_t0 = sequencer_sram[16:0];
@@ -870,23 +871,23 @@ module board_npu (
     assign m_axi_rready = dma_read_r_ready;
     wire request_ready = read_ready;
     wire mode_depthwise_t0 = sequencer_mode[0];
-    wire [31:0] row_parked_0_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_0_t0 :
+    wire [31:0] row_parked_0_t0 = sequencer_opcode_is_2 ? vector_channel_0_sum :
             tile_0_sums_out_data_0;
-    wire [31:0] row_parked_1_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_1_t0 :
+    wire [31:0] row_parked_1_t0 = sequencer_opcode_is_2 ? vector_channel_1_sum :
             tile_0_sums_out_data_1;
-    wire [31:0] row_parked_2_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_2_t0 :
+    wire [31:0] row_parked_2_t0 = sequencer_opcode_is_2 ? vector_channel_2_sum :
             tile_0_sums_out_data_2;
-    wire [31:0] row_parked_3_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_3_t0 :
+    wire [31:0] row_parked_3_t0 = sequencer_opcode_is_2 ? vector_channel_3_sum :
             tile_0_sums_out_data_3;
-    wire [31:0] row_parked_4_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_4_t0 :
+    wire [31:0] row_parked_4_t0 = sequencer_opcode_is_2 ? vector_channel_4_sum :
             tile_0_sums_out_data_4;
-    wire [31:0] row_parked_5_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_5_t0 :
+    wire [31:0] row_parked_5_t0 = sequencer_opcode_is_2 ? vector_channel_5_sum :
             tile_0_sums_out_data_5;
-    wire [31:0] row_parked_6_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_6_t0 :
+    wire [31:0] row_parked_6_t0 = sequencer_opcode_is_2 ? vector_channel_6_sum :
             tile_0_sums_out_data_6;
-    wire [31:0] row_parked_7_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_7_t0 :
+    wire [31:0] row_parked_7_t0 = sequencer_opcode_is_2 ? vector_channel_7_sum :
             tile_0_sums_out_data_7;
-    wire row_parked_empty_t0 = vector_sums_out_valid | tile_0_sums_out_valid | ~row_parked_empty;
+    wire row_parked_empty_t0 = vector_sum_valid_0 | tile_0_sums_out_valid | ~row_parked_empty;
 
     assign run_finished = sequencer_opcode_is_6;
 
@@ -943,7 +944,7 @@ module board_npu (
 
     assign chunk_low_ready = sequencer_opcode_is_2 ? operand_high_ready : operand_low_ready;
 
-    assign operand_high_ready = vector_has_room;
+    assign operand_high_ready = vector_chunk_empty;
 
     assign operand_low_ready = tile_0_slices_in_ready;
 
@@ -1016,7 +1017,7 @@ module board_npu (
 
     always @(posedge clk)
         if (!core_rst_n) vector_busy <= 1'b0;
-        else vector_busy <= first_tap_t0 & operand_high_ready;
+        else vector_busy <= chunk_empty_t0 & operand_high_ready;
 
     always @(posedge clk)
         if (!core_rst_n) awaiting_parameters <= 1'b0;
@@ -1199,6 +1200,7 @@ module board_npu (
         .out_ready_t0(out_ready_t0),
         .chunks_out_valid(sram_chunks_out_valid),
         .chunks_out_data(sram_chunks_out_data),
+        .chunks_chunk_bytes_t0(sram_chunks_chunk_bytes_t0),
         .chunks_w_parked_mask_t0(sram_chunks_w_parked_mask_t0),
         .chunks_slices_in_data_present_1_t0(sram_chunks_slices_in_data_present_1_t0),
         .chunks_slices_in_data_present_2_t0(sram_chunks_slices_in_data_present_2_t0),
@@ -1309,21 +1311,20 @@ module board_npu (
         .sequencer_entry_for_table(sequencer_entry_for_table),
         .sequencer_entry_at(sequencer_entry_at),
         .sequencer_entry_value(sequencer_entry_value),
-        .sram_chunks_out_data(sram_chunks_out_data),
+        .sram_chunks_chunk_bytes_t0(sram_chunks_chunk_bytes_t0),
         .sram_chunks_slices_in_data_last_0_t0(sram_chunks_slices_in_data_last_0_t0),
-        .first_tap_t0(first_tap_t0),
-        .operand_high_ready(operand_high_ready),
+        .chunk_empty_t0_v2(chunk_empty_t0),
         .sums_ready(sums_ready),
-        .sums_out_valid(vector_sums_out_valid),
-        .sums_row_parked_0_t0(vector_sums_row_parked_0_t0),
-        .sums_row_parked_1_t0(vector_sums_row_parked_1_t0),
-        .sums_row_parked_2_t0(vector_sums_row_parked_2_t0),
-        .sums_row_parked_3_t0(vector_sums_row_parked_3_t0),
-        .sums_row_parked_4_t0(vector_sums_row_parked_4_t0),
-        .sums_row_parked_5_t0(vector_sums_row_parked_5_t0),
-        .sums_row_parked_6_t0(vector_sums_row_parked_6_t0),
-        .sums_row_parked_7_t0(vector_sums_row_parked_7_t0),
-        .has_room(vector_has_room)
+        .chunk_empty(vector_chunk_empty),
+        .sum_valid_0(vector_sum_valid_0),
+        .channel_0_sum(vector_channel_0_sum),
+        .channel_1_sum(vector_channel_1_sum),
+        .channel_2_sum(vector_channel_2_sum),
+        .channel_3_sum(vector_channel_3_sum),
+        .channel_4_sum(vector_channel_4_sum),
+        .channel_5_sum(vector_channel_5_sum),
+        .channel_6_sum(vector_channel_6_sum),
+        .channel_7_sum(vector_channel_7_sum)
     );
 
     board_parameters u_parameters (
@@ -1831,7 +1832,7 @@ module board_parser (
         if (!core_rst_n) mismatch <= 1'b0;
         else mismatch <= at_identity & program_valid & (program_word != 64'hb75b72c74c434e01);
 
-    board_fifo_v11 u_commands (
+    board_fifo_v10 u_commands (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_data(program_word),
@@ -1843,7 +1844,7 @@ module board_parser (
         .out_data(commands_out_data)
     );
 
-    board_fifo_v10 u_parameters (
+    board_fifo_v9 u_parameters (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .program_word(program_word),
@@ -1861,7 +1862,7 @@ module board_parser (
 endmodule
 
 // First-word-fall-through FIFO of 512 words.
-module board_fifo_v11 (
+module board_fifo_v10 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] in_data,
@@ -1913,7 +1914,7 @@ module board_fifo_v11 (
 endmodule
 
 // First-word-fall-through FIFO of 512 words.
-module board_fifo_v10 (
+module board_fifo_v9 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] program_word,
@@ -2634,6 +2635,7 @@ module board_sram (
     input  wire out_ready_t0,
     output wire chunks_out_valid,
     output wire [204:0] chunks_out_data,
+    output wire [191:0] chunks_chunk_bytes_t0,
     output wire [7:0] chunks_w_parked_mask_t0,
     output wire chunks_slices_in_data_present_1_t0,
     output wire chunks_slices_in_data_present_2_t0,
@@ -2940,7 +2942,7 @@ module board_sram (
         .word(bank_3_word)
     );
 
-    board_fifo_v9 u_chunks (
+    board_fifo_v8 u_chunks (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_valid(valid_4),
@@ -2955,6 +2957,7 @@ module board_sram (
         .out_ready(chunks_out_ready),
         .out_valid(chunks_out_valid),
         .out_data(chunks_out_data),
+        .chunk_bytes_t0(chunks_chunk_bytes_t0),
         .w_parked_mask_t0(chunks_w_parked_mask_t0),
         .slices_in_data_present_1_t0(chunks_slices_in_data_present_1_t0),
         .slices_in_data_present_2_t0(chunks_slices_in_data_present_2_t0),
@@ -3026,7 +3029,7 @@ module board_sram_bank (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v9 (
+module board_fifo_v8 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire in_valid,
@@ -3041,6 +3044,7 @@ module board_fifo_v9 (
     output wire out_ready,
     output reg  out_valid,
     output wire [204:0] out_data,
+    output wire [191:0] chunk_bytes_t0,
     output wire [7:0] w_parked_mask_t0,
     output wire slices_in_data_present_1_t0,
     output wire slices_in_data_present_2_t0,
@@ -3060,6 +3064,7 @@ module board_fifo_v9 (
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
     assign out_data = words[read_address];
+    assign chunk_bytes_t0 = out_data[191:0];
     assign w_parked_mask_t0 = out_data[199:192];
     assign slices_in_data_present_1_t0 = out_data[201];
     assign slices_in_data_present_2_t0 = out_data[202];
@@ -4011,7 +4016,7 @@ module board_dma_write (
         if (!core_rst_n) done <= 1'b0;
         else done <= all_issued & idle;
 
-    board_fifo_v8 u_pending (
+    board_fifo_v7 u_pending (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tensor_bursts_cut_span_first(tensor_bursts_cut_span_first),
@@ -4031,7 +4036,7 @@ module board_dma_write (
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module board_fifo_v8 (
+module board_fifo_v7 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [7:0] tensor_bursts_cut_span_first,
@@ -4413,7 +4418,7 @@ module board_dma_read (
 
     always @(posedge clk) load_place_mask <= placed_0_mask;
 
-    board_fifo_v7 u_pending (
+    board_fifo_v6 u_pending (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .program_burst_ready_t0(program_burst_ready_t0),
@@ -4432,7 +4437,7 @@ module board_dma_read (
         .span_parked_1_1_t0(pending_span_parked_1_1_t0)
     );
 
-    board_fifo_v6 u_read_ahead (
+    board_fifo_v5 u_read_ahead (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_data(data),
@@ -4447,7 +4452,7 @@ module board_dma_read (
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module board_fifo_v7 (
+module board_fifo_v6 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire program_burst_ready_t0,
@@ -4510,7 +4515,7 @@ module board_fifo_v7 (
 endmodule
 
 // First-word-fall-through FIFO of 128 words.
-module board_fifo_v6 (
+module board_fifo_v5 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] in_data,
@@ -5397,9 +5402,8 @@ module board_tile (
 
     board_row_v2 u_row_0 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_wanted(weight_loader_write_row_0),
+        .write_enable(weight_loader_write_row_0),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_0_activation),
@@ -5434,9 +5438,8 @@ module board_tile (
 
     board_row_v2 u_row_1 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_wanted(weight_loader_write_row_1),
+        .write_enable(weight_loader_write_row_1),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_1_activation),
@@ -5471,9 +5474,8 @@ module board_tile (
 
     board_row_v2 u_row_2 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_wanted(weight_loader_write_row_2),
+        .write_enable(weight_loader_write_row_2),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_2_activation),
@@ -5508,8 +5510,7 @@ module board_tile (
 
     board_row u_row_3 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
-        .write_wanted(weight_loader_write_row_3),
+        .write_enable(weight_loader_write_row_3),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_3_activation),
@@ -5536,8 +5537,7 @@ module board_tile (
 
     board_row u_row_4 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
-        .write_wanted(weight_loader_write_row_4),
+        .write_enable(weight_loader_write_row_4),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_4_activation),
@@ -5564,8 +5564,7 @@ module board_tile (
 
     board_row u_row_5 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
-        .write_wanted(weight_loader_write_row_5),
+        .write_enable(weight_loader_write_row_5),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_5_activation),
@@ -5592,8 +5591,7 @@ module board_tile (
 
     board_row u_row_6 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
-        .write_wanted(weight_loader_write_row_6),
+        .write_enable(weight_loader_write_row_6),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_6_activation),
@@ -5620,8 +5618,7 @@ module board_tile (
 
     board_row u_row_7 (
         .clk(clk),
-        .core_rst_n(core_rst_n),
-        .write_wanted(weight_loader_write_row_7),
+        .write_enable(weight_loader_write_row_7),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_7_activation),
@@ -5758,7 +5755,7 @@ module board_tile (
         .sum(tree_0_column_7_sum)
     );
 
-    board_fifo_v5 u_tree_0_sums (
+    board_fifo_v4 u_tree_0_sums (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tree_0_column_0_sum(tree_0_column_0_sum),
@@ -5894,7 +5891,7 @@ module board_tile (
         .sum(tree_1_column_7_sum)
     );
 
-    board_fifo_v4 u_tree_1_sums (
+    board_fifo_v3 u_tree_1_sums (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tree_1_column_0_sum(tree_1_column_0_sum),
@@ -7483,9 +7480,8 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module board_row_v2 (
     input  wire clk,
-    input  wire core_rst_n,
     input  wire mode_depthwise,
-    input  wire write_wanted,
+    input  wire write_enable,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -7518,9 +7514,6 @@ module board_row_v2 (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
-    reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  [8:0] waiting_slice_0;
@@ -7569,15 +7562,8 @@ module board_row_v2 (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
-
-    always @(posedge clk)
-        if (!core_rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
-
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
-
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
+            weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -7679,8 +7665,7 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module board_row (
     input  wire clk,
-    input  wire core_rst_n,
-    input  wire write_wanted,
+    input  wire write_enable,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -7705,9 +7690,6 @@ module board_row (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
-    reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  waiting_trees_0;
@@ -7741,15 +7723,8 @@ module board_row (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
-
-    always @(posedge clk)
-        if (!core_rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
-
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
-
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
+            weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -7819,7 +7794,7 @@ module board_row (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v5 (
+module board_fifo_v4 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [31:0] tree_0_column_0_sum,
@@ -7934,7 +7909,7 @@ module board_column (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v4 (
+module board_fifo_v3 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [31:0] tree_1_column_0_sum,
@@ -8012,22 +7987,24 @@ module board_vector (
     input  wire sequencer_entry_for_table,
     input  wire [8:0] sequencer_entry_at,
     input  wire [31:0] sequencer_entry_value,
-    input  wire [204:0] sram_chunks_out_data,
+    input  wire [191:0] sram_chunks_chunk_bytes_t0,
     input  wire sram_chunks_slices_in_data_last_0_t0,
-    input  wire first_tap_t0,
-    input  wire operand_high_ready,
+    input  wire chunk_empty_t0_v2,
     input  wire sums_ready,
-    output wire sums_out_valid,
-    output wire [31:0] sums_row_parked_0_t0,
-    output wire [31:0] sums_row_parked_1_t0,
-    output wire [31:0] sums_row_parked_2_t0,
-    output wire [31:0] sums_row_parked_3_t0,
-    output wire [31:0] sums_row_parked_4_t0,
-    output wire [31:0] sums_row_parked_5_t0,
-    output wire [31:0] sums_row_parked_6_t0,
-    output wire [31:0] sums_row_parked_7_t0,
-    output reg  has_room
+    output reg  chunk_empty,
+    output reg  sum_valid_0,
+    output wire [31:0] channel_0_sum,
+    output wire [31:0] channel_1_sum,
+    output wire [31:0] channel_2_sum,
+    output wire [31:0] channel_3_sum,
+    output wire [31:0] channel_4_sum,
+    output wire [31:0] channel_5_sum,
+    output wire [31:0] channel_6_sum,
+    output wire [31:0] channel_7_sum
 );
+    reg  [191:0] chunk_bytes;
+    reg  chunk_tag_last_tap;
+    wire chunk_ready;
     reg  first_tap;
     reg  odd_tap;
     reg  tap_valid_0;
@@ -8037,111 +8014,97 @@ module board_vector (
     reg  is_last_1;
     reg  is_last_2;
     reg  is_last_3;
-    reg  sum_valid_0;
     reg  odd_0;
     reg  first_0;
     reg  first_1;
     reg  first_2;
     reg  term_valid_0;
     reg  [1:0] op;
-    reg  [4:0] reserved;
-    reg  freed;
-    wire [31:0] channel_0_sum;
-    wire [31:0] channel_1_sum;
-    wire [31:0] channel_2_sum;
-    wire [31:0] channel_3_sum;
-    wire [31:0] channel_4_sum;
-    wire [31:0] channel_5_sum;
-    wire [31:0] channel_6_sum;
-    wire [31:0] channel_7_sum;
-    wire sums_out_ready;
 
-    wire [7:0] byte_in_t0 = sram_chunks_out_data[7:0];
-    wire [7:0] byte_in_t1 = sram_chunks_out_data[15:8];
-    wire [7:0] byte_in_t2 = sram_chunks_out_data[23:16];
-    wire [7:0] byte_in_t3 = sram_chunks_out_data[31:24];
-    wire [7:0] byte_in_t4 = sram_chunks_out_data[39:32];
-    wire [7:0] byte_in_t5 = sram_chunks_out_data[47:40];
-    wire [7:0] byte_in_t6 = sram_chunks_out_data[55:48];
-    wire [7:0] byte_in_t7 = sram_chunks_out_data[63:56];
-    wire changes = (first_tap_t0 & operand_high_ready & sram_chunks_slices_in_data_last_0_t0) ^
-            freed;
+    wire [191:0] byte_in_t0 = chunk_empty ? sram_chunks_chunk_bytes_t0 : chunk_bytes;
+    wire first_tap_t0 = chunk_empty ? sram_chunks_slices_in_data_last_0_t0 : chunk_tag_last_tap;
+    wire chunk_empty_t0 = chunk_empty_t0_v2 | ~chunk_empty;
+    wire [7:0] byte_in_t1 = byte_in_t0[7:0];
+    wire [7:0] byte_in_t2 = byte_in_t0[15:8];
+    wire [7:0] byte_in_t3 = byte_in_t0[23:16];
+    wire [7:0] byte_in_t4 = byte_in_t0[31:24];
+    wire [7:0] byte_in_t5 = byte_in_t0[39:32];
+    wire [7:0] byte_in_t6 = byte_in_t0[47:40];
+    wire [7:0] byte_in_t7 = byte_in_t0[55:48];
+    wire [7:0] byte_in_t8 = byte_in_t0[63:56];
+
+    always @(posedge clk)
+        if (!core_rst_n) chunk_empty <= 1'b1;
+        else chunk_empty <= chunk_ready | ~chunk_empty_t0;
+
+    always @(posedge clk) if (chunk_empty) chunk_bytes <= sram_chunks_chunk_bytes_t0;
+
+    always @(posedge clk) if (chunk_empty) chunk_tag_last_tap <=
+            sram_chunks_slices_in_data_last_0_t0;
+
+    assign chunk_ready = sums_ready | ~sum_valid_0;
 
     always @(posedge clk)
         if (!core_rst_n) first_tap <= 1'b1;
-        else if (first_tap_t0 & operand_high_ready) first_tap <=
-            sram_chunks_slices_in_data_last_0_t0;
+        else if (chunk_empty_t0 & chunk_ready) first_tap <= first_tap_t0;
 
     always @(posedge clk)
         if (!core_rst_n) odd_tap <= 1'b0;
-        else if (first_tap_t0 & operand_high_ready) odd_tap <= ~odd_tap &
-            ~sram_chunks_slices_in_data_last_0_t0;
+        else if (chunk_empty_t0 & chunk_ready) odd_tap <= ~odd_tap & ~first_tap_t0;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_0 <= 1'b0;
-        else tap_valid_0 <= first_tap_t0 & operand_high_ready;
+        else if (chunk_ready) tap_valid_0 <= chunk_empty_t0;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_1 <= 1'b0;
-        else tap_valid_1 <= tap_valid_0;
+        else if (chunk_ready) tap_valid_1 <= tap_valid_0;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_2 <= 1'b0;
-        else tap_valid_2 <= tap_valid_1;
+        else if (chunk_ready) tap_valid_2 <= tap_valid_1;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_0 <= 1'b0;
-        else is_last_0 <= first_tap_t0 & operand_high_ready & sram_chunks_slices_in_data_last_0_t0;
+        else if (chunk_ready) is_last_0 <= chunk_empty_t0 & first_tap_t0;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_1 <= 1'b0;
-        else is_last_1 <= is_last_0;
+        else if (chunk_ready) is_last_1 <= is_last_0;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_2 <= 1'b0;
-        else is_last_2 <= is_last_1;
+        else if (chunk_ready) is_last_2 <= is_last_1;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_3 <= 1'b0;
-        else is_last_3 <= is_last_2;
+        else if (chunk_ready) is_last_3 <= is_last_2;
 
     always @(posedge clk)
         if (!core_rst_n) sum_valid_0 <= 1'b0;
-        else sum_valid_0 <= is_last_3;
+        else if (chunk_ready) sum_valid_0 <= is_last_3;
 
     always @(posedge clk)
         if (!core_rst_n) odd_0 <= 1'b0;
-        else odd_0 <= odd_tap;
+        else if (chunk_ready) odd_0 <= odd_tap;
 
     always @(posedge clk)
         if (!core_rst_n) first_0 <= 1'b0;
-        else first_0 <= first_tap;
+        else if (chunk_ready) first_0 <= first_tap;
 
     always @(posedge clk)
         if (!core_rst_n) first_1 <= 1'b0;
-        else first_1 <= first_0;
+        else if (chunk_ready) first_1 <= first_0;
 
     always @(posedge clk)
         if (!core_rst_n) first_2 <= 1'b0;
-        else first_2 <= first_1;
+        else if (chunk_ready) first_2 <= first_1;
 
     always @(posedge clk)
         if (!core_rst_n) term_valid_0 <= 1'b0;
-        else term_valid_0 <= tap_valid_2;
+        else if (chunk_ready) term_valid_0 <= tap_valid_2;
 
     always @(posedge clk) op <= sequencer_mode;
-
-    always @(posedge clk)
-        if (!core_rst_n) reserved <= 5'd0;
-        else if (changes) reserved <= reserved + (freed ? 5'd31 : 5'd1);
-
-    always @(posedge clk)
-        if (!core_rst_n) has_room <= 1'b1;
-        else if (changes) has_room <= freed | (reserved != 5'd15);
-
-    always @(posedge clk)
-        if (!core_rst_n) freed <= 1'b0;
-        else freed <= sums_out_valid & sums_out_ready;
 
     board_vector_channel u_channel_0 (
         .clk(clk),
@@ -8149,13 +8112,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t0),
+        .byte_in(byte_in_t1),
         .sum(channel_0_sum)
     );
 
@@ -8165,13 +8129,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t1),
+        .byte_in(byte_in_t2),
         .sum(channel_1_sum)
     );
 
@@ -8181,13 +8146,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t2),
+        .byte_in(byte_in_t3),
         .sum(channel_2_sum)
     );
 
@@ -8197,13 +8163,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t3),
+        .byte_in(byte_in_t4),
         .sum(channel_3_sum)
     );
 
@@ -8213,13 +8180,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t4),
+        .byte_in(byte_in_t5),
         .sum(channel_4_sum)
     );
 
@@ -8229,13 +8197,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t5),
+        .byte_in(byte_in_t6),
         .sum(channel_5_sum)
     );
 
@@ -8245,13 +8214,14 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t6),
+        .byte_in(byte_in_t7),
         .sum(channel_6_sum)
     );
 
@@ -8261,42 +8231,18 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
+        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t7),
+        .byte_in(byte_in_t8),
         .sum(channel_7_sum)
     );
 
-    board_fifo_v3 u_sums (
-        .clk(clk),
-        .core_rst_n(core_rst_n),
-        .in_valid(sum_valid_0),
-        .channel_0_sum(channel_0_sum),
-        .channel_1_sum(channel_1_sum),
-        .channel_2_sum(channel_2_sum),
-        .channel_3_sum(channel_3_sum),
-        .channel_4_sum(channel_4_sum),
-        .channel_5_sum(channel_5_sum),
-        .channel_6_sum(channel_6_sum),
-        .channel_7_sum(channel_7_sum),
-        .sums_ready(sums_ready),
-        .out_ready(sums_out_ready),
-        .out_valid(sums_out_valid),
-        .row_parked_0_t0(sums_row_parked_0_t0),
-        .row_parked_1_t0(sums_row_parked_1_t0),
-        .row_parked_2_t0(sums_row_parked_2_t0),
-        .row_parked_3_t0(sums_row_parked_3_t0),
-        .row_parked_4_t0(sums_row_parked_4_t0),
-        .row_parked_5_t0(sums_row_parked_5_t0),
-        .row_parked_6_t0(sums_row_parked_6_t0),
-        .row_parked_7_t0(sums_row_parked_7_t0)
-    );
-
-    wire unused_bits = &{1'b0, sram_chunks_out_data[204:64]};
+    wire unused_bits = &{1'b0, byte_in_t0[191:64]};
 endmodule
 
 module board_vector_channel (
@@ -8305,6 +8251,7 @@ module board_vector_channel (
     input  wire control_table_write,
     input  wire [8:0] control_table_index,
     input  wire [31:0] control_table_value,
+    input  wire control_advance,
     input  wire control_tap_valid,
     input  wire control_term_is_last,
     input  wire control_odd_tap,
@@ -8325,6 +8272,7 @@ module board_vector_channel (
     reg  [31:0] term;
     reg  [31:0] partial;
 
+    wire take_tap = control_advance & control_tap_valid;
     wire [7:0] larger = (control_first_tap | ($signed(largest) < $signed(value))) ? value : largest;
     wire [17:0] product_t0 = $signed(previous) * $signed(entry[8:0]);
     wire [17:0] product = product_t0;
@@ -8334,102 +8282,29 @@ module board_vector_channel (
     always @(posedge clk) if (control_table_write) table_ram[control_table_index] <=
             control_table_value;
 
-    always @(posedge clk) taken <= byte_in;
+    always @(posedge clk) if (control_advance) taken <= byte_in;
 
-    always @(posedge clk) entry_read <= table_ram[{control_odd_tap, taken}];
+    always @(posedge clk) if (control_advance) entry_read <= table_ram[{control_odd_tap, taken}];
 
-    always @(posedge clk) entry <= entry_read;
+    always @(posedge clk) if (control_advance) entry <= entry_read;
 
-    always @(posedge clk) waiting <= taken;
+    always @(posedge clk) if (control_advance) waiting <= taken;
 
-    always @(posedge clk) value <= waiting;
+    always @(posedge clk) if (control_advance) value <= waiting;
 
-    always @(posedge clk) if (control_tap_valid) largest <= larger;
+    always @(posedge clk) if (take_tap) largest <= larger;
 
-    always @(posedge clk) if (control_tap_valid) previous <= entry[8:0];
+    always @(posedge clk) if (take_tap) previous <= entry[8:0];
 
-    always @(posedge clk) term <= (control_op == 2'd2) ? entry : ((control_op == 2'd3) ?
-            {{14{product[17]}}, product} : {{24{term_t0[7]}}, term_t0});
+    always @(posedge clk) if (control_advance) term <= (control_op == 2'd2) ? entry : ((control_op
+            == 2'd3) ? {{14{product[17]}}, product} : {{24{term_t0[7]}}, term_t0});
 
     always @(posedge clk)
         if (!core_rst_n) partial <= 32'd0;
-        else if (control_term_valid) partial <= (((control_op == 2'd0) | (control_op == 2'd2)) &
-            ~control_term_is_last) ? total : 32'd0;
+        else if (control_advance & control_term_valid) partial <= (((control_op == 2'd0) |
+            (control_op == 2'd2)) & ~control_term_is_last) ? total : 32'd0;
 
-    always @(posedge clk) sum <= total;
-endmodule
-
-// First-word-fall-through FIFO of 16 words.
-module board_fifo_v3 (
-    input  wire clk,
-    input  wire core_rst_n,
-    input  wire in_valid,
-    input  wire [31:0] channel_0_sum,
-    input  wire [31:0] channel_1_sum,
-    input  wire [31:0] channel_2_sum,
-    input  wire [31:0] channel_3_sum,
-    input  wire [31:0] channel_4_sum,
-    input  wire [31:0] channel_5_sum,
-    input  wire [31:0] channel_6_sum,
-    input  wire [31:0] channel_7_sum,
-    input  wire sums_ready,
-    output wire out_ready,
-    output reg  out_valid,
-    output wire [31:0] row_parked_0_t0,
-    output wire [31:0] row_parked_1_t0,
-    output wire [31:0] row_parked_2_t0,
-    output wire [31:0] row_parked_3_t0,
-    output wire [31:0] row_parked_4_t0,
-    output wire [31:0] row_parked_5_t0,
-    output wire [31:0] row_parked_6_t0,
-    output wire [31:0] row_parked_7_t0
-);
-    (* no_rw_check *) reg  [255:0] words [0:15];
-    wire in_ready;
-    reg  [4:0] level;
-    reg  has_room;
-    reg  [3:0] write_address;
-    reg  [3:0] read_address;
-
-    wire [255:0] in_data = {channel_7_sum, channel_6_sum, channel_5_sum, channel_4_sum,
-            channel_3_sum, channel_2_sum, channel_1_sum, channel_0_sum};
-    wire push = in_valid & in_ready;
-    wire pop = out_valid & out_ready;
-    wire [255:0] out_data = words[read_address];
-    assign row_parked_0_t0 = out_data[31:0];
-    assign row_parked_1_t0 = out_data[63:32];
-    assign row_parked_2_t0 = out_data[95:64];
-    assign row_parked_3_t0 = out_data[127:96];
-    assign row_parked_4_t0 = out_data[159:128];
-    assign row_parked_5_t0 = out_data[191:160];
-    assign row_parked_6_t0 = out_data[223:192];
-    assign row_parked_7_t0 = out_data[255:224];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
-    assign in_ready = has_room;
-
-    assign out_ready = sums_ready;
-
-    always @(posedge clk)
-        if (!core_rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 5'd1);
-
-    always @(posedge clk)
-        if (!core_rst_n) level <= 5'd0;
-        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
-
-    always @(posedge clk)
-        if (!core_rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 5'd15);
-
-    always @(posedge clk)
-        if (!core_rst_n) write_address <= 4'd0;
-        else if (push) write_address <= write_address + 4'd1;
-
-    always @(posedge clk)
-        if (!core_rst_n) read_address <= 4'd0;
-        else if (pop) read_address <= read_address + 4'd1;
+    always @(posedge clk) if (control_advance) sum <= total;
 endmodule
 
 // Collects one set of rescale parameters. Words that a short set omits keep their values.

@@ -893,9 +893,8 @@ module tile (
 
     tile_row_v2 u_row_0 (
         .clk(clk),
-        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_0),
+        .write_enable(weight_loader_write_row_0),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_0_activation),
@@ -930,9 +929,8 @@ module tile (
 
     tile_row_v2 u_row_1 (
         .clk(clk),
-        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_1),
+        .write_enable(weight_loader_write_row_1),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_1_activation),
@@ -967,9 +965,8 @@ module tile (
 
     tile_row_v2 u_row_2 (
         .clk(clk),
-        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_2),
+        .write_enable(weight_loader_write_row_2),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_2_activation),
@@ -1004,8 +1001,7 @@ module tile (
 
     tile_row u_row_3 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_3),
+        .write_enable(weight_loader_write_row_3),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_3_activation),
@@ -1032,8 +1028,7 @@ module tile (
 
     tile_row u_row_4 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_4),
+        .write_enable(weight_loader_write_row_4),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_4_activation),
@@ -1060,8 +1055,7 @@ module tile (
 
     tile_row u_row_5 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_5),
+        .write_enable(weight_loader_write_row_5),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_5_activation),
@@ -1088,8 +1082,7 @@ module tile (
 
     tile_row u_row_6 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_6),
+        .write_enable(weight_loader_write_row_6),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_6_activation),
@@ -1116,8 +1109,7 @@ module tile (
 
     tile_row u_row_7 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_7),
+        .write_enable(weight_loader_write_row_7),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_7_activation),
@@ -3066,9 +3058,8 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module tile_row_v2 (
     input  wire clk,
-    input  wire rst_n,
     input  wire cfg_depthwise,
-    input  wire write_wanted,
+    input  wire write_enable,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -3101,9 +3092,6 @@ module tile_row_v2 (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
-    reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  [8:0] waiting_slice_0;
@@ -3152,15 +3140,8 @@ module tile_row_v2 (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
-
-    always @(posedge clk)
-        if (!rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
-
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
-
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
+            weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -3262,8 +3243,7 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module tile_row (
     input  wire clk,
-    input  wire rst_n,
-    input  wire write_wanted,
+    input  wire write_enable,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -3288,9 +3268,6 @@ module tile_row (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
-    reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  waiting_trees_0;
@@ -3324,15 +3301,8 @@ module tile_row (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
-
-    always @(posedge clk)
-        if (!rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
-
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
-
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
+            weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 

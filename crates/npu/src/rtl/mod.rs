@@ -9,7 +9,6 @@
 //! ```
 
 mod cache;
-mod credits;
 mod engine;
 mod fetch;
 mod loops;
