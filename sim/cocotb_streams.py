@@ -75,7 +75,8 @@ async def fir(dut: Any) -> None:
         dut.cfg_valid.value, dut.cfg_addr.value, dut.cfg_data.value = 1, address, tap
         await RisingEdge(dut.clk)
     dut.cfg_valid.value = 0
-    expected = np.convolve(*([signed(word, width) for word in words] for words in (samples, taps)))
+    signal, kernel = ([signed(word, width) for word in words] for words in (samples, taps))
+    expected = np.convolve(signal, kernel)
     results = [signed(word, len(dut.m_axis_tdata)) for word in await streams.map(samples)]
     assert results == expected[:WORDS].tolist()
 

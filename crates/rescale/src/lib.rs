@@ -4,6 +4,9 @@
 //! bits, then with ties away from zero. Both roundings fold into one, of the product moved
 //! 2^30 away from zero, so a single shifter serves.
 
+mod corners;
+
+pub use corners::corner_cases;
 use lacuna_hdl::{Module, Signal, any, bundle, concat};
 
 /// Enabled cycles from a sum to its result.

@@ -63,6 +63,13 @@ impl<'a> Chain<'a> {
         self.then("CONV_2D", Op::Conv { window, filters }, &shape)
     }
 
+    fn dilated(mut self, outputs: usize) -> Self {
+        let (window, shape) = self.window(3, 1, outputs);
+        let window = Window { dilation: [1, 2], pad: [1, 2], ..window };
+        let filters = self.filters(outputs, 9 * self.latest().channels());
+        self.then("CONV_2D", Op::Conv { window, filters }, &shape)
+    }
+
     fn depthwise(mut self, stride: usize) -> Self {
         let (window, shape) = self.window(3, stride, self.latest().channels());
         let filters = self.filters(shape[3], 9);
@@ -112,6 +119,32 @@ pub(super) fn conv(
     outputs: usize,
 ) -> Graph {
     Chain::new(random, &[1, rows, columns, channels]).conv(3, 1, outputs).graph
+}
+
+/// Every column meets every corner case of the rescale that the reference can compute, as the
+/// bias of a channel whose one weight is zero.
+pub(super) fn rescale_corners(target: &Target, random: &mut Random) -> Graph {
+    let mut cases = lacuna_rescale::corner_cases();
+    cases.retain(|&(sum, _, exponent)| i64::from(sum).abs() << exponent.max(0) < 1 << 31);
+    let cases: Vec<_> = cases.into_iter().flat_map(|case| vec![case; target.cols.min(8)]).collect();
+    let filters = Filters {
+        weights: vec![0; cases.len()],
+        bias: cases.iter().map(|case| case.0).collect(),
+        multipliers: cases.iter().map(|&(_, q, exponent)| Multiplier { q, exponent }).collect(),
+        range: Range::FULL,
+    };
+    Chain::new(random, &[1, 1])
+        .then("FULLY_CONNECTED", Op::Dense { filters }, &[1, cases.len()])
+        .graph
+}
+
+/// Some columns and channels of a tensor too large for the SRAM, which the DMA reads in long
+/// bands, in several parts.
+pub(super) fn crop(target: &Target, random: &mut Random) -> Graph {
+    let rows = 2 + target.sram_bytes.min(128 << 10) / (440 * 40);
+    let size = vec![1, rows, 430, 24];
+    let slice = Op::Slice { begin: vec![0, 0, 3, 5], step: vec![1; 4], size: size.clone() };
+    Chain::new(random, &[1, rows, 440, 40]).then("STRIDED_SLICE", slice, &size).graph
 }
 
 /// Three layers that use the engine, the vector unit and several bursts each way.
@@ -169,6 +202,10 @@ pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
         // More weights to a sum than the engine holds: streamed for one position, parked for more.
         dense(random, 1, deep, target.cols + 1),
         Chain::new(random, &[1, 3, 4, deep.div_ceil(9)]).conv(3, 1, target.cols + 1).graph,
+        // Weights that arrive faster than they are used, for taps of several chunks each.
+        Chain::new(random, &[1, 6, 6, 64])
+            .dilated(target.cols * (1 + 2 * deep / 576).min(20))
+            .graph,
         // Tensors that fill the SRAM, and tensors that do not fit.
         Chain::new(random, &[1, wide - 2, wide - 2, 3]).transpose(&[0, 2, 1, 3]).graph,
         Chain::new(random, &[1, large, large, 12]).depthwise(2).conv(1, 2, 5).graph,

@@ -105,6 +105,11 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     let mut bench = Bench::new(npu, sim)?;
     registers::identity(&mut bench)?;
     registers::counters(&mut bench)?;
+    for make in [graphs::rescale_corners, graphs::crop] {
+        let graph = make(npu.target(), &mut bench.random);
+        let case = bench.required(graph)?;
+        bench.check(&case)?;
+    }
     let mut ran = 0;
     for round in 0..RANDOM_GRAPHS {
         let graph = random::graph(bench.random.random());

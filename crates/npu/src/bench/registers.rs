@@ -5,6 +5,9 @@ use lacuna_cosim::{Pace, Result, Rng};
 use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::*;
 
+/// From the start write to the first count, and from the last record to `irq`.
+const UNRECORDED_CYCLES: u64 = 6;
+
 pub(super) fn identity(bench: &mut Bench) -> Result<()> {
     let Bench { npu, sim, host, random } = bench;
     host.set_pace(Pace::Percent(50));
@@ -30,6 +33,16 @@ pub(super) fn identity(bench: &mut Bench) -> Result<()> {
     ] {
         let read = host.read(sim, register.offset)?;
         sim.expect_eq(register.name, read as usize, value)?;
+    }
+
+    // A request that a reset cuts off must get no answer.
+    for valid in ["s_axil_arvalid", "s_axil_awvalid", "s_axil_wvalid"] {
+        sim.poke(valid, 1);
+        sim.tick()?;
+        host.reset(sim)?;
+        let ready =
+            ["s_axil_arready", "s_axil_awready", "s_axil_wready"].map(|name| sim.peek(name));
+        sim.expect_eq("the ready signals after a reset", ready, [1; 3])?;
     }
 
     let mut held = [(BASE, 0u32), (PROGRAM_BYTES, 0), (MEMORY_BYTES, 0)];
@@ -93,6 +106,12 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
     bench
         .sim
         .ensure(first.layers[2].vector >= taps as f64, "VECTOR is below the taps of an addition")?;
+    let mut recorded = 0;
+    for counter in [ISSUE, VECTOR, WAIT_WEIGHTS, WAIT_ACTIVATIONS, WAIT_RESCALE, WAIT_MEMORY] {
+        let word = 2 * COUNTERS.len() as u32 + counter.value;
+        recorded += u64::from(bench.host.read(bench.sim, PROFILE.offset + 4 * word)?);
+    }
+    bench.sim.expect_eq("the last record's cycles", recorded + UNRECORDED_CYCLES, first.cycles)?;
     let second = bench.check(&case)?;
     bench.sim.expect_eq("the profile of a repeated run", second.layers, first.layers)
 }

@@ -1,7 +1,7 @@
 //! Worked examples and directed cases. Each runs on the RTL, which must equal the model.
 
 use super::*;
-use crate::model::{Column, Kind, Layer};
+use crate::model::Kind;
 use lacuna_block::testing::start;
 
 /// Runs what `make` gives for the tile, with data always available.

@@ -6,7 +6,7 @@ mod driver;
 mod stimulus;
 
 use crate::Tile;
-use crate::model::issue_cycles;
+use crate::model::{Column, Layer, issue_cycles};
 use driver::{Counts, Driver, Group};
 use lacuna_cosim::{Pace, Result, Sim};
 use stimulus::{Style, group, layer, plain_layer, short_groups};
@@ -33,6 +33,8 @@ pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
         }
     }
 
+    check_rescale(&mut driver, sim)?;
+
     // A set of weights that fills the store, then one that only streaming can serve.
     let layer = layer(tile, &mut random, false, Style::Large);
     driver.set_pace((Pace::Full, Pace::Full), Pace::Full);
@@ -42,6 +44,19 @@ pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
     sim.watchdog(100_000);
     driver.run(sim, &layer, &groups, usize::MAX)?;
     driver.channel.expect_silence(sim, 40)
+}
+
+/// Every channel meets every corner case, as the bias of an output with nothing to multiply.
+fn check_rescale(driver: &mut Driver, sim: &mut Sim) -> Result<()> {
+    let tile = driver.tile;
+    let weights = vec![vec![vec![0; tile.outputs()]]];
+    let groups = [Group { weights, passes: vec![vec![vec![vec![0; tile.lanes]]]] }];
+    driver.set_pace((Pace::Full, Pace::Full), Pace::Full);
+    for (bias, q, exponent) in lacuna_rescale::corner_cases() {
+        let columns = vec![Column { bias, q, exponent }; tile.outputs()];
+        driver.run(sim, &Layer { depthwise: true, columns, ..plain_layer(tile) }, &groups, 1)?;
+    }
+    Ok(())
 }
 
 /// With data always there, the multipliers must take just the cycles that the rule gives.
