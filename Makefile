@@ -1,6 +1,6 @@
 # Each target installs the tools it needs, or says how to.
 
-LACUNA = cargo run --quiet --release --package lacuna-cli --
+LACUNA = cargo run --quiet --package lacuna-cli --
 VENV ?= .venv
 PYTHON = $(VENV)/bin/python
 
