@@ -12,8 +12,8 @@ from typing import Any
 START = "<!-- mutation table: start -->\n"
 END = "<!-- mutation table: end -->\n"
 
-# The board's npu is not faulted, so a small one saves time.
-SETTINGS = {"board": "lanes=2 cols=2 lookahead=2 weight_slices=16 sram_kib=2"}
+# The board's npu is not faulted, so a small one saves time, as does a fast UART.
+SETTINGS = {"board": "lanes=2 cols=2 lookahead=2 weight_slices=16 sram_kib=2 uart_divisor=4"}
 
 
 def run_json(command: list[str]) -> Any:
