@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,14 @@ def run_command(lacuna: str, model: Path, *arguments: str) -> list[str]:
     """`lacuna run` on the samples in NAME.input.npy beside the model."""
     samples = model.with_suffix(".input.npy")
     return [lacuna, "run", str(model), "--input", str(samples), *arguments]
+
+
+def run_json(command: list[str]) -> Any:
+    """A weak bench, or a design that does not fit, exits with 1 and still has a report."""
+    finished = subprocess.run([*command, "--json"], stdout=subprocess.PIPE, check=False)
+    if finished.returncode not in (0, 1) or not finished.stdout:
+        sys.exit(f"failed: {' '.join(command)}")
+    return json.loads(finished.stdout)
 
 
 def cycles(lacuna: str, model: Path, settings: str) -> float | None:
@@ -36,8 +45,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "--
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def rewrite(page: Path, section: str, text: str) -> None:
-    """Replaces what stands between the markers of `section`."""
+def split(page: Path, section: str) -> tuple[str, str, str]:
+    """The text up to, between and from the markers of `section`."""
     start, end = (f"<!-- {section}: {edge} -->\n" for edge in ("start", "end"))
-    before, rest = page.read_text(encoding="utf-8").split(start)
-    page.write_text(before + start + text + end + rest.split(end)[1], encoding="utf-8")
+    before, _, rest = page.read_text(encoding="utf-8").partition(start)
+    inside, found, after = rest.partition(end)
+    if not found:
+        sys.exit(f"{page} needs the lines {start.strip()} and {end.strip()}")
+    return before + start, inside, end + after
+
+
+def rewrite(page: Path, section: str, text: str) -> None:
+    before, _, after = split(page, section)
+    page.write_text(before + text + after, encoding="utf-8")

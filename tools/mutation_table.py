@@ -1,27 +1,24 @@
 """Injects faults into every block, and writes the scores between the markers of a page.
 
 Usage: mutation_table.py PAGE.md LACUNA-COMMAND...
+BLOCKS limits the run to some blocks, and keeps the other rows.
 """
 
-import json
-import subprocess
+import os
 import sys
 from pathlib import Path
 from typing import Any
 
-START = "<!-- mutation table: start -->\n"
-END = "<!-- mutation table: end -->\n"
+from bench_support import rewrite, run_json, split
 
-# The board's npu is not faulted, so a small one saves time, as does a fast UART.
-SETTINGS = {"board": "lanes=2 cols=2 lookahead=2 weight_slices=16 sram_kib=2 uart_divisor=4"}
+SECTION = "mutation table"
+BLOCKS = os.environ.get("BLOCKS", "").split()
 
-
-def run_json(command: list[str]) -> Any:
-    """A weak bench exits with 1, and still has a report."""
-    finished = subprocess.run([*command, "--json"], stdout=subprocess.PIPE, check=False)
-    if not finished.stdout:
-        sys.exit(f"failed: {' '.join(command)}")
-    return json.loads(finished.stdout)
+# The board's npu is not faulted, so a small one saves time, as does a fast UART. Only on a
+# bus wider than its words does the npu make the memory wait.
+SETTINGS = {
+    "board": "lanes=2 cols=2 lookahead=2 weight_slices=16 sram_kib=2 uart_divisor=4 axi_width=256"
+}
 
 
 def campaign(lacuna: list[str], block: str) -> Any:
@@ -29,25 +26,26 @@ def campaign(lacuna: list[str], block: str) -> Any:
     return run_json([*lacuna, "verify", block, "--mutate", "100", *options])["blocks"][0]
 
 
-def table(blocks: list[dict[str, Any]]) -> str:
-    lines = ["| Block | Faults | Caught | Survivors |", "|---|---:|---:|---|"]
-    for block in blocks:
-        survivors = "<br>".join(
-            f"`{fault['signal']}`: {fault['fault']}".replace("|", r"\|")
-            for fault in block["survivors"]
-        )
-        lines.append(
-            f"| `{block['block']}` | {block['injected']} | {block['caught']} | {survivors} |"
-        )
-    return "\n".join(lines) + "\n"
+def row(report: dict[str, Any]) -> str:
+    survivors = "<br>".join(
+        f"`{fault['signal']}`: {fault['fault']}".replace("|", r"\|")
+        for fault in report["survivors"]
+    )
+    return f"| `{report['block']}` | {report['injected']} | {report['caught']} | {survivors} |"
 
 
 def main(page: Path, lacuna: list[str]) -> None:
-    blocks = [campaign(lacuna, block["name"]) for block in run_json([*lacuna, "list"])]
-    before, rest = page.read_text(encoding="utf-8").split(START)
-    _, after = rest.split(END)
-    page.write_text(before + START + table(blocks) + END + after, encoding="utf-8")
-    weak = [block["block"] for block in blocks if not block["passed"]]
+    old = split(page, SECTION)[1].splitlines()
+    lines = ["| Block | Faults | Caught | Survivors |", "|---|---:|---:|---|"]
+    weak = []
+    for name in (block["name"] for block in run_json([*lacuna, "list"])):
+        if BLOCKS and name not in BLOCKS:
+            lines += [line for line in old if line.startswith(f"| `{name}` |")]
+            continue
+        report = campaign(lacuna, name)
+        lines.append(row(report))
+        weak += [] if report["passed"] else [name]
+    rewrite(page, SECTION, "\n".join([*lines, ""]))
     if weak:
         sys.exit(f"too many survivors in {', '.join(weak)}")
 

@@ -5,10 +5,8 @@ BLOCKS limits the run to some blocks ("amaranth" is the peer) and keeps the othe
 unless it is set.
 """
 
-import json
 import os
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -16,8 +14,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-BEGIN = "<!-- begin: written by make synth -->"
-END = "<!-- end: written by make synth -->"
+from bench_support import rewrite, run_json, split
+
+SECTION = "synthesis table"
 SEEDS = int(os.environ.get("SEEDS") or 3)
 BLOCKS = os.environ.get("BLOCKS", "").split()
 
@@ -32,14 +31,6 @@ CONFIGURATIONS = {
 TOO_LARGE = {"nfu"}
 
 Report = dict[str, Any]
-
-
-def run_json(command: list[str]) -> Any:
-    """A design that does not fit exits with 1, and still has a report."""
-    finished = subprocess.run([*command, "--json"], stdout=subprocess.PIPE, check=False)
-    if finished.returncode not in (0, 1) or not finished.stdout:
-        sys.exit(f"failed: {' '.join(command)}")
-    return json.loads(finished.stdout)
 
 
 def measure(lacuna: list[str], arguments: list[str]) -> Report:
@@ -93,7 +84,7 @@ def inference_rates(npu_row: str, performance: Path) -> list[str]:
 
 
 def table(lacuna: list[str], page: Path) -> str:
-    old = page.read_text(encoding="utf-8").partition(BEGIN)[2].partition(END)[0].splitlines()
+    old = split(page, SECTION)[1].splitlines()
     lines = [
         "| Block | Settings | Cells | Flip-flops (wrapper's) | DSPs | Block RAMs | MHz | Each seed |",
         "|---|---|--:|--:|--:|--:|--:|---|",
@@ -121,20 +112,14 @@ def table(lacuna: list[str], page: Path) -> str:
     add("amaranth", peer, "32 × 512", partial(measure_amaranth_fifo, lacuna))
     npu = next(line for line in lines if line.startswith("| `npu` | default"))
     rates = [] if "not measured" in npu else inference_rates(npu, page.with_name("performance.md"))
-    return "\n".join([*lines, "", *tools, *rates])
+    return "\n".join([*lines, "", *tools, *rates, ""])
 
 
 def main() -> None:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
     page = Path(sys.argv[1])
-    if not all(marker in page.read_text(encoding="utf-8") for marker in (BEGIN, END)):
-        sys.exit(f"{page} needs the lines {BEGIN} and {END}")
-    measured = table(sys.argv[2:], page)
-    # Read again, since the page may have been edited during the long run.
-    text = page.read_text(encoding="utf-8")
-    before, after = text.partition(BEGIN)[0], text.partition(END)[2]
-    page.write_text(f"{before}{BEGIN}\n{measured}\n{END}{after}", encoding="utf-8")
+    rewrite(page, SECTION, table(sys.argv[2:], page))
 
 
 if __name__ == "__main__":
