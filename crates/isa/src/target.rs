@@ -94,7 +94,6 @@ impl Target {
 
     /// The tiles, if they are the engine.
     pub fn tiles(&self) -> Option<Tiles> {
-        #[allow(unreachable_patterns)]
         match self.engine {
             Engine::Tile(tiles) => Some(tiles),
             _ => None,

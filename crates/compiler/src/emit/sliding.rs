@@ -68,9 +68,10 @@ impl Emitter<'_> {
                     self.windowed(task, compute, &region, input, &taps, first_taps);
                 match &task.reduction {
                     Reduction::Pool(function) => self.vector(compute, function),
-                    _ => {
+                    Reduction::Conv(layer) | Reduction::Depthwise(layer) => {
                         let part = Part {
                             task,
+                            layer,
                             outputs: results[2].clone(),
                             taps,
                             depth: part[2].clone(),

@@ -4,7 +4,7 @@
 use super::Part;
 use crate::emit::tiling::Cut;
 use crate::program::Program;
-use crate::task::{Reduction, Sliding};
+use crate::task::Sliding;
 use lacuna_eie::Matrix;
 use lacuna_eie::int8::Array;
 use lacuna_isa::{Compute, EIE_BUFFERED_SUMS, Opcode, Target};
@@ -91,9 +91,6 @@ pub(super) fn emit(
     compute: Compute,
     part: &Part,
 ) -> Result<(), String> {
-    let (Reduction::Conv(layer) | Reduction::Depthwise(layer)) = &part.task.reduction else {
-        return Ok(());
-    };
     let multiple = row_multiple(target, array);
     let positions = ((compute.last_row + 1) * (compute.last_column + 1)) as usize;
     let buffered = EIE_BUFFERED_SUMS / positions * target.cols / multiple * multiple;
@@ -130,8 +127,8 @@ pub(super) fn emit(
             let channels = group..outputs.end.min(group + part.group);
             let words = if group == first { &image[..] } else { &[] };
             program.group(
-                &layer.filters.bias[channels.clone()],
-                &layer.scales[channels],
+                &part.layer.filters.bias[channels.clone()],
+                &part.layer.scales[channels],
                 words,
                 false,
             );

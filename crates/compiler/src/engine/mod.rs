@@ -7,13 +7,14 @@ mod tile;
 
 use crate::emit::tiling::Cut;
 use crate::program::Program;
-use crate::task::{Reduction, Sliding};
+use crate::task::{Reduction, Sliding, Weights};
 use lacuna_isa::{Compute, Engine, Target};
 use std::ops::Range;
 
 /// One command's share of a convolution or a depthwise layer.
 pub(crate) struct Part<'a> {
     pub task: &'a Sliding<'a>,
+    pub layer: &'a Weights<'a>,
     pub outputs: Range<usize>,
     pub taps: [Range<usize>; 2],
     /// Input channels of a convolution; `0..1` for a depthwise layer.
@@ -50,16 +51,11 @@ impl Part<'_> {
     /// The weight of output channel `output` at a tap, for input channel `input` of `depth`.
     fn weight(&self, output: usize, [row, column]: [usize; 2], input: usize) -> i8 {
         let ([rows, columns], task) = (self.task.window.kernel, self.task);
-        match &task.reduction {
-            Reduction::Conv(layer) => {
-                layer.filters.weights
-                    [((output * rows + row) * columns + column) * task.input.shape[2] + input]
-            }
-            Reduction::Depthwise(layer) => {
-                layer.filters.weights[(row * columns + column) * task.output.shape[2] + output]
-            }
-            Reduction::Pool(_) => 0,
-        }
+        let index = match task.is_conv() {
+            true => ((output * rows + row) * columns + column) * task.input.shape[2] + input,
+            false => (row * columns + column) * task.output.shape[2] + output,
+        };
+        self.layer.filters.weights[index]
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Part;
 use crate::emit::tiling::Cut;
 use crate::program::{Program, pack_bytes};
-use crate::task::{Reduction, Sliding};
+use crate::task::Sliding;
 use lacuna_isa::{Compute, Opcode, Target, TileArgument, Tiles};
 use lacuna_tile::{compress_weights, lane_order};
 use std::ops::Range;
@@ -72,9 +72,6 @@ pub(super) fn emit(
     compute: Compute,
     part: &Part,
 ) {
-    let (Reduction::Conv(layer) | Reduction::Depthwise(layer)) = &part.task.reduction else {
-        return;
-    };
     let depthwise = !part.task.is_conv();
     let (slice, _) = super::slice_and_group(target, part.task);
     let (lanes, outputs) = slice_and_group(target, tiles, 1);
@@ -124,8 +121,8 @@ pub(super) fn emit(
             bytes = compress_weights(&bytes, word_bytes, depthwise);
         }
         program.group(
-            &layer.filters.bias[group.clone()],
-            &layer.scales[group],
+            &part.layer.filters.bias[group.clone()],
+            &part.layer.scales[group],
             &pack_bytes(bytes),
             depthwise,
         );

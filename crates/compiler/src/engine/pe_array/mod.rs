@@ -7,7 +7,7 @@ use super::Part;
 use crate::emit::step;
 use crate::emit::tiling::Cut;
 use crate::program::Program;
-use crate::task::{Reduction, Sliding};
+use crate::task::Sliding;
 use lacuna_isa::pe_array::{Argument, Array, Entry, KERNEL, LOAD, MULTIPLY};
 use lacuna_isa::{Compute, Opcode, Target};
 use pieces::{Pieces, Rows};
@@ -157,9 +157,6 @@ pub(super) fn emit(
     compute: Compute,
     part: &Part,
 ) -> Result<(), String> {
-    let (Reduction::Conv(layer) | Reduction::Depthwise(layer)) = &part.task.reduction else {
-        return Ok(());
-    };
     let taps = part.taps.clone().map(|range| range.len());
     let planes = Planes::new(part.task, taps, part.depth.len(), part.outputs.len());
     let [height, width] = [compute.last_row, compute.last_column].map(|last| last as usize + 1);
@@ -202,8 +199,8 @@ pub(super) fn emit(
         for (first, words) in part.outputs.clone().step_by(part.group).zip(&words) {
             let outputs = first..part.outputs.end.min(first + part.group);
             program.group(
-                &layer.filters.bias[outputs.clone()],
-                &layer.scales[outputs],
+                &part.layer.filters.bias[outputs.clone()],
+                &part.layer.scales[outputs],
                 words,
                 false,
             );
