@@ -33,7 +33,11 @@ module fir (
     reg  [1:0] cfg_unit;
     reg  group_0_work_phase_first;
     reg  group_0_work_phase_last;
+    reg  [1:0] group_0_work_row;
     reg  group_0_valid;
+    reg  group_0_product_phase_first;
+    reg  group_0_product_phase_last;
+    reg  group_0_product_valid;
     reg  sum_valid;
     wire sequencer_in_ready;
     wire sequencer_valid;
@@ -54,7 +58,7 @@ module fir (
     wire write_valid_t1 = cfg_routed_valid & (cfg_unit == 2'd1);
     wire write_valid_t2 = cfg_routed_valid & (cfg_unit == 2'd2);
     wire write_valid_t3 = cfg_routed_valid & (cfg_unit == 2'd3);
-    wire group_0_add = advance & group_0_valid;
+    wire group_0_add = advance & group_0_product_valid;
     assign m_axis_tdata = output_out;
     assign m_axis_tvalid = output_out_valid;
 
@@ -80,13 +84,23 @@ module fir (
 
     always @(posedge clk) if (advance) group_0_work_phase_last <= sequencer_work_phase_last;
 
+    always @(posedge clk) if (advance) group_0_work_row <= sequencer_work_row;
+
     always @(posedge clk)
         if (!rst_n) group_0_valid <= 1'b0;
         else if (advance) group_0_valid <= sequencer_valid;
 
+    always @(posedge clk) if (advance) group_0_product_phase_first <= group_0_work_phase_first;
+
+    always @(posedge clk) if (advance) group_0_product_phase_last <= group_0_work_phase_last;
+
+    always @(posedge clk)
+        if (!rst_n) group_0_product_valid <= 1'b0;
+        else if (advance) group_0_product_valid <= group_0_valid;
+
     always @(posedge clk)
         if (!rst_n) sum_valid <= 1'b0;
-        else if (advance) sum_valid <= group_0_valid & group_0_work_phase_last;
+        else if (advance) sum_valid <= group_0_product_valid & group_0_product_phase_last;
 
     fir_sequencer u_sequencer (
         .clk(clk),
@@ -110,8 +124,8 @@ module fir (
         .write_data(cfg_routed_data),
         .write_valid(write_valid_t3),
         .sample(sequencer_work_sample),
-        .row(sequencer_work_row),
-        .first(group_0_work_phase_first),
+        .row(group_0_work_row),
+        .first(group_0_product_phase_first),
         .add(group_0_add),
         .sum(unit_3_sum)
     );
@@ -124,8 +138,8 @@ module fir (
         .write_data(cfg_routed_data),
         .write_valid(write_valid_t2),
         .sample(sequencer_work_sample),
-        .row(sequencer_work_row),
-        .first(group_0_work_phase_first),
+        .row(group_0_work_row),
+        .first(group_0_product_phase_first),
         .add(group_0_add),
         .upstream(unit_3_sum),
         .sum(unit_2_sum)
@@ -139,8 +153,8 @@ module fir (
         .write_data(cfg_routed_data),
         .write_valid(write_valid_t1),
         .sample(sequencer_work_sample),
-        .row(sequencer_work_row),
-        .first(group_0_work_phase_first),
+        .row(group_0_work_row),
+        .first(group_0_product_phase_first),
         .add(group_0_add),
         .upstream(unit_2_sum),
         .sum(unit_1_sum)
@@ -153,8 +167,8 @@ module fir (
         .write_data(cfg_routed_data),
         .write_valid(write_valid_t0),
         .sample(sequencer_work_sample),
-        .row(sequencer_work_row),
-        .first(group_0_work_phase_first),
+        .row(group_0_work_row),
+        .first(group_0_product_phase_first),
         .add(group_0_add),
         .upstream(unit_1_sum),
         .sum(unit_0_sum)
@@ -298,13 +312,16 @@ module fir_unit_v4 (
     output reg  [33:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
+    (* keep = "true" *) reg  [15:0] operand;
     reg  [15:0] coefficient_read;
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(sample) * $signed(coefficient);
+    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
+
+    (* keep *) always @(posedge clk) if (advance) operand <= sample;
 
     always @(posedge clk) if (advance) coefficient_read <= coefficients[row];
 
@@ -332,13 +349,16 @@ module fir_unit_v3 (
     output reg  [34:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
+    (* keep = "true" *) reg  [15:0] operand;
     reg  [15:0] coefficient_read;
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(sample) * $signed(coefficient);
+    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
+
+    (* keep *) always @(posedge clk) if (advance) operand <= sample;
 
     always @(posedge clk) if (advance) coefficient_read <= coefficients[row];
 
@@ -366,13 +386,16 @@ module fir_unit_v2 (
     output reg  [34:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
+    (* keep = "true" *) reg  [15:0] operand;
     reg  [15:0] coefficient_read;
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(sample) * $signed(coefficient);
+    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
+
+    (* keep *) always @(posedge clk) if (advance) operand <= sample;
 
     always @(posedge clk) if (advance) coefficient_read <= coefficients[row];
 
@@ -399,13 +422,16 @@ module fir_unit (
     output reg  [35:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
+    (* keep = "true" *) reg  [15:0] operand;
     reg  [15:0] coefficient_read;
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(sample) * $signed(coefficient);
+    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
+
+    (* keep *) always @(posedge clk) if (advance) operand <= sample;
 
     always @(posedge clk) if (advance) coefficient_read <= coefficients[row];
 

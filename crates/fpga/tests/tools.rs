@@ -87,3 +87,23 @@ fn broken_verilog_gives_the_tool_s_message() {
     let error = run(&circuit, &Options::new(Target::Xc7)).unwrap_err();
     assert!(matches!(&error, Error::Tool { log, .. } if log.contains("syntax error")), "{error}");
 }
+
+#[test]
+#[ignore = "needs yosys"]
+fn replicas_are_not_merged() {
+    for (replicated, flip_flops) in [(false, 4), (true, 12)] {
+        let mut m = Module::new("copies");
+        m.clock_and_reset();
+        let (enable, value) = (m.input("enable", 1), m.input("value", 4));
+        for index in 0..3 {
+            let name = format!("copy_{index}");
+            let copy = match replicated {
+                true => m.replica(&name, enable, value),
+                false => m.reg_when(&name, enable, value),
+            };
+            m.output(&format!("out_{index}"), copy);
+        }
+        let report = run(&Circuit::of(&m.finish().unwrap()), &Options::new(Target::Xc7)).unwrap();
+        assert_eq!(report.area.ffs, flip_flops);
+    }
+}

@@ -1,7 +1,7 @@
 //! Structural checks that every design passes before it can be written.
 
 use crate::Error;
-use crate::netlist::{Netlist, NodeId, Op, Register};
+use crate::netlist::{Netlist, NodeId, Op, Register, Role};
 use crate::verilog::check_identifier;
 use std::collections::HashSet;
 
@@ -142,13 +142,13 @@ fn timed_inputs(netlist: &Netlist, register: &Register) -> Vec<NodeId> {
     let glitch_free = |id| matches!(netlist.nodes[netlist.source(id)].op, Op::Register(_));
     let mut inputs = Vec::new();
     if let Some(reset) = &register.reset
-        && !(reset.asynchronous && register.synchroniser)
+        && !(reset.asynchronous && register.role == Role::Synchroniser)
     {
         inputs.push(reset.active_low);
     }
     for &(condition, value) in &register.updates {
         inputs.push(condition);
-        if !(register.synchroniser && glitch_free(value)) {
+        if !(register.role == Role::Synchroniser && glitch_free(value)) {
             inputs.push(value);
         }
     }

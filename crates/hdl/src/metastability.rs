@@ -1,7 +1,7 @@
 //! A simulation model in which synchronisers can miss a recent change.
 
 use crate::Design;
-use crate::netlist::{Binary, Netlist, NodeId, Op, TOP, TopPort};
+use crate::netlist::{Binary, Netlist, NodeId, Op, Role, TOP, TopPort};
 
 impl Design {
     /// The design with one more input for each synchroniser, `unsettled_N_from_CLOCK`. Where a bit
@@ -24,7 +24,7 @@ fn sampled(netlist: &Netlist, id: NodeId) -> Option<NodeId> {
     let source = netlist.source(stage.updates.first()?.1);
     let Op::Register(sender) = &netlist.nodes[source].op else { return None };
     let crosses = netlist.source(sender.clock) != netlist.source(stage.clock);
-    (stage.synchroniser && crosses).then_some(source)
+    (stage.role == Role::Synchroniser && crosses).then_some(source)
 }
 
 fn unsettle(netlist: &mut Netlist, number: usize, stage: NodeId, source: NodeId) {

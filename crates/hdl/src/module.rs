@@ -1,7 +1,7 @@
 //! The builder: ports, wires, registers, clock domains and hierarchy.
 
 use crate::arena::Arena;
-use crate::netlist::{Op, Register, Reset, Scope, TOP, TopPort};
+use crate::netlist::{Op, Register, Reset, Role, Scope, TOP, TopPort};
 use crate::{Bundle, Design, Error, Operand, Signal};
 use num_bigint::BigInt;
 
@@ -171,7 +171,7 @@ impl Module {
     pub fn register(&mut self, name: &str, width: usize) -> Signal {
         let clock = self.domain().clock.checked(self.arena, 1);
         let register =
-            Register { clock, reset: None, power_up: None, updates: vec![], synchroniser: false };
+            Register { clock, reset: None, power_up: None, updates: vec![], role: Role::Plain };
         self.node(Op::Register(Box::new(register)), name, width)
     }
 
@@ -208,6 +208,15 @@ impl Module {
         })
     }
 
+    /// Like [`reg_when`](Self::reg_when), but synthesis keeps it apart from equal registers, so
+    /// that each copy can sit beside its load.
+    #[track_caller]
+    pub fn replica(&mut self, name: &str, enable: Signal, value: Signal) -> Signal {
+        let register = self.reg_when(name, enable, value);
+        register.edit_register(|register| register.role = Role::Replica);
+        register
+    }
+
     /// `value` one cycle later, and zero after reset: meant for valid bits.
     #[track_caller]
     pub fn flag(&mut self, name: &str, value: Signal) -> Signal {
@@ -227,7 +236,7 @@ impl Module {
                 Some(_) => self.flag(&name, previous),
                 None => self.reg(&name, previous),
             };
-            register.edit_register(|register| register.synchroniser = true);
+            register.edit_register(|register| register.role = Role::Synchroniser);
             register
         })
     }

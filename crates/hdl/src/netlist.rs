@@ -103,7 +103,16 @@ pub(crate) struct Register {
     pub power_up: Option<BigUint>,
     /// (condition, value). The last one whose condition holds wins; with none, the value holds.
     pub updates: Vec<(NodeId, NodeId)>,
-    pub synchroniser: bool,
+    pub role: Role,
+}
+
+/// What synthesis must know of a register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Plain,
+    Synchroniser,
+    /// Not to be merged with an equal one.
+    Replica,
 }
 
 #[derive(Clone, Debug)]

@@ -20,21 +20,25 @@ pub fn chain(
 ) -> (Signal, Signal) {
     let units: Vec<usize> = (0..config.parallel).rev().collect();
     let mut sum: Option<Signal> = None;
+    let mut finishing = valid;
     for (index, group) in units.chunks(GROUP).enumerate() {
-        // The next group's copy is also in step with this group's products.
+        // The next group's copy is in step with this group's operands.
         let name = |signal: &str| format!("group_{index}_{signal}");
         let later = m.reg_when(&name("work"), advance, work.clone());
         valid = delay_valid(m, &name("valid"), advance, valid);
-        let add = m.named(&name("add"), advance & valid);
-        let first = later.phase.as_ref().map(|phase| phase.first);
+        let phase = m.reg_when(&name("product_phase"), advance, later.phase.clone());
+        let multiplied = delay_valid(m, &name("product_valid"), advance, valid);
+        finishing = phase.as_ref().map_or(multiplied, |phase| multiplied & phase.last);
+        let add = m.named(&name("add"), advance & multiplied);
+        let first = phase.map(|phase| phase.first);
+        let operands = Work { sample: work.sample, ..later.clone() };
         sum = sum.map(|sum| m.reg_when(&name("partial"), advance, sum));
         for &unit in group {
             let controls = Controls { advance, add, first };
-            sum = Some(self::unit(m, config, unit, &writes[unit], &work, controls, sum));
+            sum = Some(self::unit(m, config, unit, &writes[unit], &operands, controls, sum));
         }
         work = later;
     }
-    let finishing = work.phase.map_or(valid, |phase| valid & phase.last);
     (delay_valid(m, "sum_valid", advance, finishing), sum.expect("there is at least one unit"))
 }
 
@@ -62,6 +66,8 @@ fn unit(
         let (advance, add) = (m.named("advance", controls.advance), m.named("add", controls.add));
         let (first, upstream) = (m.named("first", controls.first), m.named("upstream", upstream));
         let (sample, row) = (m.named("sample", work.sample), m.named("row", work.row));
+        // DSPs lie in rows far apart, so a shared register would be far from some.
+        let sample = m.replica("operand", advance, sample);
         let write = m.named("write", write.clone());
         let coefficient = coefficients::store(m, config, &write, row, advance);
         let product = m.reg_when("product", advance, sample.signed() * coefficient.signed());

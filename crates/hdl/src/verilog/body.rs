@@ -2,7 +2,7 @@
 
 use super::expression::{Expressions, literal};
 use super::plan::ModulePlan;
-use crate::netlist::{MemoryCell, Netlist, NodeId, Op, Register, ScopeId, TOP};
+use crate::netlist::{MemoryCell, Netlist, NodeId, Op, Register, Role, ScopeId, TOP};
 use std::collections::HashSet;
 
 const LINE_WIDTH: usize = 100;
@@ -81,7 +81,11 @@ pub(super) fn body(
 }
 
 fn attribute(register: &Register) -> &'static str {
-    if register.synchroniser { "(* ASYNC_REG = \"TRUE\" *) " } else { "" }
+    match register.role {
+        Role::Plain => "",
+        Role::Synchroniser => "(* ASYNC_REG = \"TRUE\" *) ",
+        Role::Replica => "(* keep = \"true\" *) ",
+    }
 }
 
 fn range(width: usize) -> String {
@@ -158,6 +162,10 @@ impl Body<'_> {
         }
         let separator = if branches.len() == 1 { " " } else { "\n    " };
         let mut text = format!("always @({edges}){separator}{}", branches.join("\n    else "));
+        // Yosys takes a flip-flop's attributes from its process.
+        if register.role == Role::Replica {
+            text.insert_str(0, "(* keep *) ");
+        }
         if let Some(value) = &register.power_up {
             text = format!("initial {name} = {};\n{text}", literal(value, width));
         }
