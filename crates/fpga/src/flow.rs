@@ -3,7 +3,7 @@
 use crate::report::{Cells, Utilisation};
 use crate::target::Device;
 use crate::tool::Tool;
-use crate::{Circuit, Error, Report, Result, Target, Timing, ice40};
+use crate::{Circuit, Error, Report, Result, Target, Timing, floorplan, ice40};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -188,24 +188,39 @@ impl Flow<'_> {
             Some(seed) => format!(" --seed {seed} --timing-allow-fail --report report.json"),
             None => " --pack-only".into(),
         };
-        if seed.is_some() && self.options.target == Target::Ecp5 && is_large(netlist) {
+        let planned = seed.filter(|_| self.options.target == Target::Ecp5 && is_large(netlist));
+        if planned.is_some() {
             line += " --placer static --router router2";
         }
         line += &match constraints {
             Some(_) => format!(" --{} {pin_file}", device.constraint_format),
+            None if planned.is_some() => {
+                format!(" --freq 100 --lpf {pin_file} --lpf-allow-unconstrained")
+            }
             None => " --freq 100".into(),
         };
         if constraints.is_some() && seed.is_some() && self.options.target == Target::Ecp5 {
             line += " --textcfg layout.config";
         }
         let name = seed.map_or("packed".into(), |seed| format!("seed-{seed}"));
-        let key = [&nextpnr.version, &hash_of(netlist), &line, constraints.unwrap_or_default()];
+        let source = hash_of(netlist);
+        let mut key = vec![&nextpnr.version, &source, &line, constraints.unwrap_or_default()];
+        key.extend(planned.map(|_| floorplan::VERSION));
         self.step("layout", &name, &key, |folder| {
             let doing = seed.map_or("packing".into(), |seed| format!("routing seed {seed}"));
             (self.progress)(&format!("{doing} with {}", nextpnr.version));
-            constraints.map(|text| write(&folder.join(&pin_file), text)).transpose()?;
+            let source = netlist.join(NETLIST);
+            let (input, pins) = match planned {
+                Some(seed) => {
+                    let plan = floorplan::plan(&source, seed)?;
+                    (plan.netlist, Some(plan.clock_pins))
+                }
+                None => (read(&source)?, None),
+            };
+            let pins = constraints.or(pins.as_deref());
+            pins.map(|text| write(&folder.join(&pin_file), text)).transpose()?;
             let arguments: Vec<&str> = line.split(' ').collect();
-            let outcome = run_on(nextpnr, &netlist.join(NETLIST), folder, &arguments);
+            let outcome = run_on(nextpnr, (NETLIST, &input), folder, &arguments);
             // Running out of a resource is a result, and worth remembering.
             if utilisation(folder).exhausted(device).is_empty() { outcome } else { Ok(()) }
         })
@@ -216,7 +231,8 @@ impl Flow<'_> {
             self.step("bitstream", "", &[&ecppack.version, &hash_of(layout)], |folder| {
                 (self.progress)(&format!("writing the bitstream with {}", ecppack.version));
                 let arguments = ["--compress", "layout.config", "design.bit"];
-                run_on(ecppack, &layout.join("layout.config"), folder, &arguments)
+                let input = read(&layout.join("layout.config"))?;
+                run_on(ecppack, ("layout.config", &input), folder, &arguments)
             })?;
         let path = folder.join("design.bit");
         fs::read(&path).map_err(Error::at(&path))
@@ -259,13 +275,17 @@ fn hash_of(folder: &Path) -> String {
     folder.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
-/// Runs `tool` in `folder`, with a copy of an earlier step's file there for as long as it runs.
-fn run_on(tool: &Tool, input: &Path, folder: &Path, arguments: &[&str]) -> Result<()> {
-    let copy = folder.join(input.file_name().unwrap_or_default());
-    fs::copy(input, &copy).map_err(Error::at(input))?;
+/// Runs `tool` in `folder`, with `input`, a file's name and text, there for as long as it runs.
+fn run_on(tool: &Tool, input: (&str, &str), folder: &Path, arguments: &[&str]) -> Result<()> {
+    let copy = folder.join(input.0);
+    write(&copy, input.1)?;
     let outcome = tool.run(folder, arguments);
     fs::remove_file(&copy).map_err(Error::at(&copy))?;
     outcome.map(drop)
+}
+
+fn read(path: &Path) -> Result<String> {
+    fs::read_to_string(path).map_err(Error::at(path))
 }
 
 fn write(path: &Path, text: &str) -> Result<()> {

@@ -16,6 +16,7 @@
 
 mod circuit;
 mod error;
+mod floorplan;
 mod flow;
 mod ice40;
 mod report;
