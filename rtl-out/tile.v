@@ -893,8 +893,9 @@ module tile (
 
     tile_row_v2 u_row_0 (
         .clk(clk),
+        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_enable(weight_loader_write_row_0),
+        .write_wanted(weight_loader_write_row_0),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_0_activation),
@@ -929,8 +930,9 @@ module tile (
 
     tile_row_v2 u_row_1 (
         .clk(clk),
+        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_enable(weight_loader_write_row_1),
+        .write_wanted(weight_loader_write_row_1),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_1_activation),
@@ -965,8 +967,9 @@ module tile (
 
     tile_row_v2 u_row_2 (
         .clk(clk),
+        .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .write_enable(weight_loader_write_row_2),
+        .write_wanted(weight_loader_write_row_2),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_2_activation),
@@ -1001,7 +1004,8 @@ module tile (
 
     tile_row u_row_3 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_3),
+        .rst_n(rst_n),
+        .write_wanted(weight_loader_write_row_3),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_3_activation),
@@ -1028,7 +1032,8 @@ module tile (
 
     tile_row u_row_4 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_4),
+        .rst_n(rst_n),
+        .write_wanted(weight_loader_write_row_4),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_4_activation),
@@ -1055,7 +1060,8 @@ module tile (
 
     tile_row u_row_5 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_5),
+        .rst_n(rst_n),
+        .write_wanted(weight_loader_write_row_5),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_5_activation),
@@ -1082,7 +1088,8 @@ module tile (
 
     tile_row u_row_6 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_6),
+        .rst_n(rst_n),
+        .write_wanted(weight_loader_write_row_6),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_6_activation),
@@ -1109,7 +1116,8 @@ module tile (
 
     tile_row u_row_7 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_7),
+        .rst_n(rst_n),
+        .write_wanted(weight_loader_write_row_7),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_7_activation),
@@ -2087,6 +2095,14 @@ module tile_scheduler (
     wire [2:0] grown_t0 = {1'b0, {1'b0, intake_admitted_0_push} + {1'b0, intake_admitted_1_push}} +
             {2'd0, intake_admitted_2_push};
     wire [6:0] grown = waiting + {5'd0, grown_t0[1:0]};
+    wire read_row_0_t0 = (enters_0 & (head_bank == 2'd0)) | (enters_1 & (head_bank == 2'd3)) |
+            (enters_2 & (head_bank == 2'd2));
+    wire read_row_1_t0 = (enters_0 & (head_bank == 2'd1)) | (enters_1 & (head_bank == 2'd0)) |
+            (enters_2 & (head_bank == 2'd3));
+    wire read_row_2_t0 = (enters_0 & (head_bank == 2'd2)) | (enters_1 & (head_bank == 2'd1)) |
+            (enters_2 & (head_bank == 2'd0));
+    wire read_row_3_t0 = (enters_0 & (head_bank == 2'd3)) | (enters_1 & (head_bank == 2'd2)) |
+            (enters_2 & (head_bank == 2'd1));
     wire [9:0] entry_0 = {intake_admitted_0_0_release, intake_admitted_0_0_last,
             intake_admitted_0_0_live};
     wire [9:0] entry_1 = {intake_admitted_1_0_release, intake_admitted_1_0_last,
@@ -2241,8 +2257,9 @@ module tile_scheduler (
 
     always @(posedge clk)
         if (!rst_n) read_row_0 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd0)) | (enters_1 & (head_bank == 2'd3)) | (enters_2 &
-            (head_bank == 2'd2))) read_row_0 <= read_row_0 + 4'd1;
+        else read_row_0 <= read_row_0 ^ {read_row_0_t0 & read_row_0[0] & read_row_0[1] &
+            read_row_0[2], read_row_0_t0 & read_row_0[0] & read_row_0[1], read_row_0_t0 &
+            read_row_0[0], read_row_0_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_1 <= 4'd0;
@@ -2250,8 +2267,9 @@ module tile_scheduler (
 
     always @(posedge clk)
         if (!rst_n) read_row_1 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd1)) | (enters_1 & (head_bank == 2'd0)) | (enters_2 &
-            (head_bank == 2'd3))) read_row_1 <= read_row_1 + 4'd1;
+        else read_row_1 <= read_row_1 ^ {read_row_1_t0 & read_row_1[0] & read_row_1[1] &
+            read_row_1[2], read_row_1_t0 & read_row_1[0] & read_row_1[1], read_row_1_t0 &
+            read_row_1[0], read_row_1_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_2 <= 4'd0;
@@ -2259,8 +2277,9 @@ module tile_scheduler (
 
     always @(posedge clk)
         if (!rst_n) read_row_2 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd2)) | (enters_1 & (head_bank == 2'd1)) | (enters_2 &
-            (head_bank == 2'd0))) read_row_2 <= read_row_2 + 4'd1;
+        else read_row_2 <= read_row_2 ^ {read_row_2_t0 & read_row_2[0] & read_row_2[1] &
+            read_row_2[2], read_row_2_t0 & read_row_2[0] & read_row_2[1], read_row_2_t0 &
+            read_row_2[0], read_row_2_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_3 <= 4'd0;
@@ -2268,8 +2287,9 @@ module tile_scheduler (
 
     always @(posedge clk)
         if (!rst_n) read_row_3 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd3)) | (enters_1 & (head_bank == 2'd2)) | (enters_2 &
-            (head_bank == 2'd1))) read_row_3 <= read_row_3 + 4'd1;
+        else read_row_3 <= read_row_3 ^ {read_row_3_t0 & read_row_3[0] & read_row_3[1] &
+            read_row_3[2], read_row_3_t0 & read_row_3[0] & read_row_3[1], read_row_3_t0 &
+            read_row_3[0], read_row_3_t0};
 
     always @(posedge clk)
         if (!rst_n) issue_slots_0_bank <= 2'd0;
@@ -2522,6 +2542,18 @@ module tile_operand_select (
     reg  [7:0] chosen_claims_5;
     reg  head_is_odd;
 
+    wire read_row_0_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd0))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd0)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd0));
+    wire read_row_1_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd1))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd1)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd1));
+    wire read_row_2_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd2))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd2)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd2));
+    wire read_row_3_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd3))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd3)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd3));
     wire [82:0] entry_0 = {intake_admitted_0_1_weight_address, intake_admitted_0_1_values_7,
             intake_admitted_0_1_values_6, intake_admitted_0_1_values_5,
             intake_admitted_0_1_values_4, intake_admitted_0_1_values_3,
@@ -2695,10 +2727,9 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) read_row_0 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd0)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd0)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd0))) read_row_0
-            <= read_row_0 + 4'd1;
+        else read_row_0 <= read_row_0 ^ {read_row_0_t0 & read_row_0[0] & read_row_0[1] &
+            read_row_0[2], read_row_0_t0 & read_row_0[0] & read_row_0[1], read_row_0_t0 &
+            read_row_0[0], read_row_0_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_1 <= 4'd0;
@@ -2706,10 +2737,9 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) read_row_1 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd1)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd1)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd1))) read_row_1
-            <= read_row_1 + 4'd1;
+        else read_row_1 <= read_row_1 ^ {read_row_1_t0 & read_row_1[0] & read_row_1[1] &
+            read_row_1[2], read_row_1_t0 & read_row_1[0] & read_row_1[1], read_row_1_t0 &
+            read_row_1[0], read_row_1_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_2 <= 4'd0;
@@ -2717,10 +2747,9 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) read_row_2 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd2)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd2)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd2))) read_row_2
-            <= read_row_2 + 4'd1;
+        else read_row_2 <= read_row_2 ^ {read_row_2_t0 & read_row_2[0] & read_row_2[1] &
+            read_row_2[2], read_row_2_t0 & read_row_2[0] & read_row_2[1], read_row_2_t0 &
+            read_row_2[0], read_row_2_t0};
 
     always @(posedge clk)
         if (!rst_n) write_row_3 <= 4'd0;
@@ -2728,10 +2757,9 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) read_row_3 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd3)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd3)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd3))) read_row_3
-            <= read_row_3 + 4'd1;
+        else read_row_3 <= read_row_3 ^ {read_row_3_t0 & read_row_3[0] & read_row_3[1] &
+            read_row_3[2], read_row_3_t0 & read_row_3[0] & read_row_3[1], read_row_3_t0 &
+            read_row_3[0], read_row_3_t0};
 
     always @(posedge clk) slice_0_values_0 <= slice_0_values_0_t0[8:0];
 
@@ -3058,8 +3086,9 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module tile_row_v2 (
     input  wire clk,
+    input  wire rst_n,
     input  wire cfg_depthwise,
-    input  wire write_enable,
+    input  wire write_wanted,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -3092,6 +3121,9 @@ module tile_row_v2 (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
+    reg  write_enable;
+    reg  [10:0] write_address;
+    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  [8:0] waiting_slice_0;
@@ -3140,8 +3172,15 @@ module tile_row_v2 (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
-            weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
+
+    always @(posedge clk)
+        if (!rst_n) write_enable <= 1'b0;
+        else write_enable <= write_wanted;
+
+    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+
+    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -3243,7 +3282,8 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module tile_row (
     input  wire clk,
-    input  wire write_enable,
+    input  wire rst_n,
+    input  wire write_wanted,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -3268,6 +3308,9 @@ module tile_row (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
+    reg  write_enable;
+    reg  [10:0] write_address;
+    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  waiting_trees_0;
@@ -3301,8 +3344,15 @@ module tile_row (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
-            weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
+
+    always @(posedge clk)
+        if (!rst_n) write_enable <= 1'b0;
+        else write_enable <= write_wanted;
+
+    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+
+    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 

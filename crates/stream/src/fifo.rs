@@ -55,7 +55,8 @@ impl<T: Bundle> Stream<T> {
     }
 }
 
-fn pointer(m: &mut Module, name: &str, depth: usize, step: Signal) -> Signal {
+/// Counts each `step`, from 0 to `depth` − 1 and round again.
+pub(crate) fn pointer(m: &mut Module, name: &str, depth: usize, step: Signal) -> Signal {
     let pointer = m.state(name, index_bits(depth), 0);
     let wraps_by_itself = depth == 1 << pointer.width();
     pointer.set_when(

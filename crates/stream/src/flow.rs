@@ -1,7 +1,8 @@
 //! Combinators that steer and resize streams.
 
 use crate::Stream;
-use lacuna_hdl::{Bundle, Module, Signal, concat, index_bits};
+use crate::fifo::pointer;
+use lacuna_hdl::{Bundle, Module, Signal, concat};
 
 impl<T: Bundle> Stream<T> {
     /// Lets words pass only while `open` is high. Cuts no path.
@@ -102,9 +103,6 @@ impl Stream<Signal> {
 
 /// A counter modulo `count`, and whether it is at its last value.
 fn count_to(m: &mut Module, name: &str, count: usize, step: Signal) -> (Signal, Signal) {
-    let index = m.state(&format!("{name}_index"), index_bits(count), 0);
-    let is_last = index.eq(count - 1);
-    let wraps_by_itself = count == 1 << index.width();
-    index.set_when(step, if wraps_by_itself { index + 1 } else { is_last.mux(0, index + 1) });
-    (index, is_last)
+    let index = pointer(m, &format!("{name}_index"), count, step);
+    (index, index.eq(count - 1))
 }

@@ -9,6 +9,7 @@
 //! ```
 
 mod cache;
+mod credits;
 mod engine;
 mod fetch;
 mod loops;

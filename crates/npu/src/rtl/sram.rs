@@ -2,9 +2,10 @@
 //! every cycle, so tensors need no padding or alignment.
 
 use super::cache::{Lookups, cached};
+use super::credits::credits;
 use crate::Npu;
 use lacuna_axi::WordPlace;
-use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, concat, count_ones};
+use lacuna_hdl::{Bundle, Module, Signal, bundle, concat, count_ones};
 use lacuna_stream::{Ram, Stream};
 
 const WORD_BYTES: usize = 8;
@@ -204,14 +205,7 @@ pub(super) fn sram(
     let (chunks, _) =
         Stream::new(m, "chunk", valid, chunk).fifo(m, "chunks", QUEUE, Ram::Distributed);
 
-    // Room is reserved when a read is taken, so the pipeline above never stalls.
-    let reserved = m.state("reserved", bits_for(QUEUE), 0);
-    let has_room = m.state("has_room", 1, 1);
-    let freed = m.flag("freed", chunks.fire());
-    let changes = m.named("changes", requests.fire() ^ freed);
-    reserved.set_when(changes, reserved + freed.mux(!reserved.like(0), 1));
-    has_room.set_when(changes, freed | reserved.ne(QUEUE - 1));
-    requests.ready.drive(has_room);
+    requests.ready.drive(credits(m, QUEUE, requests.fire(), chunks.fire()));
     let total = |part: fn(&Lookups) -> Signal| count_ones(lookups.iter().map(part));
     (
         chunks,

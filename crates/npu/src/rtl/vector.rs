@@ -1,16 +1,16 @@
 //! The vector unit: pooling, element-wise operators and copies, one slice a cycle.
 
+use super::credits::credits;
 use super::sequencer::Command;
 use super::sram::Chunk;
 use crate::Npu;
-use lacuna_hdl::{Module, Signal, bundle};
+use lacuna_hdl::{Module, Signal, bundle, concat};
 use lacuna_isa::{TABLE_ENTRIES, VectorOp};
-use lacuna_stream::Stream;
+use lacuna_stream::{Ram, Stream};
 
 bundle! {
     /// What all channels share. The flags belong to the stage that uses them.
     struct Control {
-        advance: Signal,
         op: Signal,
         /// The tap reads the second half of the table.
         odd_tap: Signal,
@@ -28,6 +28,8 @@ bundle! {
 
 /// Registers from a chunk to the input of the accumulator.
 const TERM_LATENCY: usize = 4;
+/// Results that can wait for the consumer; more than those in flight.
+const QUEUE: usize = 16;
 
 pub(super) fn vector(
     m: &mut Module,
@@ -36,24 +38,17 @@ pub(super) fn vector(
     chunks: Stream<Chunk>,
 ) -> Stream<Vec<Signal>> {
     m.comment("Combines the taps of each position, channel by channel.");
-    let chunks = chunks.park(m, "chunk");
-    let advance = chunks.ready;
     let last_tap = chunks.data.tag.last_tap;
     let (first, odd) = (m.state("first_tap", 1, 1), m.state("odd_tap", 1, 0));
     first.set_when(chunks.fire(), last_tap);
     odd.set_when(chunks.fire(), !odd & !last_tap);
     let mut delayed = |name: &str, flag: Signal, stages: usize| {
-        (0..stages).fold(flag, |before, stage| {
-            let flag = m.state(&format!("{name}_{stage}"), 1, 0);
-            flag.set_when(advance, before);
-            flag
-        })
+        (0..stages).fold(flag, |flag, stage| m.flag(&format!("{name}_{stage}"), flag))
     };
-    let tap_valid = delayed("tap_valid", chunks.valid, TERM_LATENCY - 1);
-    let term_is_last = delayed("is_last", chunks.valid & last_tap, TERM_LATENCY);
+    let tap_valid = delayed("tap_valid", chunks.fire(), TERM_LATENCY - 1);
+    let term_is_last = delayed("is_last", chunks.fire() & last_tap, TERM_LATENCY);
     let sum_valid = delayed("sum_valid", term_is_last, 1);
     let control = Control {
-        advance,
         odd_tap: delayed("odd", odd, 1),
         tap_valid,
         first_tap: delayed("first", first, TERM_LATENCY - 1),
@@ -72,25 +67,26 @@ pub(super) fn vector(
         false => m.constant(32, 0).signed(),
     });
     let sums = sums.collect();
-    let sums = Stream::new(m, "sums", sum_valid, sums);
-    advance.drive(sums.ready | !sum_valid);
+    let (sums, _) =
+        Stream::new(m, "sums", sum_valid, sums).fifo(m, "sums", QUEUE, Ram::Distributed);
+    // Nothing stalls past the input, so no enable has to reach every channel.
+    chunks.ready.drive(credits(m, QUEUE, chunks.fire() & last_tap, sums.fire()));
     sums
 }
 
 fn channel(m: &mut Module, control: &Control, byte: Signal) -> Signal {
     let control = m.named("control", control.clone());
-    let advance = control.advance;
     let is = |op: VectorOp| control.op.eq(op as u32);
     let byte = m.named("byte_in", byte);
-    let byte = m.reg_when("taken", advance, byte);
+    let byte = m.reg("taken", byte);
     let table = m.memory("table_ram", 32, TABLE_ENTRIES).collision_free();
     table.write(m, control.table_write, control.table_index, control.table_value);
-    let entry = table.read(m, "entry_read", advance, lacuna_hdl::concat([byte, control.odd_tap]));
-    let entry = m.reg_when("entry", advance, entry).signed();
-    let byte = m.reg_when("waiting", advance, byte);
-    let value = m.reg_when("value", advance, byte).signed();
+    let entry = table.read(m, "entry_read", m.constant(1, 1), concat([byte, control.odd_tap]));
+    let entry = m.reg("entry", entry).signed();
+    let byte = m.reg("waiting", byte);
+    let value = m.reg("value", byte).signed();
 
-    let take_tap = m.named("take_tap", advance & control.tap_valid);
+    let take_tap = control.tap_valid;
     let largest = m.register("largest", 8).signed();
     let larger = m.named("larger", (control.first_tap | value.gt(largest)).mux(value, largest));
     largest.set_when(take_tap, larger);
@@ -99,12 +95,12 @@ fn channel(m: &mut Module, control: &Control, byte: Signal) -> Signal {
     let plain = is(VectorOp::Max).mux(larger, value).extend(32);
     let term = is(VectorOp::TableSum)
         .mux(entry, is(VectorOp::TableProduct).mux(product.extend(32), plain));
-    let term = m.reg_when("term", advance, term);
+    let term = m.reg("term", term);
 
     // A maximum or a product is complete in its last term, so earlier terms are not kept.
     let keeps = is(VectorOp::Sum) | is(VectorOp::TableSum);
     let partial = m.state("partial", 32, 0).signed();
     let total = m.named("total", partial + term);
-    partial.set_when(advance & control.term_valid, (keeps & !control.term_is_last).mux(total, 0));
-    m.reg_when("sum", advance, total)
+    partial.set_when(control.term_valid, (keeps & !control.term_is_last).mux(total, 0));
+    m.reg("sum", total)
 }

@@ -24,9 +24,11 @@ pub(super) fn writeback(
     let to_park = (m.wire("park_valid", 1), m.wire("park_sums", 32 * cols));
     let (parked, _) =
         Stream::new(m, "park", to_park.0, to_park.1).fifo(m, "parked", PARKED_SUMS, Ram::Block);
-    sums.ready.drive(parameters.valid & (parked.valid | !fields.resume));
+    // The handshake has a copy to itself, which settles long before the command's first sums.
+    let resumes = m.flag("resumes", fields.resume);
+    sums.ready.drive(parameters.valid & (parked.valid | !resumes));
     let take = m.named("take", sums.fire());
-    parked.ready.drive(take & fields.resume);
+    parked.ready.drive(take & resumes);
 
     let start = m.named("start", command.starts_compute());
     let scan = Scan::around(
@@ -37,7 +39,8 @@ pub(super) fn writeback(
         [fields.last_row, fields.last_column],
     );
     let group = scan.row.inside(m, "group", fields.last_group);
-    parameters.ready.drive(take & fields.shared_parameters.mux(group.ends, scan.row.ends));
+    let shared = m.flag("shares_parameters", fields.shared_parameters);
+    parameters.ready.drive(take & shared.mux(group.ends, scan.row.ends));
     let narrow = |field: Signal| field.low(npu.sram_address_bits());
     let zero = narrow(fields.destination).like(0);
     let steps = [fields.destination_row_step, fields.destination_column_step]

@@ -78,11 +78,15 @@ fn row(
 ) -> Vec<Vec<Signal>> {
     m.comment("One row of multipliers and the weights of every lane it can reach.");
     let work = m.named("work", work.clone());
-    let write_enable = m.named("write_enable", write.enables[lane]);
+    // One net to every row's RAM would cross the chip. The enable keeps synthesis from merging the copies.
+    let wanted = m.named("write_wanted", write.enables[lane]);
+    let write_enable = m.flag("write_enable", wanted);
+    let address = m.reg_when("write_address", wanted, write.address);
+    let values = m.reg_when("write_values", wanted, write.values);
     let ram = m
         .memory("weight_ram", write.values.width(), 1 << weights::address_bits(tile))
         .collision_free();
-    ram.write(m, write_enable, write.address, write.values);
+    ram.write(m, write_enable, address, values);
     let read = ram.read(m, "weights_read", m.constant(1, 1), work.weight_address);
     let waiting = m.reg("waiting", work);
 

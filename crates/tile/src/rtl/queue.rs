@@ -2,7 +2,7 @@
 //! different banks of distributed RAM.
 
 use crate::Tile;
-use lacuna_hdl::{Bundle, Module, Signal, any, bits_for, index_bits};
+use lacuna_hdl::{Bundle, Module, Signal, any, bits_for, concat, index_bits};
 
 /// The depth of one distributed RAM on most FPGAs.
 const ROWS: usize = 16;
@@ -75,17 +75,23 @@ pub(super) fn store<T: Bundle>(
     let front = |bank: usize| {
         let arriving =
             (0..count).map(|first| words[((bank + count - first) % count).min(words.len() - 1)]);
-        let [write_row, read_row] =
-            [("write_row", writes[bank]), ("read_row", pop[bank])].map(|(name, step)| {
-                let row = m.state(&format!("{name}_{bank}"), index_bits(ROWS), 0);
-                row.set_when(step, row + 1);
-                row
-            });
+        let write_row = m.state(&format!("write_row_{bank}"), index_bits(ROWS), 0);
+        write_row.set_when(writes[bank], write_row + 1);
+        let read_row = counter_of_late_step(m, &format!("read_row_{bank}"), pop[bank]);
         let ram = m.memory(&format!("bank_{bank}"), words[0].width(), ROWS).collision_free();
         ram.write(m, writes[bank], write_row, tail.select(&arriving.collect::<Vec<_>>()));
         entries[0].unpack(m.named(&format!("front_{bank}"), ram.read_now(read_row)))
     };
     (0..count).map(front).collect()
+}
+
+/// A row that moves on with `step`. The step settles late, so it is data and not an enable,
+/// which takes longer to reach.
+fn counter_of_late_step(m: &mut Module, name: &str, step: Signal) -> Signal {
+    let row = m.state(name, index_bits(ROWS), 0);
+    let flips = (0..row.width()).map(|bit| (0..bit).fold(step, |carry, low| carry & row.bit(low)));
+    row.set(row ^ concat(flips));
+    row
 }
 
 /// The entry at the front of `bank`.
