@@ -11,14 +11,14 @@ module ulx3s (
 );
     wire core_clk;
 
-    // core_clk = 25 MHz * CLKFB_DIV / CLKI_DIV = 37.5 MHz. The PLL's VCO runs at CLKOP_DIV times
+    // core_clk = 25 MHz * CLKFB_DIV / CLKI_DIV = 62.5 MHz. The PLL's VCO runs at CLKOP_DIV times
     // that, and must stay between 400 and 800 MHz. `ecppll -i 25 -o MHZ` finds other dividers.
     (* ICP_CURRENT = "12", LPF_RESISTOR = "8", MFG_ENABLE_FILTEROPAMP = "1", MFG_GMCREF_SEL = "2" *)
     EHXPLLL #(
         .CLKI_DIV(2),
-        .CLKFB_DIV(3),
-        .CLKOP_DIV(16),
-        .CLKOP_CPHASE(7),
+        .CLKFB_DIV(5),
+        .CLKOP_DIV(10),
+        .CLKOP_CPHASE(4),
         .CLKOP_ENABLE("ENABLED"),
         .FEEDBK_PATH("CLKOP")
     ) u_pll (

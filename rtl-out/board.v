@@ -41,8 +41,9 @@ module board (
     wire [7:0] decoder_token_value;
     wire decoder_token_boundary;
     wire decoder_token_valid;
-    wire received_read_side_out_valid;
-    wire [8:0] received_read_data;
+    wire received_fifo_read_side_out_valid;
+    wire [7:0] received_token_data_value_t0;
+    wire received_token_data_boundary_t0;
     wire npu_s_axil_awready;
     wire npu_s_axil_wready;
     wire npu_s_axil_bvalid;
@@ -100,25 +101,20 @@ module board (
     wire [7:0] reply_in_data_t0;
     wire reply_in_data_t1;
     wire reply_step_t2;
-    wire replies_in_ready;
-    wire replies_read_side_out_valid;
-    wire [8:0] replies_read_data;
+    wire replies_fifo_in_ready;
+    wire replies_fifo_read_side_out_valid;
+    wire [7:0] replies_token_data_value_t0;
+    wire replies_token_data_boundary_t0;
     wire encoder_token_valid;
     wire encoder_token_ready;
     wire [7:0] encoder_in_data_t0;
     wire transmitter_in_ready;
     wire transmitter_uart_tx_t0;
 
-    wire [8:0] in_data_t0 = {decoder_token_boundary, decoder_token_value};
-    wire [7:0] token_data_value_t0 = received_read_data[7:0];
-    wire token_data_boundary_t0 = received_read_data[8];
     wire done_t0 = identified | lite_manager_done_t0 | memory_borrowed_2;
     wire [31:0] result_t0 = (identified ? (bridge_address[0] ? 32'h10000 : 32'h4c434201) : 32'd0) |
             (lite_manager_done_t0 ? npu_s_axil_rdata : 32'd0) | (memory_borrowed_2 ?
             memory_result_t0 : 32'd0);
-    wire [8:0] in_data_t1 = {reply_in_data_t1, reply_in_data_t0};
-    wire [7:0] token_data_value_t1 = replies_read_data[7:0];
-    wire token_data_boundary_t1 = replies_read_data[8];
     assign uart_tx = transmitter_uart_tx_t0;
     assign irq = npu_irq;
     assign bad_frame = request_dropped;
@@ -151,9 +147,7 @@ module board (
 
     always @(posedge uart_clk) uart_rst_n_1 <= uart_rst_n_0;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) identified <= 1'b0;
-        else identified <= bridge_control_access & (bridge_identified_t0 == 2'd0);
+    always @(posedge clk) identified <= bridge_control_access & (bridge_identified_t0 == 2'd0);
 
     board_uart_rx u_receiver (
         .uart_clk(uart_clk),
@@ -173,15 +167,17 @@ module board (
         .token_valid(decoder_token_valid)
     );
 
-    board_core_v2 u_received (
+    board_crossing_v2 u_received (
         .clk(clk),
         .uart_clk(uart_clk),
         .rst_n(rst_n),
-        .in_valid(decoder_token_valid),
-        .in_data(in_data_t0),
+        .decoder_token_value(decoder_token_value),
+        .decoder_token_boundary(decoder_token_boundary),
+        .decoder_token_valid(decoder_token_valid),
         .request_token_ready(request_token_ready),
-        .read_side_out_valid(received_read_side_out_valid),
-        .read_data(received_read_data)
+        .fifo_read_side_out_valid(received_fifo_read_side_out_valid),
+        .token_data_value_t0(received_token_data_value_t0),
+        .token_data_boundary_t0(received_token_data_boundary_t0)
     );
 
     board_npu u_npu (
@@ -227,9 +223,9 @@ module board (
     board_request u_request (
         .clk(clk),
         .core_rst_n_1(core_rst_n_1),
-        .token_valid(received_read_side_out_valid),
-        .token_data_value(token_data_value_t0),
-        .token_data_boundary(token_data_boundary_t0),
+        .token_valid(received_fifo_read_side_out_valid),
+        .token_data_value(received_token_data_value_t0),
+        .token_data_boundary(received_token_data_boundary_t0),
         .finished(bridge_control_finish),
         .index(bridge_index),
         .token_ready(request_token_ready),
@@ -322,31 +318,33 @@ module board (
         .word_data_value(bridge_word_data_value_t0),
         .word_valid(bridge_word_valid_t0),
         .word_data_last(bridge_word_data_last_t0),
-        .token_ready(replies_in_ready),
+        .token_ready(replies_fifo_in_ready),
         .word_ready(reply_word_ready),
         .in_data_t0(reply_in_data_t0),
         .in_data_t1(reply_in_data_t1),
         .step_t2(reply_step_t2)
     );
 
-    board_core u_replies (
+    board_crossing u_replies (
         .clk(clk),
         .uart_clk(uart_clk),
         .rst_n(rst_n),
-        .in_valid(reply_step_t2),
-        .in_data(in_data_t1),
+        .reply_in_data_t0(reply_in_data_t0),
+        .reply_in_data_t1(reply_in_data_t1),
+        .reply_step_t2(reply_step_t2),
         .encoder_token_ready(encoder_token_ready),
-        .in_ready(replies_in_ready),
-        .read_side_out_valid(replies_read_side_out_valid),
-        .read_data(replies_read_data)
+        .fifo_in_ready(replies_fifo_in_ready),
+        .fifo_read_side_out_valid(replies_fifo_read_side_out_valid),
+        .token_data_value_t0(replies_token_data_value_t0),
+        .token_data_boundary_t0(replies_token_data_boundary_t0)
     );
 
     board_slip_encoder u_encoder (
         .uart_clk(uart_clk),
         .uart_rst_n_1(uart_rst_n_1),
-        .replies_read_side_out_valid(replies_read_side_out_valid),
-        .token_data_value(token_data_value_t1),
-        .token_data_boundary(token_data_boundary_t1),
+        .replies_fifo_read_side_out_valid(replies_fifo_read_side_out_valid),
+        .token_data_value(replies_token_data_value_t0),
+        .token_data_boundary(replies_token_data_boundary_t0),
         .line_ready(transmitter_in_ready),
         .token_valid(encoder_token_valid),
         .token_ready(encoder_token_ready),
@@ -381,17 +379,11 @@ module board_uart_rx (
     wire tick = (|bits_left) & (timer == 5'd0);
     wire at_stop = bits_left == 4'd1;
 
-    always @(posedge uart_clk)
-        if (!uart_rst_n_1) line_0 <= 1'b0;
-        else line_0 <= uart_rx;
+    always @(posedge uart_clk) line_0 <= uart_rx;
 
-    always @(posedge uart_clk)
-        if (!uart_rst_n_1) line_1 <= 1'b0;
-        else line_1 <= line_0;
+    always @(posedge uart_clk) line_1 <= line_0;
 
-    always @(posedge uart_clk)
-        if (!uart_rst_n_1) was_high <= 1'b0;
-        else was_high <= line_1;
+    always @(posedge uart_clk) was_high <= line_1;
 
     assign falling = (bits_left == 4'd0) & was_high & ~line_1;
 
@@ -402,15 +394,12 @@ module board_uart_rx (
         else if (tick) bits_left <= bits_left - 4'd1;
 
     always @(posedge uart_clk)
-        if (!uart_rst_n_1) timer <= 5'd0;
-        else if (falling) timer <= 5'd11;
+        if (falling) timer <= 5'd11;
         else if (|bits_left) timer <= tick ? 5'd24 : (timer - 5'd1);
 
     always @(posedge uart_clk) if (tick & ~at_stop) data <= {line_1, data[7:1]};
 
-    always @(posedge uart_clk)
-        if (!uart_rst_n_1) valid <= 1'b0;
-        else valid <= tick & at_stop & line_1;
+    always @(posedge uart_clk) valid <= tick & at_stop & line_1;
 endmodule
 
 module board_slip_decoder (
@@ -431,6 +420,36 @@ module board_slip_decoder (
     always @(posedge uart_clk)
         if (!uart_rst_n_1) escaped <= 1'b0;
         else if (receiver_valid) escaped <= receiver_data == 8'hdb;
+endmodule
+
+module board_crossing_v2 (
+    input  wire clk,
+    input  wire uart_clk,
+    input  wire rst_n,
+    input  wire [7:0] decoder_token_value,
+    input  wire decoder_token_boundary,
+    input  wire decoder_token_valid,
+    input  wire request_token_ready,
+    output wire fifo_read_side_out_valid,
+    output wire [7:0] token_data_value_t0,
+    output wire token_data_boundary_t0
+);
+    wire [8:0] fifo_read_data;
+
+    wire [8:0] in_data_t0 = {decoder_token_boundary, decoder_token_value};
+    assign token_data_value_t0 = fifo_read_data[7:0];
+    assign token_data_boundary_t0 = fifo_read_data[8];
+
+    board_core_v2 u_fifo (
+        .clk(clk),
+        .uart_clk(uart_clk),
+        .rst_n(rst_n),
+        .in_valid(decoder_token_valid),
+        .in_data(in_data_t0),
+        .request_token_ready(request_token_ready),
+        .read_side_out_valid(fifo_read_side_out_valid),
+        .read_data(fifo_read_data)
+    );
 endmodule
 
 // Dual-clock FIFO of 16 words. Each side sends the other a registered Gray pointer.
@@ -735,7 +754,6 @@ module board_npu (
     wire fetch_request_tag_last_position;
     wire sram_chunks_out_valid;
     wire [204:0] sram_chunks_out_data;
-    wire [191:0] sram_chunks_chunk_bytes_t0;
     wire [7:0] sram_chunks_w_parked_mask_t0;
     wire sram_chunks_slices_in_data_present_1_t0;
     wire sram_chunks_slices_in_data_present_2_t0;
@@ -784,16 +802,16 @@ module board_npu (
     wire [31:0] tile_0_sums_out_data_5;
     wire [31:0] tile_0_sums_out_data_6;
     wire [31:0] tile_0_sums_out_data_7;
-    wire vector_chunk_empty;
-    wire vector_sum_valid_0;
-    wire [31:0] vector_channel_0_sum;
-    wire [31:0] vector_channel_1_sum;
-    wire [31:0] vector_channel_2_sum;
-    wire [31:0] vector_channel_3_sum;
-    wire [31:0] vector_channel_4_sum;
-    wire [31:0] vector_channel_5_sum;
-    wire [31:0] vector_channel_6_sum;
-    wire [31:0] vector_channel_7_sum;
+    wire vector_sums_out_valid;
+    wire [31:0] vector_sums_row_parked_0_t0;
+    wire [31:0] vector_sums_row_parked_1_t0;
+    wire [31:0] vector_sums_row_parked_2_t0;
+    wire [31:0] vector_sums_row_parked_3_t0;
+    wire [31:0] vector_sums_row_parked_4_t0;
+    wire [31:0] vector_sums_row_parked_5_t0;
+    wire [31:0] vector_sums_row_parked_6_t0;
+    wire [31:0] vector_sums_row_parked_7_t0;
+    wire vector_has_room;
     wire parameters_out_ready_t0;
     wire parameters_column_valid;
     wire [31:0] parameters_column_0_bias;
@@ -850,7 +868,7 @@ module board_npu (
     wire w_parked_empty_t0 = sram_chunks_out_valid & sequencer_opcode_is_4;
     wire slices_in_valid_t0 = sram_chunks_out_valid & ~sequencer_opcode_is_4;
     wire out_ready_t0 = sequencer_opcode_is_4 ? chunk_high_ready : chunk_low_ready;
-    wire chunk_empty_t0 = slices_in_valid_t0 & sequencer_opcode_is_2;
+    wire first_tap_t0 = slices_in_valid_t0 & sequencer_opcode_is_2;
     wire slices_in_valid_t1 = slices_in_valid_t0 & ~sequencer_opcode_is_2;
     wire [16:0] measured_end_t0 = sequencer_last_byte[16:0];
     wire [16:0] local_address_t0 = sequencer_sram[16:0];
@@ -871,23 +889,23 @@ module board_npu (
     assign m_axi_rready = dma_read_r_ready;
     wire request_ready = read_ready;
     wire mode_depthwise_t0 = sequencer_mode[0];
-    wire [31:0] row_parked_0_t0 = sequencer_opcode_is_2 ? vector_channel_0_sum :
+    wire [31:0] row_parked_0_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_0_t0 :
             tile_0_sums_out_data_0;
-    wire [31:0] row_parked_1_t0 = sequencer_opcode_is_2 ? vector_channel_1_sum :
+    wire [31:0] row_parked_1_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_1_t0 :
             tile_0_sums_out_data_1;
-    wire [31:0] row_parked_2_t0 = sequencer_opcode_is_2 ? vector_channel_2_sum :
+    wire [31:0] row_parked_2_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_2_t0 :
             tile_0_sums_out_data_2;
-    wire [31:0] row_parked_3_t0 = sequencer_opcode_is_2 ? vector_channel_3_sum :
+    wire [31:0] row_parked_3_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_3_t0 :
             tile_0_sums_out_data_3;
-    wire [31:0] row_parked_4_t0 = sequencer_opcode_is_2 ? vector_channel_4_sum :
+    wire [31:0] row_parked_4_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_4_t0 :
             tile_0_sums_out_data_4;
-    wire [31:0] row_parked_5_t0 = sequencer_opcode_is_2 ? vector_channel_5_sum :
+    wire [31:0] row_parked_5_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_5_t0 :
             tile_0_sums_out_data_5;
-    wire [31:0] row_parked_6_t0 = sequencer_opcode_is_2 ? vector_channel_6_sum :
+    wire [31:0] row_parked_6_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_6_t0 :
             tile_0_sums_out_data_6;
-    wire [31:0] row_parked_7_t0 = sequencer_opcode_is_2 ? vector_channel_7_sum :
+    wire [31:0] row_parked_7_t0 = sequencer_opcode_is_2 ? vector_sums_row_parked_7_t0 :
             tile_0_sums_out_data_7;
-    wire row_parked_empty_t0 = vector_sum_valid_0 | tile_0_sums_out_valid | ~row_parked_empty;
+    wire row_parked_empty_t0 = vector_sums_out_valid | tile_0_sums_out_valid | ~row_parked_empty;
 
     assign run_finished = sequencer_opcode_is_6;
 
@@ -944,7 +962,7 @@ module board_npu (
 
     assign chunk_low_ready = sequencer_opcode_is_2 ? operand_high_ready : operand_low_ready;
 
-    assign operand_high_ready = vector_chunk_empty;
+    assign operand_high_ready = vector_has_room;
 
     assign operand_low_ready = tile_0_slices_in_ready;
 
@@ -1017,7 +1035,7 @@ module board_npu (
 
     always @(posedge clk)
         if (!core_rst_n) vector_busy <= 1'b0;
-        else vector_busy <= chunk_empty_t0 & operand_high_ready;
+        else vector_busy <= first_tap_t0 & operand_high_ready;
 
     always @(posedge clk)
         if (!core_rst_n) awaiting_parameters <= 1'b0;
@@ -1200,7 +1218,6 @@ module board_npu (
         .out_ready_t0(out_ready_t0),
         .chunks_out_valid(sram_chunks_out_valid),
         .chunks_out_data(sram_chunks_out_data),
-        .chunks_chunk_bytes_t0(sram_chunks_chunk_bytes_t0),
         .chunks_w_parked_mask_t0(sram_chunks_w_parked_mask_t0),
         .chunks_slices_in_data_present_1_t0(sram_chunks_slices_in_data_present_1_t0),
         .chunks_slices_in_data_present_2_t0(sram_chunks_slices_in_data_present_2_t0),
@@ -1311,20 +1328,21 @@ module board_npu (
         .sequencer_entry_for_table(sequencer_entry_for_table),
         .sequencer_entry_at(sequencer_entry_at),
         .sequencer_entry_value(sequencer_entry_value),
-        .sram_chunks_chunk_bytes_t0(sram_chunks_chunk_bytes_t0),
+        .sram_chunks_out_data(sram_chunks_out_data),
         .sram_chunks_slices_in_data_last_0_t0(sram_chunks_slices_in_data_last_0_t0),
-        .chunk_empty_t0_v2(chunk_empty_t0),
+        .first_tap_t0(first_tap_t0),
+        .operand_high_ready(operand_high_ready),
         .sums_ready(sums_ready),
-        .chunk_empty(vector_chunk_empty),
-        .sum_valid_0(vector_sum_valid_0),
-        .channel_0_sum(vector_channel_0_sum),
-        .channel_1_sum(vector_channel_1_sum),
-        .channel_2_sum(vector_channel_2_sum),
-        .channel_3_sum(vector_channel_3_sum),
-        .channel_4_sum(vector_channel_4_sum),
-        .channel_5_sum(vector_channel_5_sum),
-        .channel_6_sum(vector_channel_6_sum),
-        .channel_7_sum(vector_channel_7_sum)
+        .sums_out_valid(vector_sums_out_valid),
+        .sums_row_parked_0_t0(vector_sums_row_parked_0_t0),
+        .sums_row_parked_1_t0(vector_sums_row_parked_1_t0),
+        .sums_row_parked_2_t0(vector_sums_row_parked_2_t0),
+        .sums_row_parked_3_t0(vector_sums_row_parked_3_t0),
+        .sums_row_parked_4_t0(vector_sums_row_parked_4_t0),
+        .sums_row_parked_5_t0(vector_sums_row_parked_5_t0),
+        .sums_row_parked_6_t0(vector_sums_row_parked_6_t0),
+        .sums_row_parked_7_t0(vector_sums_row_parked_7_t0),
+        .has_room(vector_has_room)
     );
 
     board_parameters u_parameters (
@@ -1832,7 +1850,7 @@ module board_parser (
         if (!core_rst_n) mismatch <= 1'b0;
         else mismatch <= at_identity & program_valid & (program_word != 64'hb75b72c74c434e01);
 
-    board_fifo_v10 u_commands (
+    board_fifo_v11 u_commands (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_data(program_word),
@@ -1844,7 +1862,7 @@ module board_parser (
         .out_data(commands_out_data)
     );
 
-    board_fifo_v9 u_parameters (
+    board_fifo_v10 u_parameters (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .program_word(program_word),
@@ -1862,7 +1880,7 @@ module board_parser (
 endmodule
 
 // First-word-fall-through FIFO of 512 words.
-module board_fifo_v10 (
+module board_fifo_v11 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] in_data,
@@ -1914,7 +1932,7 @@ module board_fifo_v10 (
 endmodule
 
 // First-word-fall-through FIFO of 512 words.
-module board_fifo_v9 (
+module board_fifo_v10 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] program_word,
@@ -2635,7 +2653,6 @@ module board_sram (
     input  wire out_ready_t0,
     output wire chunks_out_valid,
     output wire [204:0] chunks_out_data,
-    output wire [191:0] chunks_chunk_bytes_t0,
     output wire [7:0] chunks_w_parked_mask_t0,
     output wire chunks_slices_in_data_present_1_t0,
     output wire chunks_slices_in_data_present_2_t0,
@@ -2942,7 +2959,7 @@ module board_sram (
         .word(bank_3_word)
     );
 
-    board_fifo_v8 u_chunks (
+    board_fifo_v9 u_chunks (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_valid(valid_4),
@@ -2957,7 +2974,6 @@ module board_sram (
         .out_ready(chunks_out_ready),
         .out_valid(chunks_out_valid),
         .out_data(chunks_out_data),
-        .chunk_bytes_t0(chunks_chunk_bytes_t0),
         .w_parked_mask_t0(chunks_w_parked_mask_t0),
         .slices_in_data_present_1_t0(chunks_slices_in_data_present_1_t0),
         .slices_in_data_present_2_t0(chunks_slices_in_data_present_2_t0),
@@ -3029,7 +3045,7 @@ module board_sram_bank (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v8 (
+module board_fifo_v9 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire in_valid,
@@ -3044,7 +3060,6 @@ module board_fifo_v8 (
     output wire out_ready,
     output reg  out_valid,
     output wire [204:0] out_data,
-    output wire [191:0] chunk_bytes_t0,
     output wire [7:0] w_parked_mask_t0,
     output wire slices_in_data_present_1_t0,
     output wire slices_in_data_present_2_t0,
@@ -3064,7 +3079,6 @@ module board_fifo_v8 (
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
     assign out_data = words[read_address];
-    assign chunk_bytes_t0 = out_data[191:0];
     assign w_parked_mask_t0 = out_data[199:192];
     assign slices_in_data_present_1_t0 = out_data[201];
     assign slices_in_data_present_2_t0 = out_data[202];
@@ -4016,7 +4030,7 @@ module board_dma_write (
         if (!core_rst_n) done <= 1'b0;
         else done <= all_issued & idle;
 
-    board_fifo_v7 u_pending (
+    board_fifo_v8 u_pending (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tensor_bursts_cut_span_first(tensor_bursts_cut_span_first),
@@ -4036,7 +4050,7 @@ module board_dma_write (
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module board_fifo_v7 (
+module board_fifo_v8 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [7:0] tensor_bursts_cut_span_first,
@@ -4418,7 +4432,7 @@ module board_dma_read (
 
     always @(posedge clk) load_place_mask <= placed_0_mask;
 
-    board_fifo_v6 u_pending (
+    board_fifo_v7 u_pending (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .program_burst_ready_t0(program_burst_ready_t0),
@@ -4437,7 +4451,7 @@ module board_dma_read (
         .span_parked_1_1_t0(pending_span_parked_1_1_t0)
     );
 
-    board_fifo_v5 u_read_ahead (
+    board_fifo_v6 u_read_ahead (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .in_data(data),
@@ -4452,7 +4466,7 @@ module board_dma_read (
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module board_fifo_v6 (
+module board_fifo_v7 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire program_burst_ready_t0,
@@ -4515,7 +4529,7 @@ module board_fifo_v6 (
 endmodule
 
 // First-word-fall-through FIFO of 128 words.
-module board_fifo_v5 (
+module board_fifo_v6 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [63:0] in_data,
@@ -5402,8 +5416,9 @@ module board_tile (
 
     board_row_v2 u_row_0 (
         .clk(clk),
+        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_enable(weight_loader_write_row_0),
+        .write_wanted(weight_loader_write_row_0),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_0_activation),
@@ -5438,8 +5453,9 @@ module board_tile (
 
     board_row_v2 u_row_1 (
         .clk(clk),
+        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_enable(weight_loader_write_row_1),
+        .write_wanted(weight_loader_write_row_1),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_1_activation),
@@ -5474,8 +5490,9 @@ module board_tile (
 
     board_row_v2 u_row_2 (
         .clk(clk),
+        .core_rst_n(core_rst_n),
         .mode_depthwise(mode_depthwise),
-        .write_enable(weight_loader_write_row_2),
+        .write_wanted(weight_loader_write_row_2),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_2_activation),
@@ -5510,7 +5527,8 @@ module board_tile (
 
     board_row u_row_3 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_3),
+        .core_rst_n(core_rst_n),
+        .write_wanted(weight_loader_write_row_3),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_3_activation),
@@ -5537,7 +5555,8 @@ module board_tile (
 
     board_row u_row_4 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_4),
+        .core_rst_n(core_rst_n),
+        .write_wanted(weight_loader_write_row_4),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_4_activation),
@@ -5564,7 +5583,8 @@ module board_tile (
 
     board_row u_row_5 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_5),
+        .core_rst_n(core_rst_n),
+        .write_wanted(weight_loader_write_row_5),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_5_activation),
@@ -5591,7 +5611,8 @@ module board_tile (
 
     board_row u_row_6 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_6),
+        .core_rst_n(core_rst_n),
+        .write_wanted(weight_loader_write_row_6),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_6_activation),
@@ -5618,7 +5639,8 @@ module board_tile (
 
     board_row u_row_7 (
         .clk(clk),
-        .write_enable(weight_loader_write_row_7),
+        .core_rst_n(core_rst_n),
+        .write_wanted(weight_loader_write_row_7),
         .weight_loader_write_address(weight_loader_write_address),
         .weight_loader_write_values(weight_loader_write_values),
         .work_activation(operand_select_row_7_activation),
@@ -5755,7 +5777,7 @@ module board_tile (
         .sum(tree_0_column_7_sum)
     );
 
-    board_fifo_v4 u_tree_0_sums (
+    board_fifo_v5 u_tree_0_sums (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tree_0_column_0_sum(tree_0_column_0_sum),
@@ -5891,7 +5913,7 @@ module board_tile (
         .sum(tree_1_column_7_sum)
     );
 
-    board_fifo_v3 u_tree_1_sums (
+    board_fifo_v4 u_tree_1_sums (
         .clk(clk),
         .core_rst_n(core_rst_n),
         .tree_1_column_0_sum(tree_1_column_0_sum),
@@ -6509,6 +6531,14 @@ module board_scheduler (
     wire [2:0] grown_t0 = {1'b0, {1'b0, intake_admitted_0_push} + {1'b0, intake_admitted_1_push}} +
             {2'd0, intake_admitted_2_push};
     wire [6:0] grown = waiting + {5'd0, grown_t0[1:0]};
+    wire read_row_0_t0 = (enters_0 & (head_bank == 2'd0)) | (enters_1 & (head_bank == 2'd3)) |
+            (enters_2 & (head_bank == 2'd2));
+    wire read_row_1_t0 = (enters_0 & (head_bank == 2'd1)) | (enters_1 & (head_bank == 2'd0)) |
+            (enters_2 & (head_bank == 2'd3));
+    wire read_row_2_t0 = (enters_0 & (head_bank == 2'd2)) | (enters_1 & (head_bank == 2'd1)) |
+            (enters_2 & (head_bank == 2'd0));
+    wire read_row_3_t0 = (enters_0 & (head_bank == 2'd3)) | (enters_1 & (head_bank == 2'd2)) |
+            (enters_2 & (head_bank == 2'd1));
     wire [9:0] entry_0 = {intake_admitted_0_0_release, intake_admitted_0_0_last,
             intake_admitted_0_0_live};
     wire [9:0] entry_1 = {intake_admitted_1_0_release, intake_admitted_1_0_last,
@@ -6663,8 +6693,9 @@ module board_scheduler (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_0 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd0)) | (enters_1 & (head_bank == 2'd3)) | (enters_2 &
-            (head_bank == 2'd2))) read_row_0 <= read_row_0 + 4'd1;
+        else read_row_0 <= read_row_0 ^ {read_row_0_t0 & read_row_0[0] & read_row_0[1] &
+            read_row_0[2], read_row_0_t0 & read_row_0[0] & read_row_0[1], read_row_0_t0 &
+            read_row_0[0], read_row_0_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_1 <= 4'd0;
@@ -6672,8 +6703,9 @@ module board_scheduler (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_1 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd1)) | (enters_1 & (head_bank == 2'd0)) | (enters_2 &
-            (head_bank == 2'd3))) read_row_1 <= read_row_1 + 4'd1;
+        else read_row_1 <= read_row_1 ^ {read_row_1_t0 & read_row_1[0] & read_row_1[1] &
+            read_row_1[2], read_row_1_t0 & read_row_1[0] & read_row_1[1], read_row_1_t0 &
+            read_row_1[0], read_row_1_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_2 <= 4'd0;
@@ -6681,8 +6713,9 @@ module board_scheduler (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_2 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd2)) | (enters_1 & (head_bank == 2'd1)) | (enters_2 &
-            (head_bank == 2'd0))) read_row_2 <= read_row_2 + 4'd1;
+        else read_row_2 <= read_row_2 ^ {read_row_2_t0 & read_row_2[0] & read_row_2[1] &
+            read_row_2[2], read_row_2_t0 & read_row_2[0] & read_row_2[1], read_row_2_t0 &
+            read_row_2[0], read_row_2_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_3 <= 4'd0;
@@ -6690,8 +6723,9 @@ module board_scheduler (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_3 <= 4'd0;
-        else if ((enters_0 & (head_bank == 2'd3)) | (enters_1 & (head_bank == 2'd2)) | (enters_2 &
-            (head_bank == 2'd1))) read_row_3 <= read_row_3 + 4'd1;
+        else read_row_3 <= read_row_3 ^ {read_row_3_t0 & read_row_3[0] & read_row_3[1] &
+            read_row_3[2], read_row_3_t0 & read_row_3[0] & read_row_3[1], read_row_3_t0 &
+            read_row_3[0], read_row_3_t0};
 
     always @(posedge clk)
         if (!core_rst_n) issue_slots_0_bank <= 2'd0;
@@ -6944,6 +6978,18 @@ module board_operand_select (
     reg  [7:0] chosen_claims_5;
     reg  head_is_odd;
 
+    wire read_row_0_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd0))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd0)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd0));
+    wire read_row_1_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd1))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd1)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd1));
+    wire read_row_2_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd2))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd2)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd2));
+    wire read_row_3_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd3))
+            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd3)) |
+            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd3));
     wire [82:0] entry_0 = {intake_admitted_0_1_weight_address, intake_admitted_0_1_values_7,
             intake_admitted_0_1_values_6, intake_admitted_0_1_values_5,
             intake_admitted_0_1_values_4, intake_admitted_0_1_values_3,
@@ -7117,10 +7163,9 @@ module board_operand_select (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_0 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd0)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd0)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd0))) read_row_0
-            <= read_row_0 + 4'd1;
+        else read_row_0 <= read_row_0 ^ {read_row_0_t0 & read_row_0[0] & read_row_0[1] &
+            read_row_0[2], read_row_0_t0 & read_row_0[0] & read_row_0[1], read_row_0_t0 &
+            read_row_0[0], read_row_0_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_1 <= 4'd0;
@@ -7128,10 +7173,9 @@ module board_operand_select (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_1 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd1)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd1)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd1))) read_row_1
-            <= read_row_1 + 4'd1;
+        else read_row_1 <= read_row_1 ^ {read_row_1_t0 & read_row_1[0] & read_row_1[1] &
+            read_row_1[2], read_row_1_t0 & read_row_1[0] & read_row_1[1], read_row_1_t0 &
+            read_row_1[0], read_row_1_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_2 <= 4'd0;
@@ -7139,10 +7183,9 @@ module board_operand_select (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_2 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd2)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd2)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd2))) read_row_2
-            <= read_row_2 + 4'd1;
+        else read_row_2 <= read_row_2 ^ {read_row_2_t0 & read_row_2[0] & read_row_2[1] &
+            read_row_2[2], read_row_2_t0 & read_row_2[0] & read_row_2[1], read_row_2_t0 &
+            read_row_2[0], read_row_2_t0};
 
     always @(posedge clk)
         if (!core_rst_n) write_row_3 <= 4'd0;
@@ -7150,10 +7193,9 @@ module board_operand_select (
 
     always @(posedge clk)
         if (!core_rst_n) read_row_3 <= 4'd0;
-        else if ((scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd3)) |
-            (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd3)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd3))) read_row_3
-            <= read_row_3 + 4'd1;
+        else read_row_3 <= read_row_3 ^ {read_row_3_t0 & read_row_3[0] & read_row_3[1] &
+            read_row_3[2], read_row_3_t0 & read_row_3[0] & read_row_3[1], read_row_3_t0 &
+            read_row_3[0], read_row_3_t0};
 
     always @(posedge clk) slice_0_values_0 <= slice_0_values_0_t0[8:0];
 
@@ -7480,8 +7522,9 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module board_row_v2 (
     input  wire clk,
+    input  wire core_rst_n,
     input  wire mode_depthwise,
-    input  wire write_enable,
+    input  wire write_wanted,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -7514,6 +7557,9 @@ module board_row_v2 (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
+    reg  write_enable;
+    reg  [10:0] write_address;
+    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  [8:0] waiting_slice_0;
@@ -7562,8 +7608,15 @@ module board_row_v2 (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
-            weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
+
+    always @(posedge clk)
+        if (!core_rst_n) write_enable <= 1'b0;
+        else write_enable <= write_wanted;
+
+    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+
+    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -7665,7 +7718,8 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module board_row (
     input  wire clk,
-    input  wire write_enable,
+    input  wire core_rst_n,
+    input  wire write_wanted,
     input  wire [10:0] weight_loader_write_address,
     input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
@@ -7690,6 +7744,9 @@ module board_row (
     output reg  [15:0] tree_1_7
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
+    reg  write_enable;
+    reg  [10:0] write_address;
+    reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  waiting_trees_0;
@@ -7723,8 +7780,15 @@ module board_row (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
-    always @(posedge clk) if (write_enable) weight_ram[weight_loader_write_address] <=
-            weight_loader_write_values;
+    always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
+
+    always @(posedge clk)
+        if (!core_rst_n) write_enable <= 1'b0;
+        else write_enable <= write_wanted;
+
+    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+
+    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -7794,7 +7858,7 @@ module board_row (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v4 (
+module board_fifo_v5 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [31:0] tree_0_column_0_sum,
@@ -7909,7 +7973,7 @@ module board_column (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module board_fifo_v3 (
+module board_fifo_v4 (
     input  wire clk,
     input  wire core_rst_n,
     input  wire [31:0] tree_1_column_0_sum,
@@ -7987,24 +8051,22 @@ module board_vector (
     input  wire sequencer_entry_for_table,
     input  wire [8:0] sequencer_entry_at,
     input  wire [31:0] sequencer_entry_value,
-    input  wire [191:0] sram_chunks_chunk_bytes_t0,
+    input  wire [204:0] sram_chunks_out_data,
     input  wire sram_chunks_slices_in_data_last_0_t0,
-    input  wire chunk_empty_t0_v2,
+    input  wire first_tap_t0,
+    input  wire operand_high_ready,
     input  wire sums_ready,
-    output reg  chunk_empty,
-    output reg  sum_valid_0,
-    output wire [31:0] channel_0_sum,
-    output wire [31:0] channel_1_sum,
-    output wire [31:0] channel_2_sum,
-    output wire [31:0] channel_3_sum,
-    output wire [31:0] channel_4_sum,
-    output wire [31:0] channel_5_sum,
-    output wire [31:0] channel_6_sum,
-    output wire [31:0] channel_7_sum
+    output wire sums_out_valid,
+    output wire [31:0] sums_row_parked_0_t0,
+    output wire [31:0] sums_row_parked_1_t0,
+    output wire [31:0] sums_row_parked_2_t0,
+    output wire [31:0] sums_row_parked_3_t0,
+    output wire [31:0] sums_row_parked_4_t0,
+    output wire [31:0] sums_row_parked_5_t0,
+    output wire [31:0] sums_row_parked_6_t0,
+    output wire [31:0] sums_row_parked_7_t0,
+    output reg  has_room
 );
-    reg  [191:0] chunk_bytes;
-    reg  chunk_tag_last_tap;
-    wire chunk_ready;
     reg  first_tap;
     reg  odd_tap;
     reg  tap_valid_0;
@@ -8014,97 +8076,111 @@ module board_vector (
     reg  is_last_1;
     reg  is_last_2;
     reg  is_last_3;
+    reg  sum_valid_0;
     reg  odd_0;
     reg  first_0;
     reg  first_1;
     reg  first_2;
     reg  term_valid_0;
     reg  [1:0] op;
+    reg  [4:0] reserved;
+    reg  freed;
+    wire [31:0] channel_0_sum;
+    wire [31:0] channel_1_sum;
+    wire [31:0] channel_2_sum;
+    wire [31:0] channel_3_sum;
+    wire [31:0] channel_4_sum;
+    wire [31:0] channel_5_sum;
+    wire [31:0] channel_6_sum;
+    wire [31:0] channel_7_sum;
+    wire sums_out_ready;
 
-    wire [191:0] byte_in_t0 = chunk_empty ? sram_chunks_chunk_bytes_t0 : chunk_bytes;
-    wire first_tap_t0 = chunk_empty ? sram_chunks_slices_in_data_last_0_t0 : chunk_tag_last_tap;
-    wire chunk_empty_t0 = chunk_empty_t0_v2 | ~chunk_empty;
-    wire [7:0] byte_in_t1 = byte_in_t0[7:0];
-    wire [7:0] byte_in_t2 = byte_in_t0[15:8];
-    wire [7:0] byte_in_t3 = byte_in_t0[23:16];
-    wire [7:0] byte_in_t4 = byte_in_t0[31:24];
-    wire [7:0] byte_in_t5 = byte_in_t0[39:32];
-    wire [7:0] byte_in_t6 = byte_in_t0[47:40];
-    wire [7:0] byte_in_t7 = byte_in_t0[55:48];
-    wire [7:0] byte_in_t8 = byte_in_t0[63:56];
-
-    always @(posedge clk)
-        if (!core_rst_n) chunk_empty <= 1'b1;
-        else chunk_empty <= chunk_ready | ~chunk_empty_t0;
-
-    always @(posedge clk) if (chunk_empty) chunk_bytes <= sram_chunks_chunk_bytes_t0;
-
-    always @(posedge clk) if (chunk_empty) chunk_tag_last_tap <=
-            sram_chunks_slices_in_data_last_0_t0;
-
-    assign chunk_ready = sums_ready | ~sum_valid_0;
+    wire [7:0] byte_in_t0 = sram_chunks_out_data[7:0];
+    wire [7:0] byte_in_t1 = sram_chunks_out_data[15:8];
+    wire [7:0] byte_in_t2 = sram_chunks_out_data[23:16];
+    wire [7:0] byte_in_t3 = sram_chunks_out_data[31:24];
+    wire [7:0] byte_in_t4 = sram_chunks_out_data[39:32];
+    wire [7:0] byte_in_t5 = sram_chunks_out_data[47:40];
+    wire [7:0] byte_in_t6 = sram_chunks_out_data[55:48];
+    wire [7:0] byte_in_t7 = sram_chunks_out_data[63:56];
+    wire changes = (first_tap_t0 & operand_high_ready & sram_chunks_slices_in_data_last_0_t0) ^
+            freed;
 
     always @(posedge clk)
         if (!core_rst_n) first_tap <= 1'b1;
-        else if (chunk_empty_t0 & chunk_ready) first_tap <= first_tap_t0;
+        else if (first_tap_t0 & operand_high_ready) first_tap <=
+            sram_chunks_slices_in_data_last_0_t0;
 
     always @(posedge clk)
         if (!core_rst_n) odd_tap <= 1'b0;
-        else if (chunk_empty_t0 & chunk_ready) odd_tap <= ~odd_tap & ~first_tap_t0;
+        else if (first_tap_t0 & operand_high_ready) odd_tap <= ~odd_tap &
+            ~sram_chunks_slices_in_data_last_0_t0;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_0 <= 1'b0;
-        else if (chunk_ready) tap_valid_0 <= chunk_empty_t0;
+        else tap_valid_0 <= first_tap_t0 & operand_high_ready;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_1 <= 1'b0;
-        else if (chunk_ready) tap_valid_1 <= tap_valid_0;
+        else tap_valid_1 <= tap_valid_0;
 
     always @(posedge clk)
         if (!core_rst_n) tap_valid_2 <= 1'b0;
-        else if (chunk_ready) tap_valid_2 <= tap_valid_1;
+        else tap_valid_2 <= tap_valid_1;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_0 <= 1'b0;
-        else if (chunk_ready) is_last_0 <= chunk_empty_t0 & first_tap_t0;
+        else is_last_0 <= first_tap_t0 & operand_high_ready & sram_chunks_slices_in_data_last_0_t0;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_1 <= 1'b0;
-        else if (chunk_ready) is_last_1 <= is_last_0;
+        else is_last_1 <= is_last_0;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_2 <= 1'b0;
-        else if (chunk_ready) is_last_2 <= is_last_1;
+        else is_last_2 <= is_last_1;
 
     always @(posedge clk)
         if (!core_rst_n) is_last_3 <= 1'b0;
-        else if (chunk_ready) is_last_3 <= is_last_2;
+        else is_last_3 <= is_last_2;
 
     always @(posedge clk)
         if (!core_rst_n) sum_valid_0 <= 1'b0;
-        else if (chunk_ready) sum_valid_0 <= is_last_3;
+        else sum_valid_0 <= is_last_3;
 
     always @(posedge clk)
         if (!core_rst_n) odd_0 <= 1'b0;
-        else if (chunk_ready) odd_0 <= odd_tap;
+        else odd_0 <= odd_tap;
 
     always @(posedge clk)
         if (!core_rst_n) first_0 <= 1'b0;
-        else if (chunk_ready) first_0 <= first_tap;
+        else first_0 <= first_tap;
 
     always @(posedge clk)
         if (!core_rst_n) first_1 <= 1'b0;
-        else if (chunk_ready) first_1 <= first_0;
+        else first_1 <= first_0;
 
     always @(posedge clk)
         if (!core_rst_n) first_2 <= 1'b0;
-        else if (chunk_ready) first_2 <= first_1;
+        else first_2 <= first_1;
 
     always @(posedge clk)
         if (!core_rst_n) term_valid_0 <= 1'b0;
-        else if (chunk_ready) term_valid_0 <= tap_valid_2;
+        else term_valid_0 <= tap_valid_2;
 
     always @(posedge clk) op <= sequencer_mode;
+
+    always @(posedge clk)
+        if (!core_rst_n) reserved <= 5'd0;
+        else if (changes) reserved <= reserved + (freed ? 5'd31 : 5'd1);
+
+    always @(posedge clk)
+        if (!core_rst_n) has_room <= 1'b1;
+        else if (changes) has_room <= freed | (reserved != 5'd15);
+
+    always @(posedge clk)
+        if (!core_rst_n) freed <= 1'b0;
+        else freed <= sums_out_valid & sums_out_ready;
 
     board_vector_channel u_channel_0 (
         .clk(clk),
@@ -8112,14 +8188,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t1),
+        .byte_in(byte_in_t0),
         .sum(channel_0_sum)
     );
 
@@ -8129,14 +8204,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t2),
+        .byte_in(byte_in_t1),
         .sum(channel_1_sum)
     );
 
@@ -8146,14 +8220,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t3),
+        .byte_in(byte_in_t2),
         .sum(channel_2_sum)
     );
 
@@ -8163,14 +8236,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t4),
+        .byte_in(byte_in_t3),
         .sum(channel_3_sum)
     );
 
@@ -8180,14 +8252,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t5),
+        .byte_in(byte_in_t4),
         .sum(channel_4_sum)
     );
 
@@ -8197,14 +8268,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t6),
+        .byte_in(byte_in_t5),
         .sum(channel_5_sum)
     );
 
@@ -8214,14 +8284,13 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t7),
+        .byte_in(byte_in_t6),
         .sum(channel_6_sum)
     );
 
@@ -8231,18 +8300,42 @@ module board_vector (
         .control_table_write(sequencer_entry_for_table),
         .control_table_index(sequencer_entry_at),
         .control_table_value(sequencer_entry_value),
-        .control_advance(chunk_ready),
         .control_tap_valid(tap_valid_2),
         .control_term_is_last(is_last_3),
         .control_odd_tap(odd_0),
         .control_first_tap(first_2),
         .control_term_valid(term_valid_0),
         .control_op(op),
-        .byte_in(byte_in_t8),
+        .byte_in(byte_in_t7),
         .sum(channel_7_sum)
     );
 
-    wire unused_bits = &{1'b0, byte_in_t0[191:64]};
+    board_fifo_v3 u_sums (
+        .clk(clk),
+        .core_rst_n(core_rst_n),
+        .in_valid(sum_valid_0),
+        .channel_0_sum(channel_0_sum),
+        .channel_1_sum(channel_1_sum),
+        .channel_2_sum(channel_2_sum),
+        .channel_3_sum(channel_3_sum),
+        .channel_4_sum(channel_4_sum),
+        .channel_5_sum(channel_5_sum),
+        .channel_6_sum(channel_6_sum),
+        .channel_7_sum(channel_7_sum),
+        .sums_ready(sums_ready),
+        .out_ready(sums_out_ready),
+        .out_valid(sums_out_valid),
+        .row_parked_0_t0(sums_row_parked_0_t0),
+        .row_parked_1_t0(sums_row_parked_1_t0),
+        .row_parked_2_t0(sums_row_parked_2_t0),
+        .row_parked_3_t0(sums_row_parked_3_t0),
+        .row_parked_4_t0(sums_row_parked_4_t0),
+        .row_parked_5_t0(sums_row_parked_5_t0),
+        .row_parked_6_t0(sums_row_parked_6_t0),
+        .row_parked_7_t0(sums_row_parked_7_t0)
+    );
+
+    wire unused_bits = &{1'b0, sram_chunks_out_data[204:64]};
 endmodule
 
 module board_vector_channel (
@@ -8251,7 +8344,6 @@ module board_vector_channel (
     input  wire control_table_write,
     input  wire [8:0] control_table_index,
     input  wire [31:0] control_table_value,
-    input  wire control_advance,
     input  wire control_tap_valid,
     input  wire control_term_is_last,
     input  wire control_odd_tap,
@@ -8272,7 +8364,6 @@ module board_vector_channel (
     reg  [31:0] term;
     reg  [31:0] partial;
 
-    wire take_tap = control_advance & control_tap_valid;
     wire [7:0] larger = (control_first_tap | ($signed(largest) < $signed(value))) ? value : largest;
     wire [17:0] product_t0 = $signed(previous) * $signed(entry[8:0]);
     wire [17:0] product = product_t0;
@@ -8282,29 +8373,102 @@ module board_vector_channel (
     always @(posedge clk) if (control_table_write) table_ram[control_table_index] <=
             control_table_value;
 
-    always @(posedge clk) if (control_advance) taken <= byte_in;
+    always @(posedge clk) taken <= byte_in;
 
-    always @(posedge clk) if (control_advance) entry_read <= table_ram[{control_odd_tap, taken}];
+    always @(posedge clk) entry_read <= table_ram[{control_odd_tap, taken}];
 
-    always @(posedge clk) if (control_advance) entry <= entry_read;
+    always @(posedge clk) entry <= entry_read;
 
-    always @(posedge clk) if (control_advance) waiting <= taken;
+    always @(posedge clk) waiting <= taken;
 
-    always @(posedge clk) if (control_advance) value <= waiting;
+    always @(posedge clk) value <= waiting;
 
-    always @(posedge clk) if (take_tap) largest <= larger;
+    always @(posedge clk) if (control_tap_valid) largest <= larger;
 
-    always @(posedge clk) if (take_tap) previous <= entry[8:0];
+    always @(posedge clk) if (control_tap_valid) previous <= entry[8:0];
 
-    always @(posedge clk) if (control_advance) term <= (control_op == 2'd2) ? entry : ((control_op
-            == 2'd3) ? {{14{product[17]}}, product} : {{24{term_t0[7]}}, term_t0});
+    always @(posedge clk) term <= (control_op == 2'd2) ? entry : ((control_op == 2'd3) ?
+            {{14{product[17]}}, product} : {{24{term_t0[7]}}, term_t0});
 
     always @(posedge clk)
         if (!core_rst_n) partial <= 32'd0;
-        else if (control_advance & control_term_valid) partial <= (((control_op == 2'd0) |
-            (control_op == 2'd2)) & ~control_term_is_last) ? total : 32'd0;
+        else if (control_term_valid) partial <= (((control_op == 2'd0) | (control_op == 2'd2)) &
+            ~control_term_is_last) ? total : 32'd0;
 
-    always @(posedge clk) if (control_advance) sum <= total;
+    always @(posedge clk) sum <= total;
+endmodule
+
+// First-word-fall-through FIFO of 16 words.
+module board_fifo_v3 (
+    input  wire clk,
+    input  wire core_rst_n,
+    input  wire in_valid,
+    input  wire [31:0] channel_0_sum,
+    input  wire [31:0] channel_1_sum,
+    input  wire [31:0] channel_2_sum,
+    input  wire [31:0] channel_3_sum,
+    input  wire [31:0] channel_4_sum,
+    input  wire [31:0] channel_5_sum,
+    input  wire [31:0] channel_6_sum,
+    input  wire [31:0] channel_7_sum,
+    input  wire sums_ready,
+    output wire out_ready,
+    output reg  out_valid,
+    output wire [31:0] row_parked_0_t0,
+    output wire [31:0] row_parked_1_t0,
+    output wire [31:0] row_parked_2_t0,
+    output wire [31:0] row_parked_3_t0,
+    output wire [31:0] row_parked_4_t0,
+    output wire [31:0] row_parked_5_t0,
+    output wire [31:0] row_parked_6_t0,
+    output wire [31:0] row_parked_7_t0
+);
+    (* no_rw_check *) reg  [255:0] words [0:15];
+    wire in_ready;
+    reg  [4:0] level;
+    reg  has_room;
+    reg  [3:0] write_address;
+    reg  [3:0] read_address;
+
+    wire [255:0] in_data = {channel_7_sum, channel_6_sum, channel_5_sum, channel_4_sum,
+            channel_3_sum, channel_2_sum, channel_1_sum, channel_0_sum};
+    wire push = in_valid & in_ready;
+    wire pop = out_valid & out_ready;
+    wire [255:0] out_data = words[read_address];
+    assign row_parked_0_t0 = out_data[31:0];
+    assign row_parked_1_t0 = out_data[63:32];
+    assign row_parked_2_t0 = out_data[95:64];
+    assign row_parked_3_t0 = out_data[127:96];
+    assign row_parked_4_t0 = out_data[159:128];
+    assign row_parked_5_t0 = out_data[191:160];
+    assign row_parked_6_t0 = out_data[223:192];
+    assign row_parked_7_t0 = out_data[255:224];
+
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
+    assign in_ready = has_room;
+
+    assign out_ready = sums_ready;
+
+    always @(posedge clk)
+        if (!core_rst_n) out_valid <= 1'b0;
+        else if (push ^ pop) out_valid <= push | (level != 5'd1);
+
+    always @(posedge clk)
+        if (!core_rst_n) level <= 5'd0;
+        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
+
+    always @(posedge clk)
+        if (!core_rst_n) has_room <= 1'b1;
+        else if (push ^ pop) has_room <= pop | (level != 5'd15);
+
+    always @(posedge clk)
+        if (!core_rst_n) write_address <= 4'd0;
+        else if (push) write_address <= write_address + 4'd1;
+
+    always @(posedge clk)
+        if (!core_rst_n) read_address <= 4'd0;
+        else if (pop) read_address <= read_address + 4'd1;
 endmodule
 
 // Collects one set of rescale parameters. Words that a short set omits keep their values.
@@ -8541,6 +8705,7 @@ module board_writeback (
 );
     wire park_valid;
     wire [255:0] park_sums;
+    reg  resumes;
     reg  [15:0] columns_left;
     reg  is_last_column;
     reg  column_ends;
@@ -8550,6 +8715,7 @@ module board_writeback (
     reg  [15:0] groups_left;
     reg  is_last_group;
     reg  group_ends;
+    reg  shares_parameters;
     reg  [16:0] in_group;
     reg  [16:0] in_row;
     reg  [16:0] base;
@@ -8670,9 +8836,9 @@ module board_writeback (
     wire [7:0] rescale_6_result;
     wire [7:0] rescale_7_result;
 
-    assign row_ready_t0 = parameters_column_valid & (parked_out_valid | ~sequencer_resume);
+    assign row_ready_t0 = parameters_column_valid & (parked_out_valid | ~resumes);
     wire take = row_valid & row_ready;
-    wire out_ready_t0 = take & sequencer_resume;
+    wire out_ready_t0 = take & resumes;
     wire column_steps = take;
     wire column_rewinds = start | is_last_column;
     wire column_becomes_last = column_rewinds ? ~(|sequencer_last_column) : (columns_left == 16'd1);
@@ -8684,7 +8850,7 @@ module board_writeback (
     wire group_steps = take & row_ends;
     wire group_rewinds = start | is_last_group;
     wire group_becomes_last = group_rewinds ? ~(|sequencer_last_group) : (groups_left == 16'd1);
-    assign column_ready_t0 = take & (sequencer_shared_parameters ? group_ends : row_ends);
+    assign column_ready_t0 = take & (shares_parameters ? group_ends : row_ends);
     assign write_bytes_t0 = {rescale_7_result, rescale_6_result, rescale_5_result, rescale_4_result,
             rescale_3_result, rescale_2_result, rescale_1_result, rescale_0_result};
     assign write_mask_t0 = rescaled_6 ? place_7_1 : 8'd0;
@@ -8692,6 +8858,10 @@ module board_writeback (
     assign park_valid = totalled_1 & sequencer_park;
 
     assign park_sums = {total_7, total_6, total_5, total_4, total_3, total_2, total_1, total_0};
+
+    always @(posedge clk)
+        if (!core_rst_n) resumes <= 1'b0;
+        else resumes <= sequencer_resume;
 
     always @(posedge clk) if (start | column_steps) columns_left <= column_rewinds ?
             sequencer_last_column : (columns_left - 16'd1);
@@ -8714,6 +8884,10 @@ module board_writeback (
 
     always @(posedge clk) if (start | take) group_ends <= row_ends_t0 & ((start | row_ends) ?
             group_becomes_last : is_last_group);
+
+    always @(posedge clk)
+        if (!core_rst_n) shares_parameters <= 1'b0;
+        else shares_parameters <= sequencer_shared_parameters;
 
     always @(posedge clk) if (start | row_steps) in_group <= (start | is_last_row) ? 17'd0 :
             (in_group + sequencer_destination_row_step[16:0]);
@@ -9824,15 +9998,15 @@ module board_memory (
     reg  [7:0] lane_6_read;
     reg  [7:0] lane_7_read;
     reg  [63:0] read_data;
+    reg  fetching_1;
+    reg  fetching_2;
+    reg  fetched;
     reg  last_0;
     reg  last_1;
     reg  last_2;
     reg  outside_0;
     reg  outside_1;
     reg  outside_2;
-    reg  fetched_0;
-    reg  fetched_1;
-    reg  fetched_2;
     reg  borrowed_0;
     reg  borrowed_1;
     wire [3:0] beats_level;
@@ -9887,11 +10061,9 @@ module board_memory (
 
     always @(posedge clk) if (stores) write_failed <= aw_outside;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) write_strobes <= 8'd0;
-        else write_strobes <= (stores & ~aw_outside) ? npu_m_axi_wstrb : {{4{borrowed & bridge_write
-            & (bridge_address[0] == 1'b1)}}, {4{borrowed & bridge_write & (bridge_address[0] ==
-            1'b0)}}};
+    always @(posedge clk) write_strobes <= (stores & ~aw_outside) ? npu_m_axi_wstrb : {{4{borrowed &
+            bridge_write & (bridge_address[0] == 1'b1)}}, {4{borrowed & bridge_write &
+            (bridge_address[0] == 1'b0)}}};
 
     always @(posedge clk) write_row <= borrowed ? bridge_address[13:1] : aw_row;
 
@@ -9936,61 +10108,41 @@ module board_memory (
             lane_3_read, lane_2_read, lane_1_read, lane_0_read};
 
     always @(posedge clk)
-        if (!core_rst_n_1) last_0 <= 1'b0;
-        else last_0 <= ar_last;
+        if (!core_rst_n_1) fetching_1 <= 1'b0;
+        else fetching_1 <= fetches;
 
     always @(posedge clk)
-        if (!core_rst_n_1) last_1 <= 1'b0;
-        else last_1 <= last_0;
+        if (!core_rst_n_1) fetching_2 <= 1'b0;
+        else fetching_2 <= fetching_1;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) last_2 <= 1'b0;
-        else last_2 <= last_1;
+    always @(posedge clk) fetched <= fetching_2;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) outside_0 <= 1'b0;
-        else outside_0 <= ar_outside;
+    always @(posedge clk) last_0 <= ar_last;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) outside_1 <= 1'b0;
-        else outside_1 <= outside_0;
+    always @(posedge clk) last_1 <= last_0;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) outside_2 <= 1'b0;
-        else outside_2 <= outside_1;
+    always @(posedge clk) last_2 <= last_1;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) fetched_0 <= 1'b0;
-        else fetched_0 <= fetches;
+    always @(posedge clk) outside_0 <= ar_outside;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) fetched_1 <= 1'b0;
-        else fetched_1 <= fetched_0;
+    always @(posedge clk) outside_1 <= outside_0;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) fetched_2 <= 1'b0;
-        else fetched_2 <= fetched_1;
+    always @(posedge clk) outside_2 <= outside_1;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) borrowed_0 <= 1'b0;
-        else borrowed_0 <= borrowed;
+    always @(posedge clk) borrowed_0 <= borrowed;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) borrowed_1 <= 1'b0;
-        else borrowed_1 <= borrowed_0;
+    always @(posedge clk) borrowed_1 <= borrowed_0;
 
-    always @(posedge clk)
-        if (!core_rst_n_1) borrowed_2 <= 1'b0;
-        else borrowed_2 <= borrowed_1;
+    always @(posedge clk) borrowed_2 <= borrowed_1;
 
     board_fifo u_beats (
         .clk(clk),
         .core_rst_n_1(core_rst_n_1),
         .out_ready(npu_m_axi_rready),
         .read_data(read_data),
+        .in_valid(fetched),
         .last_2(last_2),
         .outside_2(outside_2),
-        .in_valid(fetched_2),
         .out_valid(beats_out_valid),
         .level(beats_level),
         .m_axi_rdata_t0(beats_m_axi_rdata_t0),
@@ -10006,9 +10158,9 @@ module board_fifo (
     input  wire core_rst_n_1,
     input  wire out_ready,
     input  wire [63:0] read_data,
+    input  wire in_valid,
     input  wire last_2,
     input  wire outside_2,
-    input  wire in_valid,
     output reg  out_valid,
     output reg  [3:0] level,
     output wire [63:0] m_axi_rdata_t0,
@@ -10102,6 +10254,38 @@ module board_reply (
     always @(posedge clk)
         if (step == 3'd0) crc <= 32'hffffffff;
         else if (step_t2 & token_ready) crc <= in_body ? (crc_t1 ^ (crc >> 4'd8)) : (crc >> 4'd8);
+endmodule
+
+module board_crossing (
+    input  wire clk,
+    input  wire uart_clk,
+    input  wire rst_n,
+    input  wire [7:0] reply_in_data_t0,
+    input  wire reply_in_data_t1,
+    input  wire reply_step_t2,
+    input  wire encoder_token_ready,
+    output wire fifo_in_ready,
+    output wire fifo_read_side_out_valid,
+    output wire [7:0] token_data_value_t0,
+    output wire token_data_boundary_t0
+);
+    wire [8:0] fifo_read_data;
+
+    wire [8:0] in_data_t0 = {reply_in_data_t1, reply_in_data_t0};
+    assign token_data_value_t0 = fifo_read_data[7:0];
+    assign token_data_boundary_t0 = fifo_read_data[8];
+
+    board_core u_fifo (
+        .clk(clk),
+        .uart_clk(uart_clk),
+        .rst_n(rst_n),
+        .in_valid(reply_step_t2),
+        .in_data(in_data_t0),
+        .encoder_token_ready(encoder_token_ready),
+        .in_ready(fifo_in_ready),
+        .read_side_out_valid(fifo_read_side_out_valid),
+        .read_data(fifo_read_data)
+    );
 endmodule
 
 // Dual-clock FIFO of 16 words. Each side sends the other a registered Gray pointer.
@@ -10319,7 +10503,7 @@ endmodule
 module board_slip_encoder (
     input  wire uart_clk,
     input  wire uart_rst_n_1,
-    input  wire replies_read_side_out_valid,
+    input  wire replies_fifo_read_side_out_valid,
     input  wire [7:0] token_data_value,
     input  wire token_data_boundary,
     input  wire line_ready,
@@ -10329,7 +10513,7 @@ module board_slip_encoder (
 );
     reg  escaped;
 
-    assign token_valid = replies_read_side_out_valid;
+    assign token_valid = replies_fifo_read_side_out_valid;
     wire escapes = ~token_data_boundary & ~escaped & ((token_data_value == 8'hc0) |
             (token_data_value == 8'hdb));
     assign in_data_t0 = token_data_boundary ? 8'hc0 : (escapes ? 8'hdb : (escaped ?
@@ -10366,8 +10550,7 @@ module board_uart_tx (
         else if (tick) bits_left <= bits_left - 4'd1;
 
     always @(posedge uart_clk)
-        if (!uart_rst_n_1) timer <= 5'd0;
-        else if (bits_left_t0) timer <= 5'd24;
+        if (bits_left_t0) timer <= 5'd24;
         else if (|bits_left) timer <= tick ? 5'd24 : (timer - 5'd1);
 
     always @(posedge uart_clk)

@@ -32,18 +32,20 @@ impl<'a> SimulatedLine<'a> {
         clocks.add(sim, "clk", core_period, 0);
         clocks.add(sim, "uart_clk", UART_PERIOD, 0);
         let (rx, tx) = (sim.port("uart_rx"), sim.port("uart_tx"));
-        sim.set(rx, true);
         let mut line =
             Self { sim, clocks, rx, tx, bit, core_period, character: None, received: vec![] };
-        line.reset()?;
+        line.reset(false)?;
         Ok(line)
     }
 
-    pub(crate) fn reset(&mut self) -> Result<()> {
+    /// A `brief` reset meets no clock edge.
+    pub(crate) fn reset(&mut self, brief: bool) -> Result<()> {
         self.allow(0);
-        for level in [0, 1] {
+        self.sim.set(self.rx, true);
+        for (level, periods) in [(0, if brief { 0 } else { 6 }), (1, 8)] {
             self.sim.poke("rst_n", level);
-            let until = self.sim.time() + 6 * self.core_period.max(UART_PERIOD);
+            self.sim.settle();
+            let until = self.sim.time() + periods * self.core_period.max(UART_PERIOD);
             while self.sim.time() < until {
                 self.clocks.step(self.sim, |_, _| Ok(()))?;
             }

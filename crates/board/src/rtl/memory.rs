@@ -79,7 +79,7 @@ pub(super) fn memory(
     let host_strobes =
         (0..row_words).map(|at| (borrowed & access.write & host_word.eq(at)).repeat(4));
     let strobes = (stores & !write.outside).mux(ports.pin("wstrb"), concat(host_strobes));
-    let strobes = m.flag("write_strobes", strobes);
+    let strobes = m.reg("write_strobes", strobes);
     let write_row = m.reg("write_row", borrowed.mux(host_row, write.row));
     let write_data =
         m.reg("write_data", borrowed.mux(access.data.repeat(row_words), ports.pin("wdata")));
@@ -99,11 +99,15 @@ pub(super) fn memory(
         .collect();
     let data = m.reg("read_data", concat(lanes));
 
+    let fetching =
+        (1..READ_LATENCY).fold(fetches, |valid, stage| m.flag(&format!("fetching_{stage}"), valid));
+    let fetched = m.reg("fetched", fetching);
     let mut delayed = |name: &str, value: Signal| {
-        (0..READ_LATENCY).fold(value, |value, stage| m.flag(&format!("{name}_{stage}"), value))
+        (0..READ_LATENCY).fold(value, |value, stage| m.reg(&format!("{name}_{stage}"), value))
     };
     let beat = (data, (delayed("last", read.last), delayed("outside", read.outside)));
-    let (fetched, done) = (delayed("fetched", fetches), delayed("borrowed", borrowed));
+    // An idle bridge ignores a pulse that outlives a reset.
+    let done = delayed("borrowed", borrowed);
     let (beats, level) =
         Stream::new(m, "beat", fetched, beat).fifo(m, "beats", READ_QUEUE, Ram::Distributed);
     // Rows in flight cannot wait, so the queue keeps room for them.

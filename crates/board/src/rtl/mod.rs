@@ -19,8 +19,10 @@ use crate::Board;
 use lacuna_async_fifo::async_fifo;
 use lacuna_block::Block;
 use lacuna_hdl::{Domain, Module, Signal};
+use lacuna_stream::Stream;
+use slip::Token;
 
-const FIFO_DEPTH: usize = 16;
+pub(crate) const FIFO_DEPTH: usize = 16;
 const SYNC_STAGES: usize = 2;
 
 pub(crate) fn top(m: &mut Module, board: &Board) {
@@ -38,8 +40,7 @@ pub(crate) fn top(m: &mut Module, board: &Board) {
             m.module("uart_rx", "receiver", |m| uart::receive(m, rx, board.uart_divisor));
         m.module("slip_decoder", "decoder", |m| slip::decode(m, valid, byte))
     });
-    let received =
-        async_fifo(m, "received", received, serial_side, core_side, FIFO_DEPTH, SYNC_STAGES);
+    let received = crossing(m, "received", received, serial_side, core_side);
 
     let (replies, irq, bad_frame) = m.in_domain(core, |m| {
         let npu = m.instance("npu", "npu", |m| board.npu.build(m));
@@ -51,8 +52,7 @@ pub(crate) fn top(m: &mut Module, board: &Board) {
         (m.module("reply", "reply", |m| frames::reply(m, words)), npu.get("irq"), request.dropped)
     });
 
-    let replies =
-        async_fifo(m, "replies", replies, core_side, serial_side, FIFO_DEPTH, SYNC_STAGES);
+    let replies = crossing(m, "replies", replies, core_side, serial_side);
     m.in_domain(serial, |m| {
         let bytes = m.module("slip_encoder", "encoder", |m| slip::encode(m, replies));
         let tx =
@@ -65,7 +65,24 @@ pub(crate) fn top(m: &mut Module, board: &Board) {
     });
 }
 
+/// An instance, like the npu, since the FIFO is a block with a bench of its own.
+fn crossing(
+    m: &mut Module,
+    name: &str,
+    tokens: Stream<Token>,
+    from: Domain,
+    to: Domain,
+) -> Stream<Token> {
+    let mut crossed = None;
+    m.instance("crossing", name, |m| {
+        crossed = Some(async_fifo(m, "fifo", tokens, from, to, FIFO_DEPTH, SYNC_STAGES));
+    });
+    crossed.expect("an instance is built at once")
+}
+
 /// A domain with a synchronous reset that covers every pulse of `reset_n`, however short.
+///
+/// It lasts two cycles or more, so a register that only follows another needs no reset.
 fn domain(m: &mut Module, name: &str, clock: Signal, reset_n: Signal) -> Domain {
     let high = m.constant(1, 1);
     let released = m.in_domain(Domain::with_async_reset(clock, reset_n), |m| {

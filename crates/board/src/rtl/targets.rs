@@ -9,7 +9,7 @@ use lacuna_hdl::{Module, Pins, Signal, any, one_hot_select};
 pub(super) fn connect(m: &mut Module, board: &Board, npu: &Pins, access: &Access) {
     let identity = access.address.bit(0).mux(m.constant(32, board.memory_bytes), IDENTITY);
     let answers = [
-        (m.flag("identified", access.starts(Space::Board)), identity),
+        (m.reg("identified", access.starts(Space::Board)), identity),
         m.module("lite_manager", "lite_manager", |m| registers(m, npu, access)),
         m.module("memory", "memory", |m| memory(m, board.memory_bytes, npu, access)),
     ];
