@@ -4,7 +4,7 @@ from functools import partial
 
 from product import SMALL_NPU, Lacuna, arguments, on_all_cores, run, scratch
 
-QUICK = ["skid-buffer", "sync-fifo", "async-fifo", "csc-encoder", "strided-reader"]
+QUICK = ["skid-buffer", "sync-fifo", "async-fifo", "csc-encoder", "strided-reader", "fir"]
 
 # Blocks whose default netlist would take Verilator too long to compile.
 REDUCED = {

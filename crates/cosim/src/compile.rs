@@ -12,9 +12,10 @@ pub(crate) const HEADER: &str = "Vtop.h";
 pub(crate) const LINT: &str = "lint.txt";
 
 /// Short functions compile three times as fast as one long one, and run no slower.
+/// Verilator 5.006 gets some trees of AND, OR and XOR wrong when it merges them, as in `fir`'s gates.
 const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 -Wall -Wno-DECLFILENAME -Wno-fatal \
     --x-assign fast --x-initial unique --no-timing --timescale-override 1ps/1ps --output-split 0 \
-    --output-split-cfuncs 500";
+    --output-split-cfuncs 500 -fno-const-bit-op-tree";
 const CXX_FLAGS: &str =
     "-std=c++17 -w -fPIC -fvisibility=hidden -fno-stack-protector -DVM_COVERAGE=0 -DVM_SC=0";
 
