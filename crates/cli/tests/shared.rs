@@ -2,7 +2,10 @@
 
 #[path = "cli/support.rs"]
 mod support;
+#[path = "cli/terminal.rs"]
+mod terminal;
 
+use lacuna_board::{Board, SimulatedLine};
 use std::path::{Path, PathBuf};
 use support::{Run, Scratch, repository};
 
@@ -52,6 +55,32 @@ exact_within_budget! {
     dscnn: 45_000.0,
     mobilenet: 100_000.0,
     autoencoder: 36_000.0,
+}
+
+/// The default board, but for a faster UART.
+#[test]
+#[ignore = "needs ../shared"]
+fn dscnn_runs_on_the_simulated_board() {
+    let (board, mut sim) = lacuna_block::testing::start::<Board>(&["uart_divisor=4"]);
+    let mut line = SimulatedLine::new(&board, &mut sim, 5).unwrap();
+    let (scratch, model) = (Scratch::new(), model("dscnn"));
+    let first_sample = |suffix: &str| {
+        let samples = lacuna_data::read_array(model.with_extension(suffix)).unwrap();
+        let bytes = samples.le_bytes();
+        bytes[..bytes.len() / samples.shape()[0]].to_vec()
+    };
+    std::fs::write(scratch.path("x.bin"), first_sample("input.npy")).unwrap();
+    let mut command = scratch.command();
+    command.arg("run").arg(&model).args([
+        "--input",
+        "x.bin",
+        "--output",
+        "y.bin",
+        "--timeout",
+        "600",
+    ]);
+    terminal::on_terminal(command, |request| terminal::reply(&mut line, request)).succeeds();
+    assert_eq!(std::fs::read(scratch.path("y.bin")).unwrap(), first_sample("expected.npy"));
 }
 
 #[test]

@@ -25,6 +25,12 @@ pub(super) fn damage(_: &Board, line: &mut SimulatedLine, random: &mut Random) -
     ensure(exchange(line, &damaged.concat())?.is_empty(), "a damaged frame was answered")?;
     ensure(line.sim.peek("bad_frame") == 1, "bad_frame missed a damaged frame")?;
 
+    for length in 1..=5 {
+        ensure(exchange(line, &frame(&body(9, 111)))? == done, "a repeat was not acknowledged")?;
+        line.send(&[vec![1; length], vec![END; 3]].concat())?;
+        ensure(line.sim.peek("bad_frame") == 1, "bad_frame missed some stray bytes")?;
+    }
+
     let mut link = Link::new(Lossy { line, sent: 0 });
     ensure(link.read(Space::Memory, 8, 1)? == [111], "a repeated or damaged write took effect")?;
     let data = words(random, 5);

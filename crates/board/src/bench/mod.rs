@@ -26,7 +26,7 @@ pub(crate) fn verify(board: &Board, sim: &mut Sim) -> Result<()> {
         (mistuned_host, 13 * board.uart_divisor as u64),
         (resets, 17),
         (resets, 61),
-        (models, 23),
+        (models, 3),
     ];
     for (phase, core_cycles) in phases {
         let mut random = sim.random();

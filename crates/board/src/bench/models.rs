@@ -13,6 +13,8 @@ use lacuna_tflite::{Graph, random, reference};
 const MODEL_BYTES: u32 = 3000;
 /// More than this takes several bursts.
 const BURST_BYTES: usize = 256;
+/// Enough for the bridge to meet the npu's few write beats.
+const CONTENDED_RUNS: usize = 6;
 
 /// A random model that computes something, placed at the top of the memory.
 fn small_model(board: &Board, random: &mut Random) -> (Graph, Image) {
@@ -49,17 +51,41 @@ pub(super) fn models(board: &Board, line: &mut SimulatedLine, random: &mut Rando
     let equal = outputs.all(|(region, values)| golden[region.tensor].as_ref() == Some(values));
     ensure(equal, "an output differs from the golden model")?;
 
-    // The same again, while the bridge takes cycles from the npu to read the program back.
     let link = &mut device.link;
-    link.write(Space::Registers, CONTROL.offset, &[START.value])?;
-    let program = link.read(Space::Memory, manifest.base, 64)?;
-    ensure(
-        to_bytes(&program).iter().zip(&image.bytes).all(|(a, b)| a == b),
-        "a read during a run is wrong",
-    )?;
-    ensure(final_status(link)? == DONE.value, "a run failed while the bridge read the memory")?;
+    for round in 0..CONTENDED_RUNS {
+        contended_run(link, &image, &inference.outputs, round)?;
+    }
     write_outside(board, link, &image, random)?;
     ensure(link.retries == 0, "a request was lost on a clean line")
+}
+
+/// The same run again, while the bridge takes cycles from the npu to read the program back.
+fn contended_run<L: Line>(
+    link: &mut Link<L>,
+    image: &Image,
+    outputs: &[Vec<i8>],
+    delay: usize,
+) -> Outcome {
+    let manifest = &image.manifest;
+    let written = || manifest.outputs.iter().zip(outputs);
+    for (region, _) in written() {
+        link.write(Space::Memory, region.address, &vec![!0; region.bytes.div_ceil(4)])?;
+    }
+    link.write(Space::Registers, CONTROL.offset, &[START.value])?;
+    link.line.send(&vec![END; delay])?;
+    let program = to_words(&image.bytes);
+    let program = &program[..program.len().min(MOST_WORDS)];
+    let status = final_status(link, |link| {
+        let read = link.read(Space::Memory, manifest.base, program.len())?;
+        ensure(read == program, "a read during a run is wrong")
+    })?;
+    ensure(status == DONE.value, "a run failed while the bridge read the memory")?;
+    for (region, values) in written() {
+        let read = to_bytes(&link.read(Space::Memory, region.address, region.bytes.div_ceil(4))?);
+        let equal = values.iter().zip(read).all(|(&value, byte)| value as u8 == byte);
+        ensure(equal, "the bridge's reads changed a run's output")?;
+    }
+    Ok(())
 }
 
 /// Moves the image up until its last output starts where the memory ends.
@@ -79,13 +105,17 @@ fn write_outside<L: Line>(
     link.write(Space::Memory, 0, &kept)?;
     link.write(Space::Registers, BASE.offset, &[base])?;
     link.write(Space::Registers, CONTROL.offset, &[START.value])?;
-    let error = final_status(link)? >> ERROR_SHIFT;
+    let error = final_status(link, |_| Ok(()))? >> ERROR_SHIFT;
     ensure(error == BUS.value, "a write outside the memory was no bus error")?;
     ensure(link.read(Space::Memory, 0, kept.len())? == kept, "a write outside changed the memory")
 }
 
-fn final_status<L: Line>(link: &mut Link<L>) -> Result<u32, crate::Error> {
+fn final_status<L: Line>(
+    link: &mut Link<L>,
+    meanwhile: impl Fn(&mut Link<L>) -> Outcome,
+) -> Result<u32, crate::Error> {
     for _ in 0..1000 {
+        meanwhile(link)?;
         let status = link.read(Space::Registers, STATUS.offset, 1)?[0];
         if status != BUSY.value {
             return Ok(status);

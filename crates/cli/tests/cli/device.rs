@@ -1,38 +1,12 @@
 //! `run --device`, on pseudo-terminals.
 
 use crate::support::{Run, Scratch, repository};
+use crate::terminal::{on_terminal, reply};
 use lacuna_block::testing;
-use lacuna_board::{Board, Line, SimulatedLine};
-use serial2::SerialPort;
-use std::os::fd::AsRawFd;
-use std::time::Duration;
+use lacuna_board::{Board, SimulatedLine};
 
 const NPU: [&str; 5] = ["lanes=2", "cols=2", "lookahead=1", "weight_slices=16", "sram_kib=2"];
 const CASES: &str = "crates/tflite/tests/cases";
-
-/// Runs a recorded model on a pseudo-terminal, whose other end `answer` plays.
-fn run_on_terminal(
-    scratch: &Scratch,
-    case: &str,
-    options: &str,
-    mut answer: impl FnMut(&[u8]) -> Vec<u8>,
-) -> Run {
-    let (mut far, near) = SerialPort::pair().unwrap();
-    far.set_read_timeout(Duration::from_millis(20)).unwrap();
-    let port = std::fs::read_link(format!("/dev/fd/{}", near.as_raw_fd())).unwrap();
-    let mut command = run_case(scratch, case, options);
-    command.arg("--device").arg(port);
-    std::thread::scope(|scope| {
-        let run = scope.spawn(|| Run::of(&mut command));
-        let mut request = [0; 4096];
-        while !run.is_finished() {
-            if let Ok(count) = far.read(&mut request) {
-                far.write_all(&answer(&request[..count])).unwrap();
-            }
-        }
-        run.join().unwrap()
-    })
-}
 
 fn run_case(scratch: &Scratch, case: &str, options: &str) -> std::process::Command {
     let file = |suffix: &str| repository(&format!("{CASES}/{case}.{suffix}"));
@@ -48,16 +22,12 @@ fn a_model_runs_on_the_simulated_board() {
     let settings = [&NPU[..], &["memory_kib=4", "uart_divisor=4", "axi_width=32"]].concat();
     let (board, mut sim) = testing::start::<Board>(&settings);
     let mut line = SimulatedLine::new(&board, &mut sim, 20).unwrap();
-    let mut board = |request: &[u8]| {
-        line.send(request).unwrap();
-        let replies = std::iter::from_fn(|| Some(line.receive().unwrap()));
-        replies.take_while(|bytes| !bytes.is_empty()).flatten().collect()
-    };
+    let mut board = |request: &[u8]| reply(&mut line, request);
     let (scratch, case) = (Scratch::new(), "003-depthwise");
     let options = format!("--timeout 60 --set {}", NPU.join(" --set "));
 
     let with_output = format!("{options} --output board.npy --json");
-    let report = run_on_terminal(&scratch, case, &with_output, &mut board).json();
+    let report = on_terminal(run_case(&scratch, case, &with_output), &mut board).json();
     assert_eq!(report["backend"], "device");
     assert!(report["layers"][1]["cycles"].as_f64().unwrap() > 100.0, "{report}");
     Run::of(&mut run_case(&scratch, case, "--backend model --output model.npy")).succeeds();
@@ -66,17 +36,22 @@ fn a_model_runs_on_the_simulated_board() {
     assert_eq!(on_board.unwrap(), on_model.unwrap());
 
     let other_npu = format!("{options} --set cols=4");
-    run_on_terminal(&scratch, case, &other_npu, &mut board).fails(2, "lanes=2 cols=2");
-    run_on_terminal(&scratch, "177-dense", &format!("{options} --output out.npz"), &mut board)
-        .fails(2, "memory_kib=");
+    on_terminal(run_case(&scratch, case, &other_npu), &mut board).fails(2, "lanes=2 cols=2");
+    on_terminal(
+        run_case(&scratch, "177-dense", &format!("{options} --output out.npz")),
+        &mut board,
+    )
+    .fails(2, "memory_kib=");
     assert!(!scratch.path("out.npz").exists());
 }
 
 #[test]
 fn a_port_without_a_board_is_an_error() {
     let (scratch, case) = (Scratch::new(), "047-plain-slice");
-    run_on_terminal(&scratch, case, "--timeout 0.01", |_| vec![]).fails(2, "no answer in 4 tries");
-    run_on_terminal(&scratch, case, "--timeout 0.5", <[u8]>::to_vec).fails(2, "no intact answer");
+    on_terminal(run_case(&scratch, case, "--timeout 0.01"), |_| vec![])
+        .fails(2, "no answer in 4 tries");
+    on_terminal(run_case(&scratch, case, "--timeout 0.5"), <[u8]>::to_vec)
+        .fails(2, "no intact answer");
 
     scratch.write("notes.txt", "kept");
     for (options, cause) in [

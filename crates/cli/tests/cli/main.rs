@@ -16,4 +16,5 @@ mod setup;
 mod stored;
 mod support;
 mod synth;
+mod terminal;
 mod wave;
