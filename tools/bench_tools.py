@@ -6,6 +6,7 @@ Usage: bench_tools.py LACUNA MODELS OTHER-MODELS
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,8 @@ from tflite_micro.python.tflite_micro import runtime
 
 PAGE = Path("docs/performance.md")
 ONE_THREAD = {"RAYON_NUM_THREADS": "1"}
+RATE_SAMPLES = 24
+RATE_ROUNDS = 3
 
 
 class Cost(NamedTuple):
@@ -62,13 +65,26 @@ def start_up(lacuna: str, models: Path, scratch: Path) -> list[list[str]]:
     ]
 
 
-def simulation(lacuna: str, models: Path) -> list[list[str]]:
-    resnet = models / "resnet8.tflite"
+def repeated_samples(model: Path, count: int, path: Path) -> np.ndarray:
+    samples = np.load(model.with_suffix(".input.npy"))
+    samples = np.resize(samples, (count, *samples.shape[1:]))
+    np.save(path, samples)
+    return samples
+
+
+def simulation(lacuna: str, models: Path, scratch: Path) -> list[list[str]]:
+    resnet = Path(shutil.copy(models / "resnet8.tflite", scratch))
+    repeated_samples(models / resnet.name, RATE_SAMPLES, resnet.with_suffix(".input.npy"))
     check = [sys.executable, "sim/check_standalone.py", "--lacuna", lacuna, str(resnet)]
-    bare = float(re.findall(r"([\d,]+) cycles a second", measure(check).output)[0].replace(",", ""))
-    ours = measure(run_command(lacuna, resnet, "--json"), ONE_THREAD)
-    report = json.loads(ours.output)
-    rate = report["cycles"] * report["samples"] / ours.seconds
+    bare = rate = 0.0
+    for _ in range(RATE_ROUNDS):
+        printed = measure([*check, "--samples", str(RATE_SAMPLES)]).output
+        bare = max(
+            bare, float(re.findall(r"([\d,]+) cycles a second", printed)[0].replace(",", ""))
+        )
+        ours = measure(run_command(lacuna, resnet, "--json"), ONE_THREAD)
+        report = json.loads(ours.output)
+        rate = max(rate, report["cycles"] * report["samples"] / ours.seconds)
 
     command = [lacuna, "run", str(models / "dscnn.tflite"), "--json"]
     command += ["--input", str(models / "dscnn.testset.npy")]
@@ -76,7 +92,7 @@ def simulation(lacuna: str, models: Path) -> list[list[str]]:
     report = json.loads(many.output)
     return [
         [
-            "`run` on resnet8, one thread, start-up included",
+            f"`run` on {RATE_SAMPLES} samples of resnet8, one thread, start-up included; best of {RATE_ROUNDS}",
             f"{rate:,.0f} cycles a second, {rate / bare:.0%} of the bare C++ loop in `sim/standalone`",
         ],
         [
@@ -87,9 +103,7 @@ def simulation(lacuna: str, models: Path) -> list[list[str]]:
 
 
 def golden_model(lacuna: str, model: Path, scratch: Path) -> list[str]:
-    samples = np.load(model.with_suffix(".input.npy"))
-    samples = np.resize(samples, (200, *samples.shape[1:]))
-    np.save(scratch / "many.npy", samples)
+    samples = repeated_samples(model, 200, scratch / "many.npy")
     command = [lacuna, "run", str(model), "--input", str(scratch / "many.npy")]
     ours = measure([*command, "--backend", "model"], ONE_THREAD).cpu_seconds
     interpreter = runtime.Interpreter.from_bytes(model.read_bytes(), arena_size=1 << 20)
@@ -123,7 +137,7 @@ def scaling(lacuna: str, folder: Path, scratch: Path) -> list[list[str]]:
 def main(lacuna: str, models: Path, other_models: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        rows = start_up(lacuna, models, scratch) + simulation(lacuna, models)
+        rows = start_up(lacuna, models, scratch) + simulation(lacuna, models, scratch)
         rows += [golden_model(lacuna, models / f"{name}.tflite", scratch) for name in MLPERF_TINY]
         rows += scaling(lacuna, other_models, scratch)
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text("utf-8"))

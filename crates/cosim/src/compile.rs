@@ -11,11 +11,10 @@ pub(crate) const LIBRARY: &str = "model.so";
 pub(crate) const HEADER: &str = "Vtop.h";
 pub(crate) const LINT: &str = "lint.txt";
 
-/// Short functions compile three times as fast as one long one, and run no slower.
 /// Verilator 5.006 gets some trees of AND, OR and XOR wrong when it merges them, as in `fir`'s gates.
 const VERILATOR_FLAGS: &str = "--cc --prefix Vtop --Mdir obj -O3 -Wall -Wno-DECLFILENAME -Wno-fatal \
     --x-assign fast --x-initial unique --no-timing --timescale-override 1ps/1ps --output-split 0 \
-    --output-split-cfuncs 500 -fno-const-bit-op-tree";
+    -fno-const-bit-op-tree";
 const CXX_FLAGS: &str =
     "-std=c++17 -w -fPIC -fvisibility=hidden -fno-stack-protector -DVM_COVERAGE=0 -DVM_SC=0";
 
@@ -28,6 +27,8 @@ const LARGE_DESIGN_BYTES: usize = 60_000;
 /// For a large design. `-O2` runs a fifth faster and takes over twice as long to build, which
 /// suits users' long runs but not tests.
 const LARGE_OPTIMISATION: &str = if cfg!(debug_assertions) { "-O1" } else { "-O2" };
+/// Statements in a function. Long ones run a fifth faster, and take twice as long to build.
+const FUNCTION_LENGTH: &str = if cfg!(debug_assertions) { "500" } else { "20000" };
 /// What the precompiled header is built with. GCC 12 can crash if it meets another level.
 const HEADER_OPTIMISATION: &str = "-O1";
 
@@ -140,7 +141,7 @@ fn write(path: &Path, text: &str) -> Result<()> {
 /// The cache folder that holds the design's library, header and lint report.
 pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
-    let options = format!("{:?} {:?} {VERILATOR_FLAGS}", build.top, build.waves);
+    let options = format!("{:?} {:?} {VERILATOR_FLAGS} {FUNCTION_LENGTH}", build.top, build.waves);
     let key =
         [versions()?, shim::TEMPLATE, SYSTEM_TASKS, LARGE_OPTIMISATION, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
@@ -174,6 +175,7 @@ fn verilate(build: &Build, folder: &Path) -> Result<()> {
     write(&folder.join("design.v"), &build.verilog)?;
     let mut verilator = Command::new("verilator");
     verilator.current_dir(folder).args(VERILATOR_FLAGS.split_whitespace()).arg("design.v");
+    verilator.args(["--output-split-cfuncs", FUNCTION_LENGTH]);
     if let Some(top) = &build.top {
         verilator.args(["--top-module", top]);
     }

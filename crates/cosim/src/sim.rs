@@ -94,7 +94,6 @@ impl Sim {
     }
 
     /// Sets an input from little-endian bytes. Missing bits are zero; extra ones are dropped.
-    #[inline]
     pub fn set_bytes(&mut self, port: Port, value: &[u8]) {
         let storage = &mut self.instance.bytes(port.index)[..port.width.div_ceil(8)];
         let given = value.len().min(storage.len());
@@ -105,7 +104,7 @@ impl Sim {
     }
 
     /// Sets an input to the low bits of `value`.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, port: Port, value: impl Into<u64>) {
         let value = value.into();
         if port.width <= 8 {
@@ -133,9 +132,10 @@ impl Sim {
         self.get_bytes(port).iter().take(8).rev().fold(0, |high, &byte| high << 8 | u64::from(byte))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_high(&mut self, port: Port) -> bool {
-        self.get_bytes(port)[0] & 1 == 1
+        self.settle();
+        self.instance.bytes(port.index)[0] & 1 == 1
     }
 
     pub fn get_word(&mut self, port: Port) -> Word {

@@ -89,6 +89,8 @@ pub struct AxiMemory {
     /// Write beats that came before their address: data, strobes and last.
     beats: VecDeque<(Vec<u8>, u64, bool)>,
     willing: [bool; 5],
+    /// Nothing is under way, and the ports are as an idle memory at full pace leaves them.
+    resting: bool,
     random: Random,
 }
 
@@ -126,6 +128,7 @@ impl AxiMemory {
             acknowledgements: VecDeque::new(),
             beats: VecDeque::new(),
             willing: [true; 5],
+            resting: false,
             random,
         }
     }
@@ -168,7 +171,16 @@ impl AxiMemory {
         }
     }
 
+    #[inline]
     pub fn drive(&mut self, sim: &mut Sim) {
+        let eager = self.pace == Pace::Full && !self.waits_for_write_data;
+        if !(self.resting && eager) {
+            self.offer(sim);
+            self.resting = eager && self.is_idle();
+        }
+    }
+
+    fn offer(&mut self, sim: &mut Sim) {
         self.willing = self.willing.map(|last| self.pace.next(last, &mut self.random));
         let [ar, aw, w, r, b] = self.willing;
         let data_seen =
@@ -200,7 +212,15 @@ impl AxiMemory {
         }
     }
 
+    #[inline]
     pub fn sample(&mut self, sim: &mut Sim) -> Result<()> {
+        self.resting &= !(sim.is_high(self.ar.valid)
+            || sim.is_high(self.aw.valid)
+            || sim.is_high(self.w.valid));
+        if self.resting { Ok(()) } else { self.transfer(sim) }
+    }
+
+    fn transfer(&mut self, sim: &mut Sim) -> Result<()> {
         let step = self.beat_bytes();
         if self.r.sample(sim) {
             let burst = &mut self.reads[0];
