@@ -26,6 +26,7 @@ CONFIGURATIONS = {
     "booth": ["radix=4"],
     "fir": ["parallel=16 serial=1"],
     "nfu": ["n=4"],
+    "pe-array": ["pes=2"],
 }
 # Defaults with more multipliers than the part has DSPs.
 TOO_LARGE = {"nfu"}

@@ -94,7 +94,11 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
 
     let seeds = match options.goal {
         Goal::Area => vec![None],
-        _ => options.seeds.iter().copied().map(Some).collect(),
+        // The placer for large designs never ends on one that does not fit, so those are packed first.
+        _ => {
+            let packing = is_large(&netlist).then_some(None);
+            packing.into_iter().chain(options.seeds.iter().copied().map(Some)).collect()
+        }
     };
     let aliases = match options.target {
         Target::Ice40 => ice40::register_names(&netlist.join(NETLIST))?,
