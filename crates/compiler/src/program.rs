@@ -221,12 +221,7 @@ impl Program {
                     (parameters, weights)
                 }
             };
-            (header.leading_words, header.weight_words) =
-                (leading.len() as i64, weights.len() as i64);
-            let body = || leading.iter().chain(&weights).copied();
-            header.payload_check = checksum(body()).into();
-            header.header_check = (fold(header.encode()[0]) ^ HEADER_FOLD).into();
-            bytes.extend(header.encode().into_iter().chain(body()).flat_map(u64::to_le_bytes));
+            bytes.extend(header.packet(&leading, &weights).into_iter().flat_map(u64::to_le_bytes));
         }
         bytes.resize(size, 0);
         bytes

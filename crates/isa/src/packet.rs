@@ -32,6 +32,17 @@ layout! {
     }
 }
 
+impl Header {
+    /// The whole packet: this header, with its counts and checks filled in, and the words.
+    pub fn packet(mut self, leading: &[u64], weights: &[u64]) -> Vec<u64> {
+        let body = || leading.iter().chain(weights).copied();
+        (self.leading_words, self.weight_words) = (leading.len() as i64, weights.len() as i64);
+        (self.header_check, self.payload_check) = (0, checksum(body()).into());
+        self.header_check = (fold(self.encode()[0]) ^ HEADER_FOLD).into();
+        self.encode().into_iter().chain(body()).collect()
+    }
+}
+
 /// The XOR of a word's four 16-bit parts, part `i` rotated left by `i`.
 pub fn fold(word: u64) -> u16 {
     (0..4).fold(0, |sum, part| sum ^ ((word >> (16 * part)) as u16).rotate_left(part))

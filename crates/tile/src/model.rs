@@ -105,25 +105,28 @@ fn rescale(sum: i32, column: &Column) -> i128 {
     high.signum() * ((high.abs() + divisor / 2) / divisor)
 }
 
-/// Cycles in which the multipliers work when data is always there. Each entry is given as the
-/// output it belongs to and its [`work`](Layer::work).
-pub(crate) fn issue_cycles(tile: &Tile, mut slices: Vec<(usize, Vec<bool>)>) -> u64 {
-    let (mut head, mut cycles) = (0, 0);
-    while head < slices.len() {
-        let (output, mut busy) = slices[head].clone();
-        let reachable = |slice: &&(usize, Vec<bool>)| slice.0 < output + tile.trees();
-        let visible = slices[head..].iter().take(tile.window()).take_while(reachable).count();
-        for (depth, pairing) in tile.options().into_iter().filter(|option| option.0 < visible) {
-            for (lane, busy) in busy.iter_mut().enumerate().filter(|(_, busy)| !**busy) {
-                let home = tile.partner(lane, pairing);
-                *busy = home.is_some_and(|home| std::mem::take(&mut slices[head + depth].1[home]));
+impl Tile {
+    /// Cycles in which the multipliers work when data is always there. Each slice is given as the
+    /// output it belongs to and the lanes that have something to multiply.
+    pub fn issue_cycles(&self, mut slices: Vec<(usize, Vec<bool>)>) -> u64 {
+        let (mut head, mut cycles) = (0, 0);
+        while head < slices.len() {
+            let (output, mut busy) = slices[head].clone();
+            let reachable = |slice: &&(usize, Vec<bool>)| slice.0 < output + self.trees();
+            let visible = slices[head..].iter().take(self.window()).take_while(reachable).count();
+            for (depth, pairing) in self.options().into_iter().filter(|option| option.0 < visible) {
+                for (lane, busy) in busy.iter_mut().enumerate().filter(|(_, busy)| !**busy) {
+                    let home = self.partner(lane, pairing);
+                    *busy =
+                        home.is_some_and(|home| std::mem::take(&mut slices[head + depth].1[home]));
+                }
             }
+            head += 1
+                + (1..visible).take_while(|depth| !slices[head + depth].1.contains(&true)).count();
+            cycles += 1;
         }
-        head +=
-            1 + (1..visible).take_while(|depth| !slices[head + depth].1.contains(&true)).count();
-        cycles += 1;
+        cycles
     }
-    cycles
 }
 
 #[cfg(test)]

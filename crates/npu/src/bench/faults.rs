@@ -107,6 +107,16 @@ pub(super) fn faults(bench: &mut Bench) -> Result<()> {
         bench.check(&case)?;
     }
 
+    // Sums that a reset cuts off must not reach the next run.
+    let graph = graphs::mean(&mut bench.random);
+    let mean = bench.required(graph)?;
+    let whole = bench.check(&mean)?.cycles;
+    for left in [120, 200] {
+        bench.interrupt(&mean, whole - left)?;
+        bench.host.reset(bench.sim)?;
+        bench.check(&mean)?;
+    }
+
     // A run ignores a second start and new settings.
     bench.interrupt(&case, 50)?;
     for [offset, value] in [

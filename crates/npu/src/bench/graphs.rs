@@ -94,6 +94,17 @@ impl<'a> Chain<'a> {
         )
     }
 
+    /// Runs the last operator a second time, for a second output.
+    fn twice(mut self) -> Self {
+        let (mut node, output) =
+            (self.graph.nodes[self.graph.nodes.len() - 1].clone(), self.latest().clone());
+        (node.index, node.output) = (node.index + 1, node.output + 1);
+        self.graph.outputs.push(node.output);
+        self.graph.nodes.push(node);
+        self.graph.tensors.push(output);
+        self
+    }
+
     fn transpose(self, permutation: &[usize]) -> Self {
         let shape: Vec<usize> = permutation.iter().map(|&axis| self.latest().shape[axis]).collect();
         self.then("TRANSPOSE", Op::Transpose { permutation: permutation.to_vec() }, &shape)
@@ -145,6 +156,26 @@ pub(super) fn crop(target: &Target, random: &mut Random) -> Graph {
     let size = vec![1, rows, 430, 24];
     let slice = Op::Slice { begin: vec![0, 0, 3, 5], step: vec![1; 4], size: size.clone() };
     Chain::new(random, &[1, rows, 440, 40]).then("STRIDED_SLICE", slice, &size).graph
+}
+
+pub(super) fn mean(random: &mut Random) -> Graph {
+    Chain::new(random, &[1, 16, 16, 8]).mean().graph
+}
+
+/// The input added to itself.
+pub(super) fn doubling(random: &mut Random, bytes: usize) -> Graph {
+    Chain::new(random, &[1, bytes]).shortcut().graph
+}
+
+/// The input beside itself in a tensor too large for the SRAM, so that the DMA writes rows that
+/// start and end at every byte of a word, between bytes already written.
+pub(super) fn interleaving(target: &Target, random: &mut Random) -> Graph {
+    let rows = 2 + target.sram_bytes.min(128 << 10) / (3 * 37);
+    let concat = Op::Concat { axis: 1 };
+    let mut graph =
+        Chain::new(random, &[rows, 37]).then("CONCATENATION", concat, &[rows, 3 * 37]).graph;
+    graph.nodes[0].inputs = vec![0; 3];
+    graph
 }
 
 /// Three layers that use the engine, the vector unit and several bursts each way.
@@ -201,7 +232,7 @@ pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
     vec![
         // More weights to a sum than the engine holds: streamed for one position, parked for more.
         dense(random, 1, deep, target.cols + 1),
-        Chain::new(random, &[1, 3, 4, deep.div_ceil(9)]).conv(3, 1, target.cols + 1).graph,
+        Chain::new(random, &[1, 3, 4, deep.div_ceil(9)]).conv(3, 1, target.cols + 1).twice().graph,
         // Weights that arrive faster than they are used, for taps of several chunks each.
         Chain::new(random, &[1, 6, 6, 64])
             .dilated(target.cols * (1 + 2 * deep / 576).min(20))

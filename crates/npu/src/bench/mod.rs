@@ -4,6 +4,8 @@
 mod directed;
 mod faults;
 mod graphs;
+mod packets;
+mod rates;
 mod registers;
 
 use crate::{Host, Inference, Npu, first_difference, model_outputs};
@@ -105,7 +107,10 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     let mut bench = Bench::new(npu, sim)?;
     registers::identity(&mut bench)?;
     registers::counters(&mut bench)?;
-    for make in [graphs::rescale_corners, graphs::crop] {
+    rates::skipping(&mut bench)?;
+    rates::vector(&mut bench)?;
+    packets::bare_weights(&mut bench)?;
+    for make in [graphs::rescale_corners, graphs::crop, graphs::interleaving] {
         let graph = make(npu.target(), &mut bench.random);
         let case = bench.required(graph)?;
         bench.check(&case)?;

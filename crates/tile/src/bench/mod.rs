@@ -6,7 +6,7 @@ mod driver;
 mod stimulus;
 
 use crate::Tile;
-use crate::model::{Column, Layer, issue_cycles};
+use crate::model::{Column, Layer};
 use driver::{Counts, Driver, Group};
 use lacuna_cosim::{Pace, Result, Sim};
 use stimulus::{Style, group, layer, plain_layer, short_groups};
@@ -79,7 +79,7 @@ fn check_timing(driver: &mut Driver, sim: &mut Sim) -> Result<()> {
     sim.expect_eq(
         "the work done",
         counts,
-        Counts { cycles: phases * issue_cycles(tile, work), products: phases * products },
+        Counts { cycles: phases * tile.issue_cycles(work), products: phases * products },
     )
 }
 

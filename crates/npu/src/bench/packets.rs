@@ -1,0 +1,42 @@
+//! Packets that the compiler writes only for very large layers.
+
+use super::{Bench, graphs};
+use lacuna_cosim::Result;
+use lacuna_isa::Header;
+
+/// A layer whose weights come in a packet of their own, with no leading words.
+pub(super) fn bare_weights(bench: &mut Bench) -> Result<()> {
+    // The added header takes a word of padding, which not every program has.
+    for outputs in 1..=64 {
+        let graph = graphs::dense(&mut bench.random, 2, 8 + outputs, outputs);
+        let mut case = bench.required(graph)?;
+        let program = &mut case.image.bytes[..case.image.manifest.program_bytes as usize];
+        let words = program.as_chunks_mut::<8>().0;
+        let split = split_off_weights(words.iter().copied().map(u64::from_le_bytes).collect());
+        if split.len() <= words.len() {
+            words.iter_mut().zip(split).for_each(|(bytes, word)| *bytes = word.to_le_bytes());
+            return bench.check(&case).map(drop);
+        }
+    }
+    Err(bench.sim.failure("no test program has room for another packet"))
+}
+
+/// The program without its padding, and with the first packet that has weights cut in two.
+fn split_off_weights(program: Vec<u64>) -> Vec<u64> {
+    let (mut result, mut rest) = (vec![program[0]], &program[1..]);
+    let mut is_split = false;
+    loop {
+        let header = Header::decode(|_, low, width| (rest[0] >> low) as i64 & ((1 << width) - 1));
+        let (leading, after) = rest[1..].split_at(header.leading_words as usize);
+        let (weights, after) = after.split_at(header.weight_words as usize);
+        if weights.is_empty() || std::mem::replace(&mut is_split, true) {
+            result.extend(header.packet(leading, weights));
+        } else {
+            result.extend([header.packet(leading, &[]), header.packet(&[], weights)].concat());
+        }
+        if header.is_final == 1 {
+            return result;
+        }
+        rest = after;
+    }
+}
