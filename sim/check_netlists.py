@@ -11,6 +11,10 @@ REDUCED = {
     "npu": SMALL_NPU,
     "board": (*SMALL_NPU, "memory_kib=4", "uart_divisor=4"),
     "tile": ("lanes=4", "cols=2", "lookahead=2", "weight_slices=16"),
+    "pe-array": ("pes=2", "rows=2", "cols=2"),
+    "eie": ("pes=2",),
+    "fft": ("points=16", "width=8", "twiddle_width=8"),
+    "nfu": ("n=2",),
 }
 
 # Yosys's `synth` without memory_map: RAMs stay arrays, as they stay block RAMs on an FPGA.

@@ -28,8 +28,8 @@ CONFIGURATIONS = {
     "nfu": ["n=4"],
     "pe-array": ["pes=2"],
 }
-# Defaults with more multipliers than the part has DSPs.
-TOO_LARGE = {"nfu"}
+# Defaults that do not fit the part.
+TOO_LARGE = {"nfu", "pe-array"}
 
 Report = dict[str, Any]
 

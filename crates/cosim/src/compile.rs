@@ -27,10 +27,14 @@ const LARGE_DESIGN_BYTES: usize = 60_000;
 /// For a large design. `-O2` runs a fifth faster and takes over twice as long to build, which
 /// suits users' long runs but not tests.
 const LARGE_OPTIMISATION: &str = if cfg!(debug_assertions) { "-O1" } else { "-O2" };
-/// Statements in a function. Long ones run a fifth faster, and take twice as long to build.
-const FUNCTION_LENGTH: &str = if cfg!(debug_assertions) { "500" } else { "20000" };
 /// What the precompiled header is built with. GCC 12 can crash if it meets another level.
 const HEADER_OPTIMISATION: &str = "-O1";
+
+/// Statements in a function. Long ones run a fifth faster and take twice as long to build, or far
+/// longer still for megabytes of gates.
+fn function_length(build: &Build) -> &'static str {
+    if cfg!(debug_assertions) || build.verilog.len() > 1 << 20 { "500" } else { "20000" }
+}
 
 fn compiler() -> Command {
     Command::new(std::env::var_os("CXX").filter(|name| !name.is_empty()).unwrap_or("c++".into()))
@@ -141,7 +145,8 @@ fn write(path: &Path, text: &str) -> Result<()> {
 /// The cache folder that holds the design's library, header and lint report.
 pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
-    let options = format!("{:?} {:?} {VERILATOR_FLAGS} {FUNCTION_LENGTH}", build.top, build.waves);
+    let length = function_length(build);
+    let options = format!("{:?} {:?} {VERILATOR_FLAGS} {length}", build.top, build.waves);
     let key =
         [versions()?, shim::TEMPLATE, SYSTEM_TASKS, LARGE_OPTIMISATION, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
@@ -175,7 +180,7 @@ fn verilate(build: &Build, folder: &Path) -> Result<()> {
     write(&folder.join("design.v"), &build.verilog)?;
     let mut verilator = Command::new("verilator");
     verilator.current_dir(folder).args(VERILATOR_FLAGS.split_whitespace()).arg("design.v");
-    verilator.args(["--output-split-cfuncs", FUNCTION_LENGTH]);
+    verilator.args(["--output-split-cfuncs", function_length(build)]);
     if let Some(top) = &build.top {
         verilator.args(["--top-module", top]);
     }
