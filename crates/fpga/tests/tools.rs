@@ -107,3 +107,16 @@ fn replicas_are_not_merged() {
         assert_eq!(report.area.ffs, flip_flops);
     }
 }
+
+#[test]
+#[ignore = "needs yosys and nextpnr-ice40"]
+fn a_large_design_that_does_not_fit_is_never_placed() {
+    let mut m = Module::new("long_delay");
+    m.clock_and_reset();
+    let first = m.input("first", 64);
+    let last = (0..320).fold(first, |value, stage| m.reg(&format!("stage_{stage}"), value));
+    m.output("last", last);
+    let (circuit, options) = (Circuit::of(&m.finish().unwrap()), Options::new(Target::Ice40));
+    let error = implement(&circuit, &options, &|step| assert!(!step.contains("routing")));
+    assert!(error.unwrap_err().to_string().contains("logic cells, of"));
+}
