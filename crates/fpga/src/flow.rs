@@ -92,11 +92,12 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
         ..Report::default()
     };
 
+    let large = options.goal != Goal::Area && is_large(&netlist);
     let seeds = match options.goal {
         Goal::Area => vec![None],
         // The placer for large designs never ends on one that does not fit, so those are packed first.
         _ => {
-            let packing = is_large(&netlist).then_some(None);
+            let packing = large.then_some(None);
             packing.into_iter().chain(options.seeds.iter().copied().map(Some)).collect()
         }
     };
@@ -106,7 +107,7 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
     };
     let mut layouts = Vec::new();
     for seed in seeds {
-        let layout = flow.place(&nextpnr, device, &netlist, seed)?;
+        let layout = flow.place(&nextpnr, device, &netlist, seed, large)?;
         let utilisation = utilisation(&layout);
         report.area = utilisation.area(device, ffs);
         report.exhausted = utilisation.exhausted(device);
@@ -184,6 +185,7 @@ impl Flow<'_> {
         device: &Device,
         netlist: &Path,
         seed: Option<u32>,
+        large: bool,
     ) -> Result<PathBuf> {
         let constraints = self.options.constraints.as_deref();
         let pin_file = format!("pins.{}", device.constraint_format);
@@ -192,7 +194,7 @@ impl Flow<'_> {
             Some(seed) => format!(" --seed {seed} --timing-allow-fail --report report.json"),
             None => " --pack-only".into(),
         };
-        let planned = seed.filter(|_| self.options.target == Target::Ecp5 && is_large(netlist));
+        let planned = seed.filter(|_| self.options.target == Target::Ecp5 && large);
         if planned.is_some() {
             line += " --placer static --router router2";
         }
