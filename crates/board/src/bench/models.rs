@@ -51,22 +51,22 @@ pub(super) fn models(board: &Board, line: &mut SimulatedLine, random: &mut Rando
     let equal = outputs.all(|(region, values)| golden[region.tensor].as_ref() == Some(values));
     ensure(equal, "an output differs from the golden model")?;
 
-    let link = &mut device.link;
     for round in 0..CONTENDED_RUNS {
-        contended_run(link, &image, &inference.outputs, round)?;
+        contended_run(&mut device, &image, &inference.outputs, round)?;
     }
+    let link = &mut device.link;
     write_outside(board, link, &image, random)?;
     ensure(link.retries == 0, "a request was lost on a clean line")
 }
 
 /// The same run again, while the bridge takes cycles from the npu to read the program back.
 fn contended_run<L: Line>(
-    link: &mut Link<L>,
+    device: &mut Device<L>,
     image: &Image,
     outputs: &[Vec<i8>],
     delay: usize,
 ) -> Outcome {
-    let manifest = &image.manifest;
+    let (manifest, link) = (&image.manifest, &mut device.link);
     let written = || manifest.outputs.iter().zip(outputs);
     for (region, _) in written() {
         link.write(Space::Memory, region.address, &vec![!0; region.bytes.div_ceil(4)])?;
@@ -81,9 +81,7 @@ fn contended_run<L: Line>(
     })?;
     ensure(status == DONE.value, "a run failed while the bridge read the memory")?;
     for (region, values) in written() {
-        let read = to_bytes(&link.read(Space::Memory, region.address, region.bytes.div_ceil(4))?);
-        let equal = values.iter().zip(read).all(|(&value, byte)| value as u8 == byte);
-        ensure(equal, "the bridge's reads changed a run's output")?;
+        ensure(device.tensor(region)? == *values, "the bridge's reads changed a run's output")?;
     }
     Ok(())
 }

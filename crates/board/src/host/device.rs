@@ -108,7 +108,7 @@ impl<'a, L: Line> Device<'a, L> {
         })
     }
 
-    fn tensor(&mut self, region: &Region) -> Result<Vec<i8>, Error> {
+    pub(crate) fn tensor(&mut self, region: &Region) -> Result<Vec<i8>, Error> {
         let words = self.link.read(Space::Memory, region.address, region.bytes.div_ceil(4))?;
         Ok(to_bytes(&words)[..region.bytes].iter().map(|&byte| byte as i8).collect())
     }
