@@ -60,7 +60,8 @@ pub fn timing_diagram<B: Block>(assignments: &[&str], ports: &[&str]) {
         description => format!("{name}{}", block.arguments()),
     }, { insta::assert_snapshot!(name, diagram.text()) });
 
-    let picture = package.join(format!("../../docs/blocks/{name}.svg"));
+    let pages = package.ancestors().map(|folder| folder.join("docs/blocks")).find(|p| p.is_dir());
+    let picture = pages.expect("no docs/blocks above this package").join(format!("{name}.svg"));
     if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
         or_panic(std::fs::write(&picture, diagram.svg()));
     }

@@ -33,10 +33,11 @@ fn completions_know_the_options_and_the_blocks() {
 
 #[test]
 fn every_package_carries_the_licences() {
-    for package in std::fs::read_dir(repository("crates")).unwrap() {
-        let package = package.unwrap().path();
+    let entries = |folder| std::fs::read_dir(repository(folder)).unwrap();
+    let folders = entries("crates").chain(entries("crates/blocks")).map(|e| e.unwrap().path());
+    for package in folders.filter(|folder| !folder.ends_with("blocks")) {
         for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
-            let remedy = format!("run `ln -s ../../{licence}` in {}", package.display());
+            let remedy = format!("link {licence} into {}", package.display());
             assert!(package.join(licence).is_file(), "{remedy}");
         }
     }
