@@ -1,6 +1,7 @@
 //! The encoder's bench, and stimulus for any block that speaks the format.
 
-use crate::{Encoder, Entry, encode};
+use crate::config::Encoder;
+use crate::model::{Entry, encode};
 use lacuna_cosim::{Channel, Pace, Random, Result, Rng, Sim, Word, corner_word, field, pack};
 
 /// Cycles from a row's arrival to its first entry's departure.

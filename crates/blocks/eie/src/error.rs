@@ -7,10 +7,12 @@ pub enum Error {
     #[error("{0}")]
     Input(String),
     /// A parameter is illegal, or too small for the layers.
+    #[cfg(feature = "hardware")]
     #[error(transparent)]
     Config(#[from] lacuna_block::ConfigError),
     #[error(transparent)]
     Netlist(#[from] lacuna_hdl::Error),
+    #[cfg(feature = "hardware")]
     #[error("the simulation failed")]
     Simulation(#[from] lacuna_cosim::Error),
 }
@@ -20,7 +22,7 @@ macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::Error::Input(format!($($message)*)));
+            return Err($crate::error::Error::Input(format!($($message)*)));
         }
     };
 }

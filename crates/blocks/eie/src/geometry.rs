@@ -4,23 +4,42 @@ use lacuna_hdl::{bits_for, index_bits};
 
 pub(crate) const WORD_BITS: usize = 64;
 const IMAGE_FORMAT: usize = 1;
+/// Bits in an activation, a shared weight and a result of the `eie` block.
+pub(crate) const VALUE_BITS: usize = 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Geometry {
+/// Where the fields of a record of the `layer` section start.
+pub(crate) mod layer_field {
+    pub const FIRST_COLUMN: usize = 0;
+    pub const COLUMNS: usize = 20;
+    pub const ROWS: usize = 40;
+    pub const SHIFT: usize = 57;
+    pub const RELU: usize = 62;
+    pub const IS_FINAL: usize = 63;
+}
+
+/// The sizes of a PE array, which are the parameters of the `eie` block.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Array {
     pub pes: usize,
     pub queue_depth: usize,
     pub index_bits: usize,
     pub gap_bits: usize,
     /// Columns of all resident layers together.
-    pub columns: usize,
-    /// Accumulators in each PE.
-    pub rows: usize,
+    pub inputs: usize,
+    pub outputs: usize,
     /// Entries in each PE.
     pub entries: usize,
+}
+
+/// An array, and the numbers that it works on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Geometry {
+    pub array: Array,
     /// Codebooks.
     pub layers: usize,
     pub weight_bits: usize,
-    pub sum_bits: usize,
+    /// The width of the largest product.
+    product_bits: usize,
 }
 
 /// Part of a load image: a header word, then records of `slots` fields each.
@@ -46,32 +65,56 @@ impl Section {
 }
 
 impl Geometry {
+    /// Chains of `layers` layers, with 16-bit weights and activations.
+    pub fn int16(array: Array, layers: usize) -> Self {
+        Self { array, layers, weight_bits: VALUE_BITS, product_bits: 2 * VALUE_BITS }
+    }
+
+    /// One layer of int8 weights, each multiplied by an int8 less its zero point.
+    pub fn int8(array: Array) -> Self {
+        Self { array, layers: 1, weight_bits: 8, product_bits: 16 }
+    }
+
+    /// Accumulators in each PE.
+    pub fn rows(&self) -> usize {
+        self.array.outputs.div_ceil(self.array.pes)
+    }
+
+    /// No sum of products can overflow.
+    pub fn sum_bits(&self) -> usize {
+        self.product_bits + index_bits(self.array.inputs)
+    }
+
     /// At least two, so that each pointer bank has an address bit.
     pub fn column_bits(&self) -> usize {
-        index_bits(self.columns).max(2)
+        index_bits(self.array.inputs).max(2)
     }
 
     /// Holds the number of entries in one PE's column.
     pub fn count_bits(&self) -> usize {
-        bits_for(self.rows)
+        bits_for(self.rows())
     }
 
     pub fn pointer_bits(&self) -> usize {
-        bits_for(self.entries).max(self.count_bits())
+        bits_for(self.array.entries).max(self.count_bits())
     }
 
     /// The sections that end every image. Entries come last, so that work can start on the first
     /// columns while the rest arrive.
     pub fn sections(&self) -> [Section; 3] {
-        let per_pe =
-            |name, slot_bits, capacity| Section { name, slots: self.pes, slot_bits, capacity };
+        let per_pe = |name, slot_bits, capacity| Section {
+            name,
+            slots: self.array.pes,
+            slot_bits,
+            capacity,
+        };
         [
             Section {
                 slots: 1,
-                ..per_pe("codebook", self.weight_bits, self.layers << self.index_bits)
+                ..per_pe("codebook", self.weight_bits, self.layers << self.array.index_bits)
             },
-            per_pe("count", self.count_bits(), self.columns),
-            per_pe("entry", self.index_bits + self.gap_bits, self.entries),
+            per_pe("count", self.count_bits(), self.array.inputs),
+            per_pe("entry", self.array.index_bits + self.array.gap_bits, self.array.entries),
         ]
     }
 
@@ -79,9 +122,9 @@ impl Geometry {
     pub fn signature(&self, section: usize) -> u32 {
         let fields = [
             (IMAGE_FORMAT, 4),
-            (self.pes, 8),
-            (self.index_bits, 4),
-            (self.gap_bits, 4),
+            (self.array.pes, 8),
+            (self.array.index_bits, 4),
+            (self.array.gap_bits, 4),
             (self.count_bits(), 8),
             (section, 4),
         ];

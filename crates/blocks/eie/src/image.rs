@@ -1,27 +1,16 @@
-//! The words that load layers into the hardware.
+//! The words that load matrices into the hardware.
 
-use crate::geometry::{Geometry, Section, WORD_BITS};
-use crate::matrix::{most_entries, shares};
-use crate::{Eie, Error, Layer, Matrix};
+use crate::geometry::{Array, Geometry, Section, WORD_BITS};
+use crate::matrix::{Matrix, most_entries, shares};
 
-/// Where the fields of a record of the `layer` section start.
-pub(crate) mod layer_field {
-    pub const FIRST_COLUMN: usize = 0;
-    pub const COLUMNS: usize = 20;
-    pub const ROWS: usize = 40;
-    pub const SHIFT: usize = 57;
-    pub const RELU: usize = 62;
-    pub const IS_FINAL: usize = 63;
-}
-
-pub(crate) struct ImageWriter {
-    geometry: Geometry,
+pub(crate) struct ImageWriter<'a> {
+    geometry: &'a Geometry,
     sections: usize,
     words: Vec<u64>,
 }
 
-impl ImageWriter {
-    pub fn new(geometry: Geometry) -> Self {
+impl<'a> ImageWriter<'a> {
+    pub fn new(geometry: &'a Geometry) -> Self {
         Self { geometry, sections: 0, words: Vec::new() }
     }
 
@@ -48,7 +37,7 @@ impl ImageWriter {
 
     /// Appends the codebooks, the column lengths and the entries, which complete an image.
     pub fn finish(mut self, matrices: &[&Matrix]) -> Vec<u64> {
-        let Geometry { pes, index_bits, gap_bits, .. } = self.geometry;
+        let Array { pes, index_bits, gap_bits, .. } = self.geometry.array;
         let [codebook, count, entry] = self.geometry.sections();
         let mut weights = Vec::new();
         for (layer, matrix) in matrices.iter().enumerate() {
@@ -68,32 +57,13 @@ impl ImageWriter {
     }
 }
 
-impl Eie {
-    /// The words to send to `s_load`, after which the engine runs `layers` as a chain.
-    pub fn image(&self, layers: &[Layer]) -> Result<Vec<u64>, Error> {
-        self.check(layers)?;
-        let mut records = Vec::new();
-        let mut biases = Vec::new();
-        let mut first_column = 0;
-        for (index, layer) in layers.iter().enumerate() {
-            let fields = [
-                (first_column, layer_field::FIRST_COLUMN),
-                (layer.matrix.columns(), layer_field::COLUMNS),
-                (layer.matrix.rows().div_ceil(self.pes), layer_field::ROWS),
-                (layer.shift as usize, layer_field::SHIFT),
-                (layer.relu.into(), layer_field::RELU),
-                ((index + 1 == layers.len()).into(), layer_field::IS_FINAL),
-            ];
-            records.push(fields.iter().map(|&(value, low)| (value as u64) << low).sum());
-            first_column += layer.matrix.columns();
-            // A row that only rounds the layer up to whole PEs gives zero, which is never sent.
-            biases.extend(&layer.bias);
-            biases.resize(biases.len().next_multiple_of(self.pes), 0);
-        }
-        let [layer, bias] = self.sections();
-        let mut writer = ImageWriter::new(self.geometry());
-        writer.section(layer, records.len(), |record, _| records[record]);
-        writer.section(bias, biases.len() / self.pes, |row, pe| biases[row * self.pes + pe] as u64);
-        Ok(writer.finish(&layers.iter().map(|layer| &layer.matrix).collect::<Vec<_>>()))
+impl Array {
+    /// The words that load a matrix of int8 weights, or `None` if it does not fit.
+    pub fn image(&self, matrix: &Matrix) -> Option<Vec<u64>> {
+        let fits = matrix.codebook().len() <= 1 << self.index_bits
+            && matrix.rows() <= self.outputs
+            && matrix.columns() <= self.inputs
+            && most_entries(&shares([matrix], self.pes, self.gap_bits)) <= self.entries;
+        fits.then(|| ImageWriter::new(&Geometry::int8(self.clone())).finish(&[matrix]))
     }
 }

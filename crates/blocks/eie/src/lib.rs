@@ -13,23 +13,95 @@
 //! println!("{} cycles", run.cycles);
 //! # Ok::<(), lacuna_eie::Error>(())
 //! ```
+//!
+//! Without the default feature `hardware`, only [`Matrix`] and the `npu`'s load image remain.
 
-mod bench;
-mod compress;
-mod config;
+// The generator shares its sizes and its matrices with the load image, which needs only some.
+#![cfg_attr(not(feature = "hardware"), allow(dead_code))]
+
 mod error;
 mod geometry;
 mod image;
 #[doc(hidden)]
 pub mod int8;
 mod matrix;
+
+#[cfg(feature = "hardware")]
+mod bench;
+#[cfg(feature = "hardware")]
+mod chain;
+#[cfg(feature = "hardware")]
+mod compress;
+#[cfg(feature = "hardware")]
+mod config;
+#[cfg(feature = "hardware")]
 mod model;
+#[cfg(feature = "hardware")]
 mod rtl;
+#[cfg(feature = "hardware")]
 mod simulator;
 
-pub use compress::{Compressed, Distortion, Pruning, Sizes, compress, fraction_bits_for};
-pub use config::{Eie, EiePe};
 pub use error::Error;
 pub use matrix::Matrix;
-pub use model::Layer;
-pub use simulator::{Run, Simulator};
+#[cfg(feature = "hardware")]
+pub use {
+    compress::{Compressed, Distortion, Pruning, Sizes, compress, fraction_bits_for},
+    config::{Eie, EiePe},
+    model::Layer,
+    simulator::{Run, Simulator},
+};
+
+#[cfg(feature = "hardware")]
+use {
+    lacuna_block::{Block, ConfigError, Info, Settings},
+    lacuna_cosim::Sim,
+    lacuna_hdl::Module,
+};
+
+#[cfg(feature = "hardware")]
+impl Block for Eie {
+    fn info() -> Info {
+        let summary = "Sparse matrix-vector engine that runs chains of compressed layers";
+        Info { name: "eie", summary, params: config::params() }
+    }
+
+    fn configure(settings: &Settings) -> Result<Self, ConfigError> {
+        Ok(Self::with_layers(settings, settings.number("layers")))
+    }
+
+    fn build(&self, m: &mut Module) {
+        rtl::engine(m, self);
+    }
+
+    fn verify(&self, sim: &mut Sim) -> lacuna_cosim::Result<()> {
+        bench::verify(self, None, sim)
+    }
+
+    fn scenario(&self, sim: &mut Sim) -> lacuna_cosim::Result<()> {
+        bench::scenario(self, None, sim)
+    }
+}
+
+#[cfg(feature = "hardware")]
+impl Block for EiePe {
+    fn info() -> Info {
+        let summary = "One processing element of the sparse matrix-vector engine";
+        Info { name: "eie-pe", summary, params: Self::params() }
+    }
+
+    fn configure(settings: &Settings) -> Result<Self, ConfigError> {
+        Self::new(settings)
+    }
+
+    fn build(&self, m: &mut Module) {
+        rtl::single_pe(m, &self.engine, self.pe);
+    }
+
+    fn verify(&self, sim: &mut Sim) -> lacuna_cosim::Result<()> {
+        bench::verify(&self.engine, Some(self.pe), sim)
+    }
+
+    fn scenario(&self, sim: &mut Sim) -> lacuna_cosim::Result<()> {
+        bench::scenario(&self.engine, Some(self.pe), sim)
+    }
+}

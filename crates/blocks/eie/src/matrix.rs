@@ -1,7 +1,6 @@
 //! A matrix of shared weights, and each PE's share of it.
 
-use crate::Error;
-use crate::error::require;
+use crate::error::{Error, require};
 use lacuna_csc::Columns;
 
 pub(crate) const LONGEST_SIDE: usize = 1 << 16;

@@ -1,6 +1,6 @@
 //! The golden model: a dense product, with no knowledge of the sparse format.
 
-use crate::Matrix;
+use crate::matrix::Matrix;
 
 /// Computes `(matrix · x + bias) / 2^shift`, rounded half up and saturated to 16 bits.
 #[derive(Clone, Debug, PartialEq, Eq)]

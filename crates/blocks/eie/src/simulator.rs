@@ -1,8 +1,9 @@
 //! Runs layers on the RTL.
 
-use crate::config::VALUE_BITS;
-use crate::error::require;
-use crate::{Eie, Error, Layer};
+use crate::config::Eie;
+use crate::error::{Error, require};
+use crate::geometry::VALUE_BITS;
+use crate::model::Layer;
 use lacuna_block::Entry as BlockEntry;
 use lacuna_cosim::{Channel, Handshake, Model, Port, Sim, Source, Word, field, signed_field};
 use lacuna_csc::{Entry, beats, decode};
@@ -62,7 +63,7 @@ impl Simulator {
         driver.reset(sim)?;
         driver.await_clearing(sim, &self.config)?;
         let mut run = Run { load_cycles: driver.load(sim, &image)?, ..Run::default() };
-        let gap_bits = self.config.gap_bits;
+        let gap_bits = self.config.array().gap_bits;
         for input in inputs {
             let start = sim.cycle();
             driver.channel.source.send(beats(input, VALUE_BITS, gap_bits));
@@ -98,7 +99,8 @@ pub(crate) struct Driver {
 impl Driver {
     pub fn new(sim: &mut Sim, config: &Eie) -> Self {
         // A chain moves nothing at the ports while it works.
-        let work = config.pes * config.entries + 2 * (config.inputs + config.outputs);
+        let work = config.array().pes * config.array().entries
+            + 2 * (config.array().inputs + config.array().outputs);
         sim.watchdog(work as u64 + 2000);
         let (load, busy) = (Handshake::axis(sim, "s_load"), sim.port("busy"));
         Self {
@@ -123,7 +125,7 @@ impl Driver {
 
     /// Lets the PEs clear their accumulators after reset, so that it delays no vector.
     pub fn await_clearing(&mut self, sim: &mut Sim, config: &Eie) -> lacuna_cosim::Result<()> {
-        self.channel.expect_silence(sim, config.geometry().rows as u64)
+        self.channel.expect_silence(sim, config.geometry.rows() as u64)
     }
 
     /// One cycle, and the word that came out in it.

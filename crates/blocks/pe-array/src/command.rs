@@ -1,6 +1,5 @@
 //! What the host sends: one command a beat.
 
-use crate::PeArray;
 use lacuna_cosim::{Word, pack};
 
 pub(crate) const OPCODE_BITS: usize = 3;
@@ -57,12 +56,9 @@ pub(crate) struct Command {
 
 impl Command {
     /// `tdata`, then `tuser`.
-    pub fn beat(&self, array: &PeArray) -> Word {
-        let user = [
-            (self.opcode as usize, OPCODE_BITS),
-            (self.address, ADDRESS_BITS),
-            (self.banks, array.shape.pes),
-        ];
-        pack(user) << array.data_bits() | &self.data
+    pub fn beat(&self, data_bits: usize, pes: usize) -> Word {
+        let user =
+            [(self.opcode as usize, OPCODE_BITS), (self.address, ADDRESS_BITS), (self.banks, pes)];
+        pack(user) << data_bits | &self.data
     }
 }

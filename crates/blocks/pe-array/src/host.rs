@@ -1,6 +1,7 @@
 //! Runs a plan on the simulated block.
 
-use crate::{Plan, Tensor};
+use crate::layer::Tensor;
+use crate::plan::Plan;
 use lacuna_cosim::{Channel, Result, Sim};
 
 /// What the hardware did.

@@ -1,6 +1,6 @@
 //! The golden model.
 
-use crate::{Layer, Tensor};
+use crate::layer::{Layer, Tensor};
 
 /// What `layers` make of `input` when no sum saturates.
 pub fn run(input: &Tensor, layers: &[Layer]) -> Tensor {

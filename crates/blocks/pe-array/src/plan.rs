@@ -4,9 +4,10 @@
 //! padding, so the first results start that much inside the frame and the last at its corner.
 
 use crate::command::{Command, Opcode, Register};
-use crate::rtl::{KERNEL, OVERLAP};
+use crate::config::PeArray;
+use crate::layer::{Layer, Tensor};
+use crate::shape::{KERNEL, OVERLAP};
 use crate::weights::{Entry, Kernel, append_step};
-use crate::{Layer, PeArray, Tensor};
 use lacuna_cosim::{Word, pack, signed_field};
 use std::array::from_fn;
 use std::collections::HashMap;
@@ -336,7 +337,9 @@ impl Plan {
     }
 
     pub(crate) fn beats(&self) -> impl Iterator<Item = Word> {
-        self.commands.iter().map(|command| command.beat(&self.array))
+        self.commands
+            .iter()
+            .map(|command| command.beat(self.array.data_bits(), self.array.shape.pes))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Weight streams.
 
-use crate::rtl::KERNEL;
+use crate::shape::KERNEL;
 use lacuna_cosim::{Word, pack};
 
 pub(crate) type Kernel = [[i8; KERNEL]; KERNEL];

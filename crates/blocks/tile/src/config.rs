@@ -1,9 +1,37 @@
 //! The tile's parameters.
 
-use crate::{bench, lane_order, rtl};
-use lacuna_block::{Block, ConfigError, Info, Param, Settings};
-use lacuna_cosim::{Result, Sim};
-use lacuna_hdl::Module;
+use crate::prepare::lane_order;
+use lacuna_block::{ConfigError, Param, Settings};
+
+pub(crate) fn params() -> Vec<Param> {
+    vec![
+        Param::number("lanes", 8, 1..=32, "activations in a slice"),
+        Param::number("cols", 8, 1..=32, "output channels computed at once"),
+        Param::number(
+            "lookahead",
+            3,
+            1..=4,
+            "slices searched for non-zero activations; 1 is dense",
+        ),
+        Param::number("lookaside", 1, 0..=2, "lanes searched on each side"),
+        Param::number(
+            "weight_slices",
+            680,
+            4..=16384,
+            "slices of weights held; 680 fills block RAMs",
+        ),
+        Param::number(
+            "dual_sparsity",
+            0,
+            0..=1,
+            "skip zero weights too, with two channels to a multiplier",
+        ),
+        Param::number("shuffle", 0, 0..=1, "permute each slice's lanes, to spread non-zeros"),
+        Param::number("compressed_weights", 0, 0..=1, "load weights without their zeros"),
+        Param::number("operand_bits", 8, 8..=16, "16 adds uint8, int16 and uint16 operands")
+            .power_of_two(),
+    ]
+}
 
 /// The `tile` block.
 #[derive(Clone, Debug)]
@@ -26,14 +54,14 @@ pub struct Tile {
 
 impl Tile {
     /// An int8 tile, from the settings of a block that has every parameter but `operand_bits`.
-    pub fn int8(settings: &Settings) -> std::result::Result<Self, ConfigError> {
+    pub fn int8(settings: &Settings) -> Result<Self, ConfigError> {
         Self::with_operand_bits(settings, 8)
     }
 
-    fn with_operand_bits(
+    pub(crate) fn with_operand_bits(
         settings: &Settings,
         operand_bits: usize,
-    ) -> std::result::Result<Self, ConfigError> {
+    ) -> Result<Self, ConfigError> {
         let (lanes, lookahead) = (settings.number("lanes"), settings.number("lookahead"));
         let is_on = |name| settings.number(name) == 1;
         let dual_sparsity = is_on("dual_sparsity");
@@ -122,55 +150,5 @@ impl Tile {
         let is_odd = lane / pairing.unsigned_abs().max(1) % 2 == 1;
         lane.checked_add_signed(if is_odd { -pairing } else { pairing })
             .filter(|&other| other < self.lanes)
-    }
-}
-
-impl Block for Tile {
-    fn info() -> Info {
-        let params = vec![
-            Param::number("lanes", 8, 1..=32, "activations in a slice"),
-            Param::number("cols", 8, 1..=32, "output channels computed at once"),
-            Param::number(
-                "lookahead",
-                3,
-                1..=4,
-                "slices searched for non-zero activations; 1 is dense",
-            ),
-            Param::number("lookaside", 1, 0..=2, "lanes searched on each side"),
-            Param::number(
-                "weight_slices",
-                680,
-                4..=16384,
-                "slices of weights held; 680 fills block RAMs",
-            ),
-            Param::number(
-                "dual_sparsity",
-                0,
-                0..=1,
-                "skip zero weights too, with two channels to a multiplier",
-            ),
-            Param::number("shuffle", 0, 0..=1, "permute each slice's lanes, to spread non-zeros"),
-            Param::number("compressed_weights", 0, 0..=1, "load weights without their zeros"),
-            Param::number("operand_bits", 8, 8..=16, "16 adds uint8, int16 and uint16 operands")
-                .power_of_two(),
-        ];
-        let summary = "Zero-skipping integer multiplier array with the TFLite rescale";
-        Info { name: "tile", summary, params }
-    }
-
-    fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        Self::with_operand_bits(settings, settings.number("operand_bits"))
-    }
-
-    fn build(&self, m: &mut Module) {
-        rtl::top(m, self);
-    }
-
-    fn verify(&self, sim: &mut Sim) -> Result<()> {
-        bench::verify(self, sim)
-    }
-
-    fn scenario(&self, sim: &mut Sim) -> Result<()> {
-        bench::scenario(self, sim)
     }
 }

@@ -1,6 +1,6 @@
 //! The golden model: dense dot products, and separately the cycles that skipping should take.
 
-use crate::Tile;
+use crate::config::Tile;
 
 /// Sum `x` becomes `x · q · 2^(exponent − 31)` after the bias is added.
 #[derive(Clone, Copy, Debug)]

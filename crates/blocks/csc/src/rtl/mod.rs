@@ -10,6 +10,7 @@ mod scan;
 pub use gaps::decoder;
 pub use scan::find_nonzero;
 
+use crate::config::Encoder;
 use lacuna_hdl::{Module, Signal, bundle, index_bits};
 use lacuna_stream::{Beat, Stream};
 
@@ -53,4 +54,13 @@ pub fn encoder(m: &mut Module, rows: Stream<Row>, length: usize, gap_bits: usize
         let found = find_nonzero(m, rows, index_bits(length).max(gap_bits + 1));
         gaps::coder(m, found, gap_bits)
     })
+}
+
+/// The `csc-encoder` block.
+pub(crate) fn top(m: &mut Module, config: &Encoder) {
+    m.clock_and_reset();
+    let input = Stream::axis_input(m, "s_axis", config.pes * config.width);
+    let last = m.input("s_axis_tlast", 1);
+    let rows = input.map(|data| Row { values: data.chunks(config.width), last });
+    encoder(m, rows, config.outputs, config.gap_bits).axis_output(m, "m_axis");
 }

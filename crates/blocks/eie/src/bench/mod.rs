@@ -2,10 +2,11 @@
 
 mod stimulus;
 
-use crate::config::VALUE_BITS;
-use crate::matrix::shares;
+use crate::config::Eie;
+use crate::geometry::{Array, VALUE_BITS};
+use crate::matrix::{Matrix, shares};
+use crate::model::Layer;
 use crate::simulator::Driver;
-use crate::{Eie, Layer, Matrix};
 use lacuna_cosim::{Pace, Random, Result, Rng, Sim, Word, pack};
 use lacuna_csc::beats;
 
@@ -27,7 +28,15 @@ struct Bench<'a> {
 impl<'a> Bench<'a> {
     fn new(config: &'a Eie, pe: Option<usize>, sim: &'a mut Sim) -> Self {
         let (driver, random) = (Driver::new(sim, config), sim.random());
-        Self { config, pe, sim, driver, random, expected: [].into(), visits: vec![0; config.pes] }
+        Self {
+            config,
+            pe,
+            sim,
+            driver,
+            random,
+            expected: [].into(),
+            visits: vec![0; config.array().pes],
+        }
     }
 
     fn reset(&mut self) -> Result<()> {
@@ -74,7 +83,7 @@ impl<'a> Bench<'a> {
 
     /// Notes what `input` must produce.
     fn expect(&mut self, layers: &[Layer], input: &[i16]) {
-        let Eie { pes, gap_bits, .. } = *self.config;
+        let Array { pes, gap_bits, .. } = *self.config.array();
         let mut values = input.to_vec();
         for layer in layers {
             for (visits, share) in
@@ -98,7 +107,7 @@ impl<'a> Bench<'a> {
     /// Queues a vector. With `marker` clear, `tlast` goes on its last value.
     fn send(&mut self, layers: &[Layer], input: &[i16], marker: bool) {
         self.expect(layers, input);
-        let mut words = beats(input, VALUE_BITS, self.config.gap_bits);
+        let mut words = beats(input, VALUE_BITS, self.config.array().gap_bits);
         if let (false, [.., value, end]) = (marker, &mut words[..]) {
             *value |= &*end;
             words.pop();
@@ -129,7 +138,7 @@ impl<'a> Bench<'a> {
     }
 
     fn random_chain(&mut self) -> Vec<Layer> {
-        let depth = self.random.random_range(1..=self.config.layers);
+        let depth = self.random.random_range(1..=self.config.geometry.layers);
         stimulus::chain(self.config, &mut self.random, depth, false)
     }
 
@@ -137,7 +146,7 @@ impl<'a> Bench<'a> {
     fn traffic(&mut self, pace: (Pace, Pace)) -> Result<()> {
         self.reset()?;
         self.set_pace(pace);
-        for _ in 0..(48 / self.config.pes).clamp(2, 8) {
+        for _ in 0..(48 / self.config.array().pes).clamp(2, 8) {
             let layers = self.random_chain();
             self.start_load(&layers)?;
             self.send_random(&layers, 5);
@@ -153,7 +162,7 @@ impl<'a> Bench<'a> {
     /// Every memory filled, by one layer and by the longest chain.
     fn capacity(&mut self) -> Result<()> {
         self.reset()?;
-        for (depth, sink) in [(1, Pace::Percent(50)), (self.config.layers, Pace::Full)] {
+        for (depth, sink) in [(1, Pace::Percent(50)), (self.config.geometry.layers, Pace::Full)] {
             self.set_pace((Pace::Full, sink));
             let mut layers = stimulus::chain(self.config, &mut self.random, depth, true);
             layers.iter_mut().for_each(|layer| (layer.shift, layer.relu) = (17, false));
@@ -166,10 +175,10 @@ impl<'a> Bench<'a> {
     /// The largest sums, all on one row, at every shift.
     fn extremes(&mut self) -> Result<()> {
         self.set_pace((Pace::Full, Pace::Full));
-        let longest = self.config.inputs.min(self.config.entries);
+        let longest = self.config.array().inputs.min(self.config.array().entries);
         let cases = (0..=Layer::MAX_SHIFT).map(|shift| (shift, longest.min(2)));
         for (shift, columns) in cases.chain([(0, longest), (27, longest)]) {
-            let mut layers = [stimulus::uniform(self.config.pes, columns, i16::MIN)];
+            let mut layers = [stimulus::uniform(self.config.array().pes, columns, i16::MIN)];
             layers[0].shift = shift;
             for bias in &mut layers[0].bias {
                 *bias = self.random.random::<i32>() >> self.random.random_range(0..32);
@@ -184,9 +193,9 @@ impl<'a> Bench<'a> {
 
     /// Many short vectors against a stopped sink, and a load offered in the middle of a vector.
     fn congestion(&mut self) -> Result<()> {
-        let columns = self.config.inputs.min(self.config.entries).min(6);
+        let columns = self.config.array().inputs.min(self.config.array().entries).min(6);
         let [old, new] =
-            [3, -5].map(|weight| [stimulus::uniform(self.config.pes, columns, weight)]);
+            [3, -5].map(|weight| [stimulus::uniform(self.config.array().pes, columns, weight)]);
         self.start_load(&old)?;
         self.set_pace((Pace::Full, Pace::Stopped));
         self.send_random(&old, 40);
@@ -204,11 +213,12 @@ impl<'a> Bench<'a> {
 
     /// A word a cycle into the memories, and an entry a cycle out of them.
     fn rate(&mut self) -> Result<()> {
-        let rows = self.config.geometry().rows.min(self.config.entries).min(3);
+        let rows = self.config.geometry.rows().min(self.config.array().entries).min(3);
         // A queue of one takes a column every other cycle.
-        let most = if rows == 1 && self.config.queue_depth == 1 { 1 } else { 50 };
-        let columns = (self.config.entries / rows).min(self.config.inputs).min(most);
-        let layers = [stimulus::uniform(rows * self.config.pes, columns, 1)];
+        let most = if rows == 1 && self.config.array().queue_depth == 1 { 1 } else { 50 };
+        let columns =
+            (self.config.array().entries / rows).min(self.config.array().inputs).min(most);
+        let layers = [stimulus::uniform(rows * self.config.array().pes, columns, 1)];
         self.reset()?;
         self.driver.await_clearing(self.sim, self.config)?;
         let image = self.image(&layers)?;
@@ -226,7 +236,7 @@ impl<'a> Bench<'a> {
         let layers = self.random_chain();
         let image = self.image(&layers)?;
         let second_header = layers.len() + 1;
-        let too_many = image[0] >> 32 << 32 | self.config.layers as u64;
+        let too_many = image[0] >> 32 << 32 | self.config.geometry.layers as u64;
         let flipped = (28..64).map(|bit| vec![image[0] ^ 1 << bit]);
         let cut_short = [&image[..second_header], &[0]].concat();
         for words in flipped.chain([vec![too_many], cut_short]) {
@@ -239,13 +249,17 @@ impl<'a> Bench<'a> {
         self.settle(true)?;
 
         let columns = layers[0].matrix.columns();
-        for excess in [1, 9 * self.config.inputs] {
+        for excess in [1, 9 * self.config.array().inputs] {
             self.reset()?;
             self.start_load(&layers)?;
             let mut input = stimulus::dense_vector(&mut self.random, columns);
             self.expect(&layers, &input);
             input.extend((0..excess).map(|index| i16::from(index % 7 == 0)));
-            self.driver.channel.source.send(beats(&input, VALUE_BITS, self.config.gap_bits));
+            self.driver.channel.source.send(beats(
+                &input,
+                VALUE_BITS,
+                self.config.array().gap_bits,
+            ));
             self.send_random(&layers, 1);
             self.settle(true)?;
         }
@@ -265,9 +279,10 @@ pub(crate) fn verify(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<(
 
 /// Loads a small layer, then sends the vector (2, 0, 3).
 pub(crate) fn scenario(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<()> {
-    let rows = (config.pes + 1).min(config.outputs);
-    let columns = 3.min(config.inputs).min(config.entries.div_ceil(2));
-    let rows = if config.entries < 2 * columns { rows.min(config.pes) } else { rows };
+    let rows = (config.array().pes + 1).min(config.array().outputs);
+    let columns = 3.min(config.array().inputs).min(config.array().entries.div_ceil(2));
+    let rows =
+        if config.array().entries < 2 * columns { rows.min(config.array().pes) } else { rows };
     let labels = (0..rows * columns).map(|index| u8::from(index % 2 == 0)).collect();
     let layers = [Layer::new(Matrix::from_columns(rows, vec![0, 5], labels))];
     let mut bench = Bench::new(config, pe, sim);

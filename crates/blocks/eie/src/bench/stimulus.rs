@@ -1,6 +1,8 @@
 //! Layers and vectors that reach the corners of a configuration.
 
-use crate::{Eie, Layer, Matrix};
+use crate::config::Eie;
+use crate::matrix::Matrix;
+use crate::model::Layer;
 use lacuna_cosim::{Random, Rng};
 use lacuna_csc::test_vector;
 
@@ -16,7 +18,7 @@ fn value(random: &mut Random) -> i16 {
 }
 
 pub(super) fn vector(config: &Eie, random: &mut Random, length: usize) -> Vec<i16> {
-    let present = test_vector(random, length, config.gap_bits);
+    let present = test_vector(random, length, config.array().gap_bits);
     present.into_iter().map(|present| if present { value(random) } else { 0 }).collect()
 }
 
@@ -32,25 +34,25 @@ pub(super) fn uniform(rows: usize, columns: usize, weight: i16) -> Layer {
 /// A layer in which each PE's part of a column has a pattern of its own, and no PE holds more
 /// than `budget` entries.
 fn layer(config: &Eie, random: &mut Random, rows: usize, columns: usize, budget: usize) -> Layer {
-    let labels_used = (1usize << config.index_bits) - 1;
+    let labels_used = (1usize << config.array().index_bits) - 1;
     let codebook = [0].into_iter().chain((0..labels_used).map(|_| value(random))).collect();
     let mut labels = vec![0; rows * columns];
-    for pe in 0..config.pes.min(rows) {
-        let own_rows = (rows - pe).div_ceil(config.pes);
+    for pe in 0..config.array().pes.min(rows) {
+        let own_rows = (rows - pe).div_ceil(config.array().pes);
         let mut left = budget;
         // Scattered, so that the budget does not always run out before the last columns.
         let mut order: Vec<usize> = (0..columns).collect();
         (1..columns).for_each(|index| order.swap(index, random.random_range(0..=index)));
         for column in order {
-            let mut present = test_vector(random, own_rows, config.gap_bits);
+            let mut present = test_vector(random, own_rows, config.array().gap_bits);
             if own_rows > 8 && columns * own_rows > 4 * budget && random.random_bool(0.9) {
                 present.iter_mut().for_each(|one| *one &= random.random_ratio(2, own_rows as u32));
             }
-            let cost = lacuna_csc::encode(present.iter().copied(), config.gap_bits).len();
+            let cost = lacuna_csc::encode(present.iter().copied(), config.array().gap_bits).len();
             let Some(rest) = left.checked_sub(cost) else { continue };
             left = rest;
             for row in (0..own_rows).filter(|&row| present[row]) {
-                labels[column * rows + row * config.pes + pe] =
+                labels[column * rows + row * config.array().pes + pe] =
                     random.random_range(1..=labels_used) as u8;
             }
         }
@@ -72,18 +74,19 @@ fn layer(config: &Eie, random: &mut Random, rows: usize, columns: usize, budget:
 /// As many as `depth` layers. With `fill`, they use every column,
 /// row and entry that they can.
 pub(super) fn chain(config: &Eie, random: &mut Random, depth: usize, fill: bool) -> Vec<Layer> {
-    let rows_per_pe = config.geometry().rows;
-    let depth = depth.min(config.inputs).min(rows_per_pe).min(config.entries);
-    let (most_columns, most_rows) = (config.inputs / depth, rows_per_pe / depth * config.pes);
+    let rows_per_pe = config.geometry.rows();
+    let depth = depth.min(config.array().inputs).min(rows_per_pe).min(config.array().entries);
+    let (most_columns, most_rows) =
+        (config.array().inputs / depth, rows_per_pe / depth * config.array().pes);
     let mut side = |most: usize| match (fill, random.random_range(0..4)) {
         (true, _) => most.min(4096),
-        (false, 0) => random.random_range(1..=most.min(config.pes)),
-        (false, 1) => random.random_range(1..=most.min(40 * config.pes)),
+        (false, 0) => random.random_range(1..=most.min(config.array().pes)),
+        (false, 1) => random.random_range(1..=most.min(40 * config.array().pes)),
         (false, _) => random.random_range(1..=most.min(40)),
     };
     let mut sides = vec![side(most_columns)];
     sides.extend((1..depth).map(|_| side(most_columns.min(most_rows))));
     sides.push(side(most_rows));
-    let budget = (config.entries / depth).min(if fill { 1 << 15 } else { 300 });
+    let budget = (config.array().entries / depth).min(if fill { 1 << 15 } else { 300 });
     sides.windows(2).map(|pair| layer(config, random, pair[1], pair[0], budget)).collect()
 }

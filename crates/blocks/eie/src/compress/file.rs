@@ -2,9 +2,9 @@
 
 use super::Compressed;
 use super::huffman::{self, BitReader, BitWriter, Code};
-use crate::error::require;
-use crate::matrix::shares;
-use crate::{Error, Layer, Matrix};
+use crate::error::{Error, require};
+use crate::matrix::{Matrix, shares};
+use crate::model::Layer;
 
 const MAGIC: &[u8; 8] = b"LACUNEIE";
 const FORMAT: u16 = 1;

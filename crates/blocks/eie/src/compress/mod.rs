@@ -7,10 +7,11 @@ mod share;
 
 pub use prune::Pruning;
 
-use crate::config::VALUE_BITS;
-use crate::error::require;
-use crate::matrix::{most_entries, shares};
-use crate::{Eie, Error, Layer, Matrix};
+use crate::config::Eie;
+use crate::error::{Error, require};
+use crate::geometry::{Array, VALUE_BITS};
+use crate::matrix::{Matrix, most_entries, shares};
+use crate::model::Layer;
 use lacuna_hdl::bits_for;
 
 const LARGEST: f64 = i16::MAX as f64;
@@ -62,7 +63,7 @@ pub fn compress(
     pruning: Pruning,
     config: &Eie,
 ) -> Result<(Compressed, Distortion), Error> {
-    let Eie { pes, index_bits, gap_bits, .. } = *config;
+    let Array { pes, index_bits, gap_bits, .. } = *config.array();
     Matrix::check_shape(rows, columns, weights.len())?;
     let unfit = weights.iter().find(|weight| !(-32768.0..=32767.0).contains(*weight));
     if let Some(weight) = unfit {

@@ -1,7 +1,6 @@
 //! Removes the weights of least magnitude.
 
-use crate::Error;
-use crate::error::require;
+use crate::error::{Error, require};
 
 /// Which weights to remove.
 #[derive(Clone, Copy, Debug, PartialEq)]

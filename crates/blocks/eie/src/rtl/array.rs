@@ -78,7 +78,7 @@ pub(super) fn array(
 
             let columns = look_up(m, geometry, &count, &broadcast);
             rooms.push(m.named("has_room", columns.ready));
-            let (queue, _) = columns.fifo(m, "queue", geometry.queue_depth, Ram::Distributed);
+            let (queue, _) = columns.fifo(m, "queue", geometry.array.queue_depth, Ram::Distributed);
             let (pipeline, step) = walk(m, geometry, queue, loaded);
             accumulate(m, geometry, &entry, &codebook, pipeline, step)
         })

@@ -3,7 +3,7 @@
 use super::array::{Activation, array};
 use super::join;
 use super::loader::loader;
-use crate::int8::Array;
+use crate::geometry::{Array, Geometry};
 use lacuna_csc::rtl::{Indexed, Row, find_nonzero};
 use lacuna_hdl::{Module, Signal};
 use lacuna_stream::{Ram, Stream};
@@ -34,7 +34,7 @@ pub struct Outputs {
 impl Array {
     pub fn build(&self, m: &mut Module, inputs: Inputs) -> Outputs {
         let Inputs { words, zero_point, rows, .. } = inputs;
-        let geometry = self.geometry();
+        let geometry = Geometry::int8(self.clone());
         let wanted = m.state("image_wanted", 1, 0);
         // What is left of a corrupt image must drain, or its checksum would never be reached.
         let stray = m.state("stray_word", 1, 0);

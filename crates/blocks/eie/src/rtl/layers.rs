@@ -2,8 +2,7 @@
 
 use super::array::Activation;
 use super::loader::Write;
-use crate::geometry::Geometry;
-use crate::image::layer_field;
+use crate::geometry::{Geometry, layer_field};
 use lacuna_csc::rtl::Indexed;
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, index_bits};
 use lacuna_stream::Stream;
@@ -31,7 +30,7 @@ pub(super) fn table(m: &mut Module, geometry: &Geometry, write: &Write) -> Vec<D
     let word = write.data;
     let loaded = Descriptor {
         first_column: word.slice(layer_field::FIRST_COLUMN, geometry.column_bits()),
-        columns: word.slice(layer_field::COLUMNS, bits_for(geometry.columns)),
+        columns: word.slice(layer_field::COLUMNS, bits_for(geometry.array.inputs)),
         rows: word.slice(layer_field::ROWS, geometry.count_bits()),
         finish: Finish {
             shift: word.slice(layer_field::SHIFT, layer_field::RELU - layer_field::SHIFT),

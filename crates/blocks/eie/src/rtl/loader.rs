@@ -97,7 +97,7 @@ pub(super) fn loader(
 
         let primed = m.flag("primed", header & sound & in_entries);
         let entries_loaded = m.state("entries_loaded", geometry.pointer_bits(), 0);
-        entries_loaded.set_when(entries[geometry.pes - 1].enable, entries_loaded + 1);
+        entries_loaded.set_when(entries[geometry.array.pes - 1].enable, entries_loaded + 1);
         entries_loaded.set_when(primed, 0);
         Load {
             leading: writes,

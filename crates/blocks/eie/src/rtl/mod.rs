@@ -16,9 +16,8 @@ mod pointers;
 mod rescale;
 mod walk;
 
-use crate::Eie;
-use crate::config::VALUE_BITS;
-use crate::geometry::WORD_BITS;
+use crate::config::Eie;
+use crate::geometry::{VALUE_BITS, WORD_BITS};
 use admission::Admission;
 use lacuna_csc::rtl::{Coded, Row, decoder, encoder};
 use lacuna_hdl::{Bundle, Module, Signal, all, concat};
@@ -37,13 +36,14 @@ struct Front {
 
 fn front(m: &mut Module, config: &Eie) -> (Front, Stream<Coded>) {
     m.clock_and_reset();
-    let geometry = config.geometry();
+    let geometry = &config.geometry;
     let words = Stream::axis_input(m, "s_load", WORD_BITS);
     let port = Stream::axis_input(m, "s_axis", VALUE_BITS);
-    let (gap, last) = (m.input("s_axis_tuser", config.gap_bits), m.input("s_axis_tlast", 1));
+    let (gap, last) =
+        (m.input("s_axis_tuser", config.array().gap_bits), m.input("s_axis_tlast", 1));
 
     let (may_load, vector_left) = (m.wire("may_load", 1), m.wire("vector_left", 1));
-    let load = loader::loader(m, &geometry, &config.sections(), words, may_load);
+    let load = loader::loader(m, geometry, &config.sections(), words, may_load);
     let inputs = [
         ("load_waiting", load.waiting),
         ("primed", load.primed),
@@ -58,7 +58,7 @@ fn front(m: &mut Module, config: &Eie) -> (Front, Stream<Coded>) {
     let admitted = Stream::new(m, "admitted", port.valid & may_take, beat);
     port.ready.drive(admitted.ready & may_take);
 
-    let table = layers::table(m, &geometry, &load.leading[0][0]);
+    let table = layers::table(m, geometry, &load.leading[0][0]);
     (Front { load, table, vector_left }, admitted.skid(m, "taken"))
 }
 
@@ -70,10 +70,10 @@ fn compute(
     input: Stream<Coded>,
     pes: Range<usize>,
 ) -> Vec<Stream<Row>> {
-    let geometry = config.geometry();
-    let indexed = decoder(m, input, geometry.columns);
+    let geometry = &config.geometry;
+    let indexed = decoder(m, input, geometry.array.inputs);
     let (activations, overrun) = layers::place(m, &front.table, indexed);
-    let array = array::array(m, &geometry, &front.load, activations, pes.clone());
+    let array = array::array(m, geometry, &front.load, activations, pes.clone());
     m.output("busy", concat(array.iter().map(|pe| pe.busy)));
     let error = m.state("error_seen", 1, 0);
     error.set_when(overrun | front.load.rejected, 1);
@@ -84,7 +84,7 @@ fn compute(
         m.module("rescale", &format!("rescale_{index}"), |m| {
             m.comment("Adds the bias, shifts with rounding, saturates and applies ReLU.");
             let bias = &front.load.leading[1][index];
-            let results = rescale::rescale(m, pe.sums, bias, geometry.rows, &finishes);
+            let results = rescale::rescale(m, pe.sums, bias, geometry.rows(), &finishes);
             results.map(|row| Row { values: vec![row.value], last: row.last }).named(m, "out")
         })
     };
@@ -116,8 +116,8 @@ pub(crate) fn engine(m: &mut Module, config: &Eie) {
 
     // A buffer holds all of a layer's results, so the PEs are free to start on the next layer,
     // which is what empties the buffers.
-    let rows = config.geometry().rows;
-    let results = compute(m, config, &front, input, 0..config.pes).into_iter().enumerate();
+    let rows = config.geometry.rows();
+    let results = compute(m, config, &front, input, 0..config.array().pes).into_iter().enumerate();
     let buffered = results
         .map(|(pe, results)| results.fifo(m, &format!("results_{pe}"), rows.max(3), Ram::Block).0);
     let buffered = buffered.collect();
@@ -125,7 +125,7 @@ pub(crate) fn engine(m: &mut Module, config: &Eie) {
         values: lanes.iter().map(|lane| lane.values[0]).collect(),
         last: lanes[0].last,
     });
-    let coded = encoder(m, dense, rows * config.pes, config.gap_bits);
+    let coded = encoder(m, dense, rows * config.array().pes, config.array().gap_bits);
 
     let leaving = follow(m, "output_layer", &front.table, coded.fire() & coded.data.last);
     let is_final = |layer| of_layer(Some(layer), &front.table).finish.is_final;

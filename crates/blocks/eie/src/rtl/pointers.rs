@@ -70,7 +70,7 @@ pub(super) fn look_up(
     let pointer = m.named("pointer", count.is_first.mux(0, total) + count.length.extend(width));
     total.set_when(count.enable, pointer);
 
-    let depth = (geometry.columns / 2 + 1).min(1 << input.address.even.width());
+    let depth = (geometry.array.inputs / 2 + 1).min(1 << input.address.even.width());
     let even_bank = m.memory("even_bank", width, depth).collision_free();
     let odd_bank = m.memory("odd_bank", width, depth).collision_free();
     even_bank.write(m, count.enable & count.is_odd, count.address.even, pointer);

@@ -3,7 +3,7 @@
 use super::accumulate::Sum;
 use super::layers::{Finish, of_layer};
 use super::loader::Write;
-use crate::config::VALUE_BITS;
+use crate::geometry::VALUE_BITS;
 use lacuna_hdl::{Module, Signal, bundle};
 use lacuna_stream::Stream;
 

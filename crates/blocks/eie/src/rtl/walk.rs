@@ -33,7 +33,7 @@ pub(super) fn walk(
     let drain = m.state("draining", 1, 1);
     let discard = m.state("clearing", 1, 1);
     let first = m.state("first", 1, 1);
-    let remaining = m.state("remaining", geometry.count_bits(), geometry.rows);
+    let remaining = m.state("remaining", geometry.count_bits(), geometry.rows());
     let address = m.register("address", geometry.pointer_bits());
 
     let stepping = m.named("stepping", go & active & (drain | address.lt(loaded)));

@@ -2,7 +2,11 @@
 
 mod stimulus;
 
-use crate::{Layer, Outcome, PeArray, Plan, Tensor, model};
+use crate::config::PeArray;
+use crate::host::Outcome;
+use crate::layer::{Layer, Tensor};
+use crate::model;
+use crate::plan::Plan;
 use lacuna_cosim::{Channel, Pace, Random, Result, Rng, Sim};
 use stimulus::Case;
 
@@ -90,7 +94,7 @@ impl Bench<'_> {
 }
 
 fn is_native(layer: &Layer) -> bool {
-    layer.stride == 1 && layer.kernel().iter().all(|&taps| taps <= crate::rtl::KERNEL)
+    layer.stride == 1 && layer.kernel().iter().all(|&taps| taps <= crate::shape::KERNEL)
 }
 
 /// Only native layers are modelled with saturation, so a narrow tree gets others in one group.

@@ -1,6 +1,7 @@
 //! Random layers, scaled so that results neither vanish nor all saturate.
 
-use crate::{Layer, PeArray, Tensor};
+use crate::config::PeArray;
+use crate::layer::{Layer, Tensor};
 use lacuna_cosim::{Random, Rng};
 
 /// Layers, their input and their grouping.

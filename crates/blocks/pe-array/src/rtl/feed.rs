@@ -1,9 +1,9 @@
 //! Brings each PE its weights, through the crossbar, and its window, through the overlap buffer.
 
-use super::top::{Ends, Request};
+use super::request::{Ends, Request};
 use super::{Grid, OVERLAP, Slot, Weight};
-use crate::PeArray;
 use crate::command::{Opcode, Register};
+use crate::config::PeArray;
 use lacuna_hdl::{Bundle, Module, Signal, index_bits};
 
 /// A value, a row, a column and the end of a kernel.

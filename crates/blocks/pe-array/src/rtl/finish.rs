@@ -1,9 +1,9 @@
 //! From the adder tree to the activation banks: accumulators and the post-processor.
 
-use super::top::{Ends, Request};
+use super::request::{Ends, Request};
 use super::{Grid, OVERLAP, Shape, Sums, map_grid, saturate};
-use crate::PeArray;
 use crate::command::{BIAS_BITS, Opcode, Register};
+use crate::config::PeArray;
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, index_bits};
 
 pub(super) struct Results {

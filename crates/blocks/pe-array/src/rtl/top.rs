@@ -1,50 +1,15 @@
 //! The block: its ports, registers and activation banks.
 
 use super::control::PassControl;
+use super::request::Request;
 use super::{array, feed, finish};
-use crate::PeArray;
 use crate::command::{ADDRESS_BITS, BIAS_BITS, OPCODE_BITS, Opcode, Register};
-use lacuna_hdl::{Module, Signal, bits_for, bundle, index_bits, one_hot_select};
+use crate::config::PeArray;
+use lacuna_hdl::{Module, Signal, index_bits, one_hot_select};
 use lacuna_stream::{Ram, Stream};
 
 /// Cycles from a read command to the level of the output queue.
 const READS_IN_FLIGHT: usize = 4;
-
-bundle! {
-    /// The command in effect in this cycle.
-    pub(super) struct Request {
-        /// One bit for each opcode; at most one is set.
-        opcodes: Signal,
-        pub address: Signal,
-        pub banks: Signal,
-        pub data: Signal,
-    }
-}
-
-impl Request {
-    pub fn is(&self, opcode: Opcode) -> Signal {
-        self.opcodes.bit(opcode as usize)
-    }
-
-    pub fn is_for(&self, opcode: Opcode, bank: usize) -> Signal {
-        self.is(opcode) & self.banks.bit(bank)
-    }
-
-    pub fn register(&self, m: &mut Module, name: &str, which: Register, width: usize) -> Signal {
-        let index = self.address.low(bits_for(Register::Pool as usize));
-        let write = self.is(Opcode::SetRegister) & index.eq(which as usize);
-        m.reg_when(name, write, self.data.low(width))
-    }
-}
-
-bundle! {
-    /// Where a tile stands in its pass. Each implies the one before.
-    pub(super) struct Ends {
-        pub tile: Signal,
-        pub column: Signal,
-        pub pass: Signal,
-    }
-}
 
 pub(crate) fn top(m: &mut Module, config: &PeArray) {
     m.comment(

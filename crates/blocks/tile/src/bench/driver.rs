@@ -1,7 +1,8 @@
 //! Drives the tile's ports with groups of work, and compares what comes out with the model.
 
+use crate::config::Tile;
 use crate::model::{Layer, Slice, Weights};
-use crate::{Tile, compress_weights};
+use crate::prepare::compress_weights;
 use lacuna_cosim::{Channel, Handshake, Pace, Random, Result, Rng, Sim, Source, Word, pack};
 
 /// Outputs computed with one set of weights. Each pass is a list of outputs that between them

@@ -5,7 +5,7 @@ mod directed;
 mod driver;
 mod stimulus;
 
-use crate::Tile;
+use crate::config::Tile;
 use crate::model::{Column, Layer};
 use driver::{Counts, Driver, Group};
 use lacuna_cosim::{Pace, Result, Sim};

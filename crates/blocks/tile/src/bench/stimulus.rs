@@ -1,7 +1,7 @@
 //! Random layers and data.
 
 use super::driver::Group;
-use crate::Tile;
+use crate::config::Tile;
 use crate::model::{Column, Kind, Layer};
 use lacuna_cosim::{Random, Rng};
 

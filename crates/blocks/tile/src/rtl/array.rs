@@ -4,7 +4,7 @@ use super::phases::Phase;
 use super::select::{Row, Rows};
 use super::weights::{self, Write};
 use super::{Mode, dual};
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Module, Signal};
 use lacuna_stream::{Ram, Stream};
 

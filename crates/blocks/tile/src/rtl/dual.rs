@@ -4,7 +4,7 @@
 
 use super::intake::{Entry, Payload, Tag};
 use super::weights::{Write, address_bits};
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, any, concat};
 
 /// For each multiplier, its two weights.

@@ -1,7 +1,7 @@
 //! Expands the packets of [`compress_weights`](crate::compress_weights), a weight word a cycle.
 
 use super::WeightWord;
-use crate::Tile;
+use crate::config::Tile;
 use crate::prepare::DEPTHWISE_BIT;
 use lacuna_hdl::{Module, bits_for, concat, count_ones};
 use lacuna_stream::Stream;

@@ -1,7 +1,7 @@
 //! Admits slices: removes the zero point, finds the zeros and pairs each slice with its weights.
 
 use super::{Mode, Slices, dual, shuffle, weights};
-use crate::Tile;
+use crate::config::Tile;
 use crate::rtl::{array, queue};
 use lacuna_hdl::{Module, Signal, all, bits_for, bundle, concat, count_ones};
 use lacuna_stream::Stream;

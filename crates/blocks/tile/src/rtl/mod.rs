@@ -15,7 +15,7 @@ mod select;
 mod shuffle;
 mod weights;
 
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, any, bits_for, bundle, count_ones};
 use lacuna_stream::Stream;
 pub(crate) use ports::top;

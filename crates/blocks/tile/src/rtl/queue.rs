@@ -1,7 +1,7 @@
 //! A queue that takes and gives up to `window` entries a cycle. Consecutive entries sit in
 //! different banks of distributed RAM.
 
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, any, bits_for, concat, index_bits};
 
 /// The depth of one distributed RAM on most FPGAs.

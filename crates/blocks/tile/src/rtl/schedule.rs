@@ -3,7 +3,7 @@
 
 use super::intake::{Entry, Tag};
 use super::queue;
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, count_ones, index_bits};
 
 bundle! {

@@ -4,7 +4,7 @@ use super::intake::{Entry, Payload};
 use super::phases::Phase;
 use super::schedule::Issue;
 use super::{Mode, queue};
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, any, bundle, count_ones, one_hot_select};
 
 /// Cycles from the scheduler's window to the rows.

@@ -3,7 +3,7 @@
 
 use super::Mode;
 use super::intake::Entry;
-use crate::Tile;
+use crate::config::Tile;
 use crate::prepare::{SHUFFLE_SEED, SHUFFLE_TAPS, switches};
 use lacuna_hdl::{Bundle, Module, Signal, concat};
 

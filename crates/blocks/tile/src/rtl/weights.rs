@@ -5,7 +5,7 @@
 //! multiplexer as wide as the row.
 
 use super::WeightWord;
-use crate::Tile;
+use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, any, bits_for, bundle, concat, index_bits, one_hot_select};
 use lacuna_stream::Stream;
 
