@@ -4,6 +4,7 @@ mod commands;
 mod inference;
 mod output;
 mod registry;
+mod remarks;
 mod settings;
 mod wave;
 

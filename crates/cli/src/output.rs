@@ -1,5 +1,7 @@
 //! What a command prints, and how it says that a check failed.
 
+use crate::remarks;
+use serde_json::Value;
 use std::fmt;
 use std::io::{ErrorKind, Write};
 
@@ -29,8 +31,22 @@ impl Output {
         Self { json }
     }
 
-    /// Prints a command's one result. A reader that has gone away, as `head` does, is no error.
-    pub fn print(self, document: serde_json::Value, text: &str) -> anyhow::Result<()> {
+    /// Prints a command's one result. An object gains `warnings`, and `notes` if there are any.
+    pub fn print(self, mut document: Value, text: &str) -> anyhow::Result<()> {
+        if let Some(fields) = document.as_object_mut() {
+            fields.insert("warnings".into(), Value::Array(Vec::new()));
+        }
+        self.print_stored(document, text)
+    }
+
+    /// Prints a document that was also written to a file, and equals it unless there are remarks.
+    /// A reader that has gone away, as `head` does, is no error.
+    pub fn print_stored(self, mut document: Value, text: &str) -> anyhow::Result<()> {
+        for (key, remarks) in [("warnings", remarks::warnings()), ("notes", remarks::notes())] {
+            if let Some(fields) = document.as_object_mut().filter(|_| !remarks.is_empty()) {
+                fields.insert(key.into(), remarks.into());
+            }
+        }
         let text =
             if self.json { format!("{document:#}") } else { printable_lines(text.trim_end()) };
         match writeln!(std::io::stdout(), "{text}") {

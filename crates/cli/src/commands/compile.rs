@@ -69,6 +69,6 @@ impl Args {
             text +=
                 &format!("\nThe host applies {} to the output.", manifest.host_ops.join(", then "));
         }
-        output.print(serde_json::from_str(&description)?, &text)
+        output.print_stored(serde_json::from_str(&description)?, &text)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::backend::{golden, progress_bar};
 use super::{Results, Sample, compile_model};
-use crate::output::{CheckFailed, note};
+use crate::output::CheckFailed;
+use crate::remarks::warn;
 use anyhow::{Context, Result, bail};
 use lacuna_board::{Device, Error, SerialLine};
 use lacuna_npu::Npu;
@@ -64,7 +65,7 @@ impl DeviceArgs {
         let inferences = samples.iter().map(run).collect::<Result<Vec<_>>>().with_context(named)?;
         drop(bar);
         if let retries @ 1.. = device.retries() {
-            note(&format!("{}: requests sent again after a time-out: {retries}", named()));
+            warn(format!("{}: requests sent again after a time-out: {retries}", named()));
         }
         Ok(Results::of(graph, image, &inferences))
     }

@@ -1,6 +1,6 @@
 //! A model's inputs, from the user's files.
 
-use crate::output::note;
+use crate::remarks::state;
 use anyhow::Result;
 use lacuna_data::{InputElement, InputSpec, Meaning, PixelScale, SampleOptions};
 use lacuna_tflite::{Graph, Kind};
@@ -58,7 +58,7 @@ impl InputArgs {
         for (position, input) in
             lacuna_data::read_inputs(&self.input, &specs, &options)?.into_iter().enumerate()
         {
-            input.conversion.iter().for_each(|sentence| note(sentence));
+            input.conversion.iter().for_each(state);
             for (index, sample) in input.samples.into_iter().enumerate() {
                 if position == 0 {
                     samples.push(Sample { name: sample.name, values: vec![] });

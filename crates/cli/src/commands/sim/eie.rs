@@ -1,6 +1,7 @@
 //! `lacuna sim eie`.
 
 use crate::output::{CheckFailed, Output, table};
+use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
 use lacuna_block::Entry;
@@ -62,9 +63,9 @@ impl Args {
         let run = Simulator::build(&config)?.run(&layers, &inputs)?;
         let saturated = compare(&layers, &inputs, &run)?;
         if saturated > 0 {
-            eprintln!(
-                "warning: {saturated} results saturated at 16 bits; see `lacuna compress --shift`"
-            );
+            warn(format!(
+                "{saturated} results saturated at 16 bits; see `lacuna compress --shift`"
+            ));
         }
 
         shape.push(run.outputs[0].len());

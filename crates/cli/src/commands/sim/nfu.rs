@@ -2,6 +2,7 @@
 
 use super::operands::{fraction_bits, start};
 use crate::output::Output;
+use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Result, bail, ensure};
 use lacuna_data::Array;
@@ -103,7 +104,7 @@ impl Args {
 
         let at_limit = run.outputs.iter().filter(|&&y| y == i16::MIN || y == i16::MAX).count();
         if is_integer && self.pool.is_none() && at_limit > 0 {
-            eprintln!("warning: {at_limit} results are at the 16-bit limit; see --shift");
+            warn(format!("{at_limit} results are at the 16-bit limit; see --shift"));
         }
         let real = |&value: &i16| f64::from(value) * f64::from(-points.output).exp2();
         let results = match is_integer {

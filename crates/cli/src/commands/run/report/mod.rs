@@ -5,6 +5,7 @@ mod thumbnail;
 use super::summary::{Baseline, Layer, Outcome, Summary, count, percent};
 use crate::inference::Sample;
 use crate::output::printable;
+use crate::remarks;
 use lacuna_block::Settings;
 use lacuna_tflite::Graph;
 
@@ -54,7 +55,7 @@ impl Report<'_> {
 <body>
 <h1>{model}</h1>
 <p class="lead">{lead}</p>
-<div class="figures">
+{remarks}<div class="figures">
 {figures}</div>
 {layers}
 {results}
@@ -65,6 +66,7 @@ impl Report<'_> {
             model = escape(self.model),
             style = include_str!("style.css"),
             lead = self.lead(),
+            remarks = remarks(),
             figures = self.figures(),
             layers = self.layers(),
             results = self.results(),
@@ -162,6 +164,15 @@ impl Report<'_> {
             cards.collect::<String>()
         )
     }
+}
+
+/// The warnings, then how the inputs were taken.
+fn remarks() -> String {
+    let warning = |text| format!("<p class=\"warning\"><b>Warning:</b> {}</p>\n", escape(text));
+    let note = |text| format!("<p class=\"note\">{}</p>\n", escape(text));
+    let (warnings, notes) = (remarks::warnings(), remarks::notes());
+    let warnings = warnings.iter().map(String::as_str).map(warning);
+    warnings.chain(notes.iter().map(String::as_str).map(note)).collect()
 }
 
 /// Bars are drawn to one scale, on which `longest` cycles fill the column.
