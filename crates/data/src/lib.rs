@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Read numbers (`.npy`, `.npz`, CSV, `.coe`, `.mtx`, WAV, raw) | [`read_array`], [`read_arrays`] |
 //! | Read text in any Unicode encoding, or bytes | [`read_text`], [`read_bytes`] |
+//! | Read a model, from a `.tflite` file or a C array | [`read_model`] |
 //! | Read a model's inputs and labels | [`read_samples`], [`read_inputs`], [`read_labels`] |
 //! | Write numbers | [`write_array`], [`write_arrays`], [`write_csv`] |
 //! | Write anything, whole or not at all | [`write_atomic`], [`write_files`], [`write_folder`] |
@@ -27,6 +28,7 @@ mod error;
 mod formats;
 mod labels;
 mod limits;
+mod model;
 mod output;
 mod read;
 mod samples;
@@ -37,6 +39,7 @@ pub use array::{Array, AudioFormat};
 pub use element::{Element, Number, Scalar};
 pub use error::{Error, Result};
 pub use labels::{Labels, read_labels};
+pub use model::{holds_model, read_model};
 pub use output::{check_folder_writable, check_writable, write_atomic, write_files, write_folder};
 pub use read::{ReadOptions, read_array, read_array_with, read_arrays, read_bytes};
 pub use samples::{

@@ -111,9 +111,11 @@ pub fn is_text(bytes: &[u8]) -> bool {
         })
 }
 
-/// Trims spaces of every kind, and the invisible marks that come with pasted text.
+/// A space of any kind, or one of the invisible marks that come with pasted text.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}')
+}
+
 pub fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'..='\u{200f}')
-    })
+    text.trim_matches(is_blank)
 }

@@ -42,7 +42,7 @@ impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         let Some(path) = &self.model else { return list_operators(output) };
         let (npu, _) = self.settings.config::<Npu>()?;
-        let bytes = lacuna_data::read_bytes(path)?;
+        let bytes = lacuna_data::read_model(path)?;
         let survey = lacuna_tflite::survey(&bytes).with_context(|| path.display().to_string())?;
         let (operators, manifest) =
             judge(&survey, npu.target()).with_context(|| path.display().to_string())?;

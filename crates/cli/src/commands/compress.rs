@@ -107,9 +107,9 @@ impl Source {
 impl Args {
     fn source(&self) -> Result<Source> {
         let path = &self.weights;
-        let is_model = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tflite"));
+        let is_model = lacuna_data::holds_model(path);
         match (is_model, self.layer) {
-            (true, _) => Source::model(&lacuna_data::read_bytes(path)?, self.layer)
+            (true, _) => Source::model(&lacuna_data::read_model(path)?, self.layer)
                 .with_context(|| path.display().to_string()),
             (false, None) => Source::matrix(path),
             (false, Some(_)) => {

@@ -18,7 +18,7 @@ use std::path::Path;
 
 /// Reads a model. Errors name the file.
 pub fn read_model(path: &Path) -> Result<Graph> {
-    Graph::read(&lacuna_data::read_bytes(path)?).with_context(|| path.display().to_string())
+    Graph::read(&lacuna_data::read_model(path)?).with_context(|| path.display().to_string())
 }
 
 /// Compiles the model that was read from `path`.

@@ -28,11 +28,13 @@ pub fn uncommented(line: &str) -> &str {
 
 /// Where a `#` or `//` comment starts. A spreadsheet's `#N/A` is a missing value, not a comment.
 fn comment_start(line: &str) -> Option<usize> {
-    const CELL_ERRORS: [&str; 7] =
-        ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
-    let hash =
-        line.find('#').filter(|&at| !CELL_ERRORS.iter().any(|error| line[at..].starts_with(error)));
+    let hash = line.find('#').filter(|&at| !is_cell_error(&line[at..]));
     hash.into_iter().chain(line.find("//")).min()
+}
+
+pub fn is_cell_error(text: &str) -> bool {
+    let errors = ["#N/A", "#DIV/0", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    errors.iter().any(|error| text.starts_with(error))
 }
 
 /// The fields of a line, trimmed and unquoted, without empty ones at the end.

@@ -2,11 +2,13 @@
 
 pub mod coe;
 pub mod fields;
+pub mod foreign;
 pub mod literal;
 pub mod market;
 pub mod npy;
 pub mod npz;
 pub mod numeral;
+pub mod source;
 pub mod table;
 pub mod wav;
 
@@ -14,6 +16,7 @@ use std::path::Path;
 
 use crate::error::Parsed;
 use crate::text;
+use foreign::Foreign;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -35,6 +38,7 @@ impl Format {
         };
         let not_a =
             |kind: &str| Err(format!("is named .{extension}, but does not start as {kind} does"));
+        let foreign = Foreign::detect(&extension, bytes);
         match extension.as_str() {
             _ if bytes.is_empty() => Err("is empty".into()),
             _ if at(0, npy::MAGIC) => Ok(Self::Npy),
@@ -42,13 +46,9 @@ impl Format {
             _ if at(0, b"\x89PNG\r\n\x1a\n") => Ok(Self::Image),
             // Raw values could match the shorter signatures below by chance.
             "bin" | "raw" | "pcm" => Ok(Self::Raw),
-            "xlsx" | "xls" | "ods" => Err("is a spreadsheet; export it as CSV".into()),
-            _ if at(0, b"PK\x03\x04") || at(0, b"PK\x05\x06") => Ok(Self::Npz),
+            _ if foreign == Some(Foreign::Zip) || at(0, b"PK\x05\x06") => Ok(Self::Npz),
             _ if at(0, b"\xff\xd8\xff") || at(0, b"BM") && at(15, &[0; 3]) => Ok(Self::Image),
-            _ if at(0, b"\x1f\x8b\x08") => Err("is compressed with gzip; unpack it first".into()),
-            _ if at(0, b"version https://git-lfs") => {
-                Err("is a Git LFS pointer, not the data; run `git lfs pull`".into())
-            }
+            _ if foreign.is_some() => Err(foreign.map(Foreign::not_data).unwrap_or_default()),
             "npy" => not_a("a NumPy array"),
             "npz" => not_a("a NumPy archive"),
             "wav" => not_a("a little-endian RIFF WAVE file"),
@@ -59,9 +59,6 @@ impl Format {
             }
             "mp3" | "flac" | "ogg" | "m4a" | "aiff" => {
                 Err("is audio in a format that is not read; convert it to WAV".into())
-            }
-            "mat" | "h5" | "pt" | "pkl" => {
-                Err("is in a format that is not read; save the array as .npy or CSV".into())
             }
             "tflite" => Err("is a model, but a data file is needed here".into()),
             "csv" | "tsv" | "txt" | "coe" | "mtx" => Ok(Self::Text),

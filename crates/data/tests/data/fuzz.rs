@@ -24,6 +24,7 @@ fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
             "c.csv",
             "\u{feff}[[1, 2j],\r\n[0x3, 4]]".encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ),
+        ("m.cc", crate::models::firmware_source().into()),
         ("a.txt", "id,name\n0,cat\n1,\"dog\"\n".into()),
         ("b.txt", "a1.png,1\na2.png,0\n".into()),
         ("a.coe", "radix=16; c\ncoefficient_width=12;\ncoefdata=800,\nfff;".into()),
@@ -98,6 +99,7 @@ fn no_reader_panics() {
                         .err(),
                     read_labels(&path, 2, 2).err(),
                     read_text(&path).err(),
+                    lacuna_data::read_model(&path).err(),
                 ]
             });
             for error in

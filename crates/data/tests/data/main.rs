@@ -3,6 +3,7 @@ mod fuzz;
 #[cfg(feature = "images")]
 mod images;
 mod labels;
+mod models;
 mod output;
 mod samples;
 mod text;

@@ -1,0 +1,4 @@
+//! Data written as source code.
+
+pub mod bytes;
+mod lexer;
