@@ -9,9 +9,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench_support import MLPERF_TINY, count, cycles, rewrite, table
+from bench_support import MLPERF_TINY, count, cycles
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from pages import rewrite, table
 
 PAGE = Path("docs/performance.md")
 SIZES = {64: "", 128: "tiles=2", 256: "tiles=4"}

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from bench_support import MLPERF_TINY, rewrite, run_command, table
+from bench_support import MLPERF_TINY, run_command
+from pages import rewrite, table
 from tflite_micro.python.tflite_micro import runtime
 
 PAGE = Path("docs/performance.md")
@@ -144,7 +145,7 @@ def main(lacuna: str, models: Path, other_models: Path) -> None:
     machine = (
         f"\nMeasured on {os.cpu_count()} cores of {''.join(processor[:1]) or 'a processor'}.\n"
     )
-    rewrite(PAGE, "tools", table(["What", "Measured"], rows, "---") + machine)
+    rewrite(PAGE, "tools", table(["What", "Measured"], rows, left=(0, 1)) + machine)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,12 @@
 """Compares `lacuna sim fir` with scipy.signal.lfilter. The arguments are the lacuna command."""
 
-import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from lacuna_command import run_json
 from scipy import signal  # type: ignore[import-untyped]
 from scipy.io import wavfile  # type: ignore[import-untyped]
 
@@ -15,10 +14,10 @@ RATE = 48_000
 
 
 def simulate(folder: Path, taps: str, source: str, target: str) -> Any:
-    command = [*sys.argv[1:], "sim", "fir", "--json", "--set", "parallel=5"]
+    command = [*sys.argv[1:], "sim", "fir", "--set", "parallel=5"]
     for option, name in [("--coefficients", taps), ("--input", source), ("--output", target)]:
         command += [option, str(folder / name)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return run_json(command)
 
 
 def integers_are_exact(folder: Path, random: np.random.Generator) -> bool:

@@ -8,7 +8,9 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from pages import table
 
+HEADER = ["Matrix", "Density", "`index_bits`", "Seconds", "ns per weight", "Peak MB", "File MB"]
 # Side, density, index bits.
 CASES = [(1024, 0.1, 4), (2048, 0.1, 4), (4096, 0.1, 4), (8192, 0.1, 4), (4096, 1.0, 8)]
 
@@ -37,18 +39,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lacuna", help="the binary to measure")
     lacuna = parser.parse_args().lacuna
-    print("| Matrix | Density | `index_bits` | Seconds | ns per weight | Peak MB | File MB |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         matrix, out = Path(folder, "weights.npy"), Path(folder, "layer.eie")
         for side, density, index_bits in CASES:
             write_matrix(matrix, side)
             options = ["--density", str(density), "--set", f"index_bits={index_bits}"]
             seconds, peak = measure([lacuna, "compress", str(matrix), "--out", str(out), *options])
-            print(
-                f"| {side} × {side} | {density} | {index_bits} | {seconds:.2f} "
-                f"| {1e9 * seconds / side**2:.0f} | {peak:.0f} | {out.stat().st_size / 1e6:.2f} |"
-            )
+            costs = [f"{seconds:.2f}", f"{1e9 * seconds / side**2:.0f}", f"{peak:.0f}"]
+            size = f"{out.stat().st_size / 1e6:.2f}"
+            rows.append([f"{side} × {side}", str(density), str(index_bits), *costs, size])
+    print(table(HEADER, rows), end="")
 
 
 if __name__ == "__main__":

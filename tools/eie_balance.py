@@ -7,6 +7,7 @@ from pathlib import Path
 
 import matplotlib
 from matplotlib.figure import Figure
+from pages import table
 
 PAGE = """\
 # Load balance of `eie`
@@ -52,15 +53,15 @@ def read(path: Path) -> Layers:
     return layers
 
 
-def table(layers: Layers, depths: list[int]) -> str:
+def ratio_table(layers: Layers, depths: list[int]) -> str:
     header = ["Inputs × outputs", "Weight, activation density", "Ideal cycles"]
     header += [f"Queue {depths[0]}", *map(str, depths[1:]), "Latency, cycles"]
-    rows = [header, ["---"] * 2 + ["--:"] * (len(header) - 2)]
+    rows = []
     for name, timings in layers.items():
         ratios = [f"{timings[depth].multiply / timings[depth].ideal:.2f}" for depth in depths]
         typical = timings[LATENCY_DEPTH]
         rows.append([*name, f"{typical.ideal:,.0f}", *ratios, f"{typical.total:,}"])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+    return table(header, rows, left=(0, 1)).rstrip()
 
 
 def plot(layers: Layers, depths: list[int], path: Path) -> None:
@@ -87,7 +88,7 @@ def main() -> None:
     depths = sorted(next(iter(layers.values())))
     picture = args.page.with_suffix(".svg")
     plot(layers, depths, picture)
-    text = table(layers, depths)
+    text = ratio_table(layers, depths)
     args.page.write_text(PAGE.format(table=text, plot=picture.name), encoding="utf-8")
     print(text)
 

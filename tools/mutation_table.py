@@ -4,15 +4,21 @@ Usage: mutation_table.py PAGE.md LACUNA-COMMAND...
 BLOCKS limits the run to some blocks, and keeps the other rows.
 """
 
-import os
+import re
 import sys
+from collections import Counter
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from bench_support import rewrite, run_json, split
+from lacuna_command import run_json, set_options
+from pages import Renewal, rewrite, table
 
 SECTION = "mutation table"
-BLOCKS = os.environ.get("BLOCKS", "").split()
+HEADER = ["Block", "Faults", "Caught", "Share", "Survivors, by part"]
+FAULTS = 300
+# No bench may be tuned to this seed, or the scores would flatter it.
+SEED = 977
+MOST_PARTS = 4
 
 # The board's npu is not faulted, so a small one saves time, as does a fast UART. Only on a
 # bus wider than its words does the npu make the memory wait.
@@ -21,34 +27,40 @@ SETTINGS = {
 }
 
 
-def campaign(lacuna: list[str], block: str) -> Any:
-    options = [f"--set={setting}" for setting in SETTINGS.get(block, "").split()]
-    return run_json([*lacuna, "verify", block, "--mutate", "100", *options])["blocks"][0]
+def parts(survivors: list[dict[str, str]]) -> str:
+    """How many lie in each part of the top module; numbered copies count as one part."""
 
+    def part(signal: str) -> str:
+        instance, is_inner, _ = signal.partition(".")
+        return f"`{re.sub(r'(_?[0-9]+)+$', '', instance)}`" if is_inner else "top"
 
-def row(report: dict[str, Any]) -> str:
-    survivors = "<br>".join(
-        f"`{fault['signal']}`: {fault['fault']}".replace("|", r"\|")
-        for fault in report["survivors"]
-    )
-    return f"| `{report['block']}` | {report['injected']} | {report['caught']} | {survivors} |"
+    counts = Counter(part(fault["signal"]) for fault in survivors).most_common()
+    others = sum(count for _, count in counts[MOST_PARTS:])
+    shown = counts[:MOST_PARTS] + ([("others", others)] if others else [])
+    return ", ".join(f"{name} {count}" for name, count in shown)
 
 
 def main(page: Path, lacuna: list[str]) -> None:
-    old = split(page, SECTION)[1].splitlines()
-    lines = ["| Block | Faults | Caught | Survivors |", "|---|---:|---:|---|"]
     weak = []
-    for name in (block["name"] for block in run_json([*lacuna, "list"])):
-        if BLOCKS and name not in BLOCKS:
-            lines += [line for line in old if line.startswith(f"| `{name}` |")]
-            continue
-        report = campaign(lacuna, name)
-        lines.append(row(report))
-        weak += [] if report["passed"] else [name]
-    rewrite(page, SECTION, "\n".join([*lines, ""]))
+
+    def campaign(block: str) -> list[str]:
+        command = [*lacuna, "verify", block, f"--mutate={FAULTS}", f"--seed={SEED}"]
+        command += set_options(SETTINGS.get(block, ""))
+        report = run_json(command, may_fail=True)["blocks"][0]
+        if not report["passed"]:
+            weak.append(block)
+        injected, caught = report["injected"], report["caught"]
+        return [str(injected), str(caught), f"{caught / injected:.1%}", parts(report["survivors"])]
+
+    names = [block["name"] for block in run_json([*lacuna, "list"])]
+    renewal = Renewal(page, SECTION, HEADER, names)
+    rows = [renewal.row(name, [f"`{name}`"], partial(campaign, name)) for name in names]
+    rewrite(page, SECTION, table(HEADER, rows, left=(0, -1)))
     if weak:
         sys.exit(f"too many survivors in {', '.join(weak)}")
 
 
 if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
     main(Path(sys.argv[1]), sys.argv[2:])

@@ -14,11 +14,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bench_support import rewrite, run_json, split
+from lacuna_command import run_json, set_options
+from pages import Renewal, rewrite, table
 
 SECTION = "synthesis table"
 SEEDS = int(os.environ.get("SEEDS") or 3)
-BLOCKS = os.environ.get("BLOCKS", "").split()
+HEADER = [
+    "Block",
+    "Settings",
+    "Cells",
+    "Flip-flops (wrapper's)",
+    "DSPs",
+    "Block RAMs",
+    "MHz",
+    "Each seed",
+]
 
 # Configurations measured besides each block's default.
 CONFIGURATIONS = {
@@ -36,7 +46,7 @@ Report = dict[str, Any]
 
 def measure(lacuna: list[str], arguments: list[str]) -> Report:
     print("measuring", *arguments, file=sys.stderr)
-    report: Report = run_json([*lacuna, "synth", *arguments, "--seeds", str(SEEDS)])
+    report: Report = run_json([*lacuna, "synth", *arguments, "--seeds", str(SEEDS)], may_fail=True)
     return report
 
 
@@ -53,7 +63,7 @@ def measure_amaranth_fifo(lacuna: list[str]) -> Report:
         return measure(lacuna, ["--rtl", str(path)])
 
 
-def row(block: str, settings: str, report: Report) -> str:
+def cells(report: Report) -> list[str]:
     counts = [f"{report[key]:,}" for key in ("luts", "ffs", "dsps", "brams")]
     if report["wrapper_ffs"]:
         counts[1] += f" ({report['wrapper_ffs']:,})"
@@ -62,16 +72,15 @@ def row(block: str, settings: str, report: Report) -> str:
         timing = [f"{report['fmax_mhz']:.1f}", ", ".join(f"{rate:.0f}" for rate in rates)]
     else:
         timing = ["-", " and ".join(f"needs {need}" for need in report["exhausted"]) or "-"]
-    return "| " + " | ".join([block, settings, *counts, *timing]) + " |"
+    return counts + timing
 
 
-def inference_rates(npu_row: str, performance: Path) -> list[str]:
+def inference_rates(megahertz: str, performance: Path) -> list[str]:
     """The clock rate over the default npu's cycles, which the performance page holds."""
-    megahertz = npu_row.split("|")[7].strip()
     text = performance.read_text(encoding="utf-8")
     models = re.findall(r"\| Multipliers \| (.*) \|", text)
     cycles = re.findall(r"\*\*Lacuna\*\*, default \| 64 \| (.*) \|", text)
-    if megahertz == "-" or not cycles:
+    if megahertz in ("", "-") or not cycles:
         return []
     counts = [int(re.sub(r"\D", "", cell)) for cell in cycles[0].split("|")]
     rates = [f"{float(megahertz) * 1e6 / count:,.0f}" for count in counts]
@@ -84,43 +93,36 @@ def inference_rates(npu_row: str, performance: Path) -> list[str]:
     ]
 
 
-def table(lacuna: list[str], page: Path) -> str:
-    old = split(page, SECTION)[1].splitlines()
-    lines = [
-        "| Block | Settings | Cells | Flip-flops (wrapper's) | DSPs | Block RAMs | MHz | Each seed |",
-        "|---|---|--:|--:|--:|--:|--:|---|",
-    ]
-    tools = [line for line in old if line.startswith("Measured with")]
+def section(lacuna: list[str], page: Path) -> str:
+    names = [block["name"] for block in run_json([*lacuna, "list"])]
+    renewal = Renewal(page, SECTION, HEADER, [*names, "amaranth"])
+    tools = [line for line in renewal.old_lines if line.startswith("Measured with")]
 
-    def add(name: str, label: str, settings: str, run: Callable[[], Report]) -> None:
-        if BLOCKS and name not in BLOCKS:
-            start = f"| {label} | {settings} |"
-            unmeasured = f"{start} | | | | | not measured |"
-            lines.append(next((line for line in old if line.startswith(start)), unmeasured))
-        else:
-            report = run()
-            lines.append(row(label, settings, report))
-            tools[:] = [f"Measured with {' and '.join(report['tools'])}."]
+    def measured(run: Callable[[], Report]) -> list[str]:
+        report = run()
+        tools[:] = [f"Measured with {' and '.join(report['tools'])}."]
+        return cells(report)
 
-    for block in run_json([*lacuna, "list"]):
-        name = block["name"]
+    rows = []
+    for name in names:
         default = [] if name in TOO_LARGE else [""]
         for settings in default + CONFIGURATIONS.get(name, []):
-            options = [word for setting in settings.split() for word in ("--set", setting)]
-            shown = f"`{settings}`" if settings else "default"
-            add(name, f"`{name}`", shown, partial(measure, lacuna, [name, *options]))
-    peer = "Amaranth `AsyncFIFO`, for comparison"
-    add("amaranth", peer, "32 × 512", partial(measure_amaranth_fifo, lacuna))
-    npu = next(line for line in lines if line.startswith("| `npu` | default"))
-    rates = [] if "not measured" in npu else inference_rates(npu, page.with_name("performance.md"))
-    return "\n".join([*lines, "", *tools, *rates, ""])
+            labels = [f"`{name}`", f"`{settings}`" if settings else "default"]
+            run = partial(measure, lacuna, [name, *set_options(settings)])
+            rows.append(renewal.row(name, labels, partial(measured, run)))
+    peer = ["Amaranth `AsyncFIFO`, for comparison", "32 × 512"]
+    run = partial(measure_amaranth_fifo, lacuna)
+    rows.append(renewal.row("amaranth", peer, partial(measured, run)))
+    npu = next(row for row in rows if row[:2] == ["`npu`", "default"])
+    rates = inference_rates(npu[HEADER.index("MHz")], page.with_name("performance.md"))
+    return "\n".join([table(HEADER, rows, left=(0, 1, -1)), *tools, *rates, ""])
 
 
 def main() -> None:
     if len(sys.argv) < 3:
         sys.exit(__doc__)
     page = Path(sys.argv[1])
-    rewrite(page, SECTION, table(sys.argv[2:], page))
+    rewrite(page, SECTION, section(sys.argv[2:], page))
 
 
 if __name__ == "__main__":
