@@ -17,10 +17,14 @@ fn run_case(scratch: &Scratch, case: &str, options: &str) -> std::process::Comma
     command
 }
 
+pub fn small_board() -> (Board, lacuna_cosim::Sim) {
+    let settings = [&NPU[..], &["memory_kib=4", "uart_divisor=4", "axi_width=32"]].concat();
+    testing::start::<Board>(&settings)
+}
+
 #[test]
 fn a_model_runs_on_the_simulated_board() {
-    let settings = [&NPU[..], &["memory_kib=4", "uart_divisor=4", "axi_width=32"]].concat();
-    let (board, mut sim) = testing::start::<Board>(&settings);
+    let (board, mut sim) = small_board();
     let mut line = SimulatedLine::new(&board, &mut sim, 20).unwrap();
     let mut board = |request: &[u8]| reply(&mut line, request);
     let (scratch, case) = (Scratch::new(), "003-depthwise");

@@ -10,6 +10,7 @@ mod explore;
 mod fir;
 mod mutate;
 mod refusals;
+mod released;
 mod report;
 mod run;
 mod setup;
