@@ -4,9 +4,10 @@ use crate::Error;
 use crate::lower::Lowered;
 use crate::place::Placement;
 use crate::program::Program;
+use crate::task::Task;
+use lacuna_graph::{Graph, Node};
 use lacuna_isa::registers::{BASE, CONTROL, MEMORY_BYTES, PROFILE_RECORDS, PROGRAM_BYTES, START};
 use lacuna_isa::{ALIGNMENT, FORMAT, Target};
-use lacuna_tflite::{Graph, Node};
 use serde::Serialize;
 
 pub(crate) const HOST: &str = "host";
@@ -82,22 +83,21 @@ pub(crate) fn layers(
     lowered: &Lowered,
     target: &Target,
 ) -> Vec<Layer> {
+    let index = |task: &Task| folded.nodes[task.node].index;
     let mut done = std::collections::HashMap::new();
-    for (record, tasks) in lowered.tasks.chunk_by(|a, b| a.node == b.node).enumerate() {
+    for (record, tasks) in lowered.tasks.chunk_by(|a, b| index(a) == index(b)).enumerate() {
         let engine = if tasks.iter().any(|task| task.work.uses_engine()) {
             target.engine.name()
         } else {
             "vector"
         };
-        done.insert(
-            folded.nodes[tasks[0].node].index,
-            (engine, Some(record.min(PROFILE_RECORDS - 1))),
-        );
+        done.insert(index(&tasks[0]), (engine, Some(record.min(PROFILE_RECORDS - 1))));
     }
     done.extend(lowered.host_nodes.iter().map(|node| (node.index, (HOST, None))));
-    let layer = |node: &Node| {
+    let layer = |nodes: &[Node]| {
+        let (node, macs) = (&nodes[0], nodes.iter().map(|node| graph.macs(node)).sum());
         let (engine, record) = done.get(&node.index).copied().unwrap_or(("free", None));
-        Layer { index: node.index, op: node.name, engine, macs: graph.macs(node), record }
+        Layer { index: node.index, op: node.name, engine, macs, record }
     };
     let edges = graph.input_edges.iter().chain(&graph.output_edges);
     let edges = edges.map(|edge| Layer {
@@ -107,7 +107,7 @@ pub(crate) fn layers(
         macs: 0,
         record: None,
     });
-    let mut layers: Vec<Layer> = graph.nodes.iter().map(layer).chain(edges).collect();
+    let mut layers: Vec<Layer> = graph.operators().map(layer).chain(edges).collect();
     layers.sort_by_key(|layer| layer.index);
     layers
 }
@@ -148,7 +148,7 @@ pub(crate) fn link(
         let tensor = &graph.tensors[id];
         Region {
             address: base + offset(buffer).expect("inputs and outputs are external") as u32,
-            bytes: tensor.elements(),
+            bytes: tensor.bytes(),
             tensor: id,
             shape: tensor.shape.clone(),
             scale: tensor.scale,

@@ -1,4 +1,4 @@
-//! Maps an int8 TensorFlow Lite graph onto the `npu`.
+//! Maps a graph onto the `npu`.
 //!
 //! 1. Channels that cannot affect the outputs are folded away.
 //! 2. Operators are lowered to two kinds of task: sliding windows and strided element-wise work.
@@ -11,13 +11,16 @@ mod image;
 mod lower;
 mod place;
 mod program;
+#[allow(deprecated)]
+mod released;
 mod scale;
 mod task;
 
 pub use image::{Image, Layer, Manifest, Region};
 pub use lacuna_isa::Target;
+pub use released::*;
 
-use lacuna_tflite::{Graph, Node};
+use lacuna_graph::{Graph, Node};
 
 /// Why a model cannot be compiled.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -27,6 +30,9 @@ pub enum Error {
     Operator { index: usize, name: &'static str, reason: String },
     #[error("{0}")]
     Memory(String),
+    /// The fault lies with no one operator.
+    #[error("{0}")]
+    Model(String),
 }
 
 impl Error {
@@ -36,8 +42,8 @@ impl Error {
 }
 
 /// Compiles `graph` into an image to be loaded at `base`, a multiple of 64.
-pub fn compile(graph: &Graph, target: &Target, base: u32) -> Result<Image, Error> {
-    let folded = lacuna_tflite::fold_channels(graph);
+pub fn compile_graph(graph: &Graph, target: &Target, base: u32) -> Result<Image, Error> {
+    let folded = lacuna_graph::fold_channels(graph);
     let lowered = lower::lower(&folded, target)?;
     let placement = place::place(&lowered, target);
     let mut program = program::Program::new(target);
@@ -46,7 +52,11 @@ pub fn compile(graph: &Graph, target: &Target, base: u32) -> Result<Image, Error
         emit::Emitter::new(&mut program, target, &placement, step)
             .task(&task.work)
             .map_err(Error::at(node))?;
-        if lowered.tasks.get(step + 1).is_none_or(|next| next.node != task.node) {
+        if lowered
+            .tasks
+            .get(step + 1)
+            .is_none_or(|next| folded.nodes[next.node].index != node.index)
+        {
             program.end_layer();
         }
     }
@@ -55,13 +65,13 @@ pub fn compile(graph: &Graph, target: &Target, base: u32) -> Result<Image, Error
 }
 
 /// Where each node of `graph` would run, as [`Layer::engine`] names it, or why it cannot.
-pub fn survey(graph: &Graph, target: &Target) -> Vec<Result<&'static str, Error>> {
+pub fn survey_graph(graph: &Graph, target: &Target) -> Vec<Result<&'static str, Error>> {
     let on_host = lower::host_nodes(graph);
     let alone = |(node, on_host): (&Node, Result<bool, Error>)| {
         if on_host? {
             return Ok(image::HOST);
         }
-        Ok(compile(&isolated(graph, node), target, 0)?.manifest.layers[0].engine)
+        Ok(compile_graph(&isolated(graph, node), target, 0)?.manifest.layers[0].engine)
     };
     graph.nodes.iter().zip(on_host).map(alone).collect()
 }
@@ -71,13 +81,12 @@ fn isolated(graph: &Graph, node: &Node) -> Graph {
     let mut ids = node.inputs.clone();
     ids.sort_unstable();
     ids.dedup();
-    let output = ids.len();
-    let inputs = node.inputs.iter().map(|id| ids.partition_point(|other| other < id)).collect();
-    Graph {
-        tensors: ids.iter().chain([&node.output]).map(|&id| graph.tensors[id].clone()).collect(),
-        nodes: vec![Node { inputs, output, ..node.clone() }],
-        inputs: (0..output).filter(|&at| graph.tensors[ids[at]].constant.is_none()).collect(),
-        outputs: vec![output],
-        ..Graph::default()
-    }
+    let mut alone = Graph::default();
+    alone.tensors = ids.iter().chain(&node.outputs).map(|&id| graph.tensors[id].clone()).collect();
+    alone.inputs = (0..ids.len()).filter(|&at| alone.tensors[at].constant.is_none()).collect();
+    alone.outputs = (ids.len()..alone.tensors.len()).collect();
+    let inputs: Vec<_> =
+        node.inputs.iter().map(|id| ids.partition_point(|other| other < id)).collect();
+    alone.nodes.push(Node::new(node.index, node.name, &inputs, &alone.outputs, node.op.clone()));
+    alone
 }

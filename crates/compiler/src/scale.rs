@@ -1,8 +1,8 @@
 //! Multipliers in the form that the rescale unit takes.
 
+use lacuna_graph::Multiplier;
 use lacuna_isa::ROUND_TWICE_BIT;
 use lacuna_rescale::MAX_EXPONENT;
-use lacuna_tflite::Multiplier;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Scale {

@@ -1,8 +1,8 @@
 //! The form between operators and commands: tasks over buffers of bytes.
 
 use crate::scale::Scale;
+use lacuna_graph::{Filters, Range as Clamp, Window};
 use lacuna_isa::{Engine, Target, VectorOp};
-use lacuna_tflite::{Filters, Range as Clamp, Window};
 use std::ops::Range;
 use std::rc::Rc;
 

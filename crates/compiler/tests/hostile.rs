@@ -1,8 +1,9 @@
 //! Damaged and absurd models are refused or compiled, with no panic and in little memory.
 
-use lacuna_compiler::{Target, compile, survey};
+use lacuna_compiler::{Target, compile_graph, survey_graph};
+use lacuna_graph::{Graph, Node, Op, Range, Tensor, Window};
 use lacuna_isa::{Engine, Tiles};
-use lacuna_tflite::{Graph, Node, Op, Range, Tensor, Window, random};
+use lacuna_tflite::arbitrary;
 use std::path::Path;
 
 fn target(sram_kib: usize) -> Target {
@@ -27,14 +28,14 @@ fn mutants_are_refused_or_compiled() {
     for path in paths.filter(|path| path.extension().is_some_and(|e| e == "tflite")) {
         let original = std::fs::read(&path).unwrap();
         for seed in 0..rounds {
-            let Ok(read) = lacuna_tflite::survey(&random::damaged(&original, seed)) else {
+            let Ok(read) = lacuna_tflite::inspect(&arbitrary::damaged(&original, seed)) else {
                 continue;
             };
             let target = target([1, 128][seed as usize % 2]);
             let exercise = || {
-                assert_eq!(survey(&read.graph, &target).len(), read.graph.nodes.len());
+                assert_eq!(survey_graph(&read.graph, &target).len(), read.graph.nodes.len());
                 read.findings.iter().all(|finding| finding.verdict.is_ok())
-                    && compile(&read.graph, &target, 0).is_ok()
+                    && compile_graph(&read.graph, &target, 0).is_ok()
             };
             let outcome = std::panic::catch_unwind(exercise);
             compiled += u64::from(outcome.unwrap_or_else(|_| panic!("{path:?}, seed {seed}")));
@@ -45,29 +46,26 @@ fn mutants_are_refused_or_compiled() {
 
 #[test]
 fn a_survey_places_each_operator_of_a_sound_graph() {
-    for graph in (0..40).map(random::graph) {
-        if compile(&graph, &target(128), 0).is_ok() {
-            assert!(survey(&graph, &target(128)).iter().all(Result::is_ok), "{graph:?}");
+    for graph in (0..40).map(arbitrary::graph) {
+        if compile_graph(&graph, &target(128), 0).is_ok() {
+            assert!(survey_graph(&graph, &target(128)).iter().all(Result::is_ok), "{graph:?}");
         }
     }
 }
 
 fn refusal(input: &[usize], op: Op, output: &[usize]) -> String {
-    let graph = Graph {
-        tensors: [input, output].map(|shape| Tensor::int8(shape, 1.0, 0)).into(),
-        nodes: vec![Node { index: 0, name: "TEST", inputs: vec![0], output: 1, op }],
-        inputs: vec![0],
-        outputs: vec![1],
-        ..Graph::default()
-    };
-    compile(&graph, &target(128), 0).map(drop).unwrap_err().to_string()
+    let mut graph = Graph::default();
+    graph.tensors = [input, output].map(|shape| Tensor::int8(shape, 1.0, 0)).into();
+    graph.nodes.push(Node::new(0, "TEST", &[0], &[1], op));
+    (graph.inputs, graph.outputs) = (vec![0], vec![1]);
+    compile_graph(&graph, &target(128), 0).map(drop).unwrap_err().to_string()
 }
 
 #[test]
 fn small_files_cannot_ask_for_endless_work() {
     let window =
         |side| Window { kernel: [side; 2], stride: [1; 2], dilation: [1; 2], pad: [side / 2; 2] };
-    let range = Range::FULL;
+    let range = Range::FULL.wide();
     for (shape, op) in [
         ([1 << 27, 1, 1, 1], Op::MaxPool { window: window(1), range }),
         ([1 << 10, 64, 64, 1], Op::AveragePool { window: window(41), range }),

@@ -9,10 +9,13 @@ mod host;
 mod model;
 mod pe_array;
 mod profile;
+#[allow(deprecated)]
+mod released;
 mod rtl;
 
 pub use config::Npu;
-pub use driver::c_model;
+pub use driver::c_sources;
 pub use host::{Host, Inference};
-pub use model::{Difference, first_difference, model_outputs};
+pub use model::{Difference, finish_outputs, locate_difference};
 pub use profile::Profile;
+pub use released::*;

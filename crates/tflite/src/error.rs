@@ -11,7 +11,7 @@ pub enum Error {
     /// The model exceeds one of the [`limits`](crate::limits).
     #[error("the model is too large: {what} exceeds the limit of {limit}")]
     TooLarge { what: String, limit: u64 },
-    /// The first operator that cannot run; [`survey`](crate::survey) lists them all.
+    /// The first operator that cannot run; [`inspect`](crate::inspect) lists them all.
     #[error("operator {index} ({name}): {reason}")]
     Operator { index: usize, name: String, reason: String },
     /// The model as a whole, or one of its inputs or outputs, is unusable.

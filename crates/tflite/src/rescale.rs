@@ -1,21 +1,12 @@
 //! Integer parameters from real scales. Precision decides ties, so it follows TensorFlow Lite
 //! Micro: `f64` for multipliers, and `f32` to quantise a value.
 
-use crate::{Multiplier, Op, Range, Tensor};
-
-/// The stored value nearest to `real`, not yet clamped.
-pub fn quantize(tensor: &Tensor, real: f32) -> i32 {
-    ((real / tensor.scale).round() as i32).saturating_add(tensor.zero_point)
-}
+use lacuna_graph::{Multiplier, Op, Range, Tensor};
 
 /// The stored values of `tensor` that lie between two reals.
-pub fn range(tensor: &Tensor, low: f32, high: f32) -> Range {
-    let [min, max] = [low, high].map(|real| Range::FULL.clamp(quantize(tensor, real)));
+pub fn range(tensor: &Tensor, low: f32, high: f32) -> Range<i32> {
+    let [min, max] = [low, high].map(|real| tensor.kind.range().clamp(tensor.quantize(real)));
     Range { min, max }
-}
-
-pub fn ratio(from: &Tensor, to: &Tensor) -> Multiplier {
-    Multiplier::from_real(f64::from(from.scale) / f64::from(to.scale))
 }
 
 pub fn product(a: f32, b: f32, output: &Tensor) -> Multiplier {
@@ -37,7 +28,7 @@ pub fn add(subtract: bool, inputs: [&Tensor; 2], output: &Tensor, range: Range) 
 
 pub fn mean(axes: Vec<usize>, input: &Tensor, output: &Tensor) -> Op {
     let count: usize = axes.iter().map(|&axis| input.shape[axis]).product();
-    let Multiplier { q, exponent } = ratio(input, output);
+    let Multiplier { q, exponent } = Multiplier::between(input, output);
     let shift = (count.ilog2() as i32).min(31 + exponent);
     let multiplier = Multiplier {
         q: ((i64::from(q) << shift) / count as i64) as i32,

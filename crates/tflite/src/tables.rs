@@ -1,7 +1,8 @@
 //! Tables computed once for a node, mostly functions of one int8 value.
 
-use crate::fixed_point::{self, shift_right_rounded};
-use crate::{Multiplier, Op, Range, Tensor, rescale};
+use crate::rescale;
+use lacuna_graph::fixed_point::{self, shift_right_rounded};
+use lacuna_graph::{Multiplier, Op, Range, Tensor};
 
 /// Tabulates `function`, which takes the input less its zero point.
 fn lookup(input: &Tensor, function: impl Fn(i32) -> i32) -> Op {
@@ -11,23 +12,23 @@ fn lookup(input: &Tensor, function: impl Fn(i32) -> i32) -> Op {
 }
 
 pub fn requantize(input: &Tensor, output: &Tensor) -> Op {
-    let multiplier = rescale::ratio(input, output);
+    let multiplier = Multiplier::between(input, output);
     lookup(input, |x| multiplier.apply(x).saturating_add(output.zero_point))
 }
 
 pub fn relu(input: &Tensor, output: &Tensor) -> Op {
-    let multiplier = rescale::ratio(input, output);
+    let multiplier = Multiplier::between(input, output);
     lookup(input, |x| multiplier.apply(x).max(0).saturating_add(output.zero_point))
 }
 
 /// TensorFlow Lite Micro clamps on the input's scale and ignores the output's.
 pub fn relu6(input: &Tensor) -> Op {
     let range = rescale::range(input, 0.0, 6.0);
-    lookup(input, |x| range.clamp(x + input.zero_point).into())
+    lookup(input, |x| range.clamp(x + input.zero_point))
 }
 
 pub fn leaky_relu(input: &Tensor, output: &Tensor, alpha: f32) -> Op {
-    let positive = rescale::ratio(input, output);
+    let positive = Multiplier::between(input, output);
     let negative = rescale::product(input.scale, alpha.abs(), output);
     lookup(input, |x| {
         let scaled = match x {

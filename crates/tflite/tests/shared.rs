@@ -9,7 +9,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use common::models_in;
-use lacuna_tflite::{Graph, fold_channels, reference, survey};
+use lacuna_graph::{Graph, fold_channels, reference};
+use lacuna_tflite::inspect;
 
 fn shared(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder)
@@ -34,7 +35,7 @@ fn every_model_and_case_is_exact() {
 #[ignore = "needs ../shared"]
 fn every_layer_is_exact() {
     for model in models_in(&shared("models")) {
-        let graph = Graph::read(&fs::read(&model).unwrap()).unwrap();
+        let graph = lacuna_tflite::read(&fs::read(&model).unwrap()).unwrap();
         let samples = common::arrays(&model, "input").remove(0).int8();
         let values =
             reference::run(&graph, &[&samples[..graph.tensors[graph.inputs[0]].elements()]]);
@@ -56,20 +57,21 @@ fn refusals_name_their_cause() {
         ("tile-operator.tflite", "(TILE): this operator is not supported"),
         ("truncated.tflite", "truncated or corrupt"),
     ] {
-        let message = Graph::read(&read(name)).unwrap_err().to_string();
+        let message = lacuna_tflite::read(&read(name)).unwrap_err().to_string();
         assert!(message.contains(cause), "{name}: {message}");
     }
-    let findings = survey(&read("tile-operator.tflite")).unwrap().findings;
+    let findings = inspect(&read("tile-operator.tflite")).unwrap().findings;
     assert!(findings.iter().all(|finding| finding.verdict.is_err() == (finding.name == "TILE")));
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn folding_halves_mobilenets_work() {
-    let graph = Graph::read(&fs::read(shared("models/mobilenet.tflite")).unwrap()).unwrap();
+    let graph = lacuna_tflite::read(&fs::read(shared("models/mobilenet.tflite")).unwrap()).unwrap();
     let folded = fold_channels(&graph);
     for node in &graph.nodes {
-        let [before, after] = [&graph, &folded].map(|graph| graph.tensors[node.output].channels());
+        let [before, after] =
+            [&graph, &folded].map(|graph| graph.tensors[node.output()].channels());
         println!("{:2} {:18} {before:3} -> {after}", node.index, node.name);
     }
     let macs = |graph: &Graph| graph.nodes.iter().map(|node| graph.macs(node)).sum::<u64>();

@@ -4,10 +4,11 @@ use super::{Outcome, ensure, words};
 use crate::host::Link;
 use crate::protocol::*;
 use crate::{Board, Device, Line, SimulatedLine};
-use lacuna_compiler::{Image, compile};
+use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::{Random, Rng};
+use lacuna_graph::{Graph, reference};
 use lacuna_isa::registers::*;
-use lacuna_tflite::{Graph, random, reference};
+use lacuna_tflite::arbitrary;
 
 /// Models are kept small, since each byte takes ten bit times to load.
 const MODEL_BYTES: u32 = 3000;
@@ -20,8 +21,8 @@ const CONTENDED_RUNS: usize = 6;
 fn small_model(board: &Board, random: &mut Random) -> (Graph, Image) {
     let base = (board.memory_bytes as u32 - MODEL_BYTES) & !63;
     loop {
-        let graph = random::graph(random.random());
-        if let Ok(image) = compile(&graph, board.npu.target(), base)
+        let graph = arbitrary::graph(random.random());
+        if let Ok(image) = compile_graph(&graph, board.npu.target(), base)
             && image.manifest.memory_bytes <= MODEL_BYTES
             && image.manifest.outputs.iter().any(|output| output.bytes > BURST_BYTES)
             && image.manifest.layers.iter().any(|layer| layer.macs > 0)
@@ -43,7 +44,7 @@ pub(super) fn models(board: &Board, line: &mut SimulatedLine, random: &mut Rando
     ensure(status >> ERROR_SHIFT == BUS.value, "a read outside the memory was no bus error")?;
     ensure(link.line.sim.peek("irq") == 1, "irq is low after a run")?;
 
-    let inputs = random::inputs(&graph, random.random());
+    let inputs = arbitrary::inputs(&graph, random.random());
     let inputs: Vec<&[i8]> = inputs.iter().map(Vec::as_slice).collect();
     let (inference, golden) = (device.infer(&inputs)?, reference::run(&graph, &inputs));
     let manifest = &image.manifest;

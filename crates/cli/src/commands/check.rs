@@ -5,8 +5,9 @@ use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
 use indicatif::HumanCount;
 use lacuna_compiler::{Error, Manifest, Target};
+use lacuna_graph::{Graph, Kind, Tensor};
 use lacuna_npu::Npu;
-use lacuna_tflite::{Graph, Kind, Role, SUPPORTED_OPERATORS, Survey, Tensor};
+use lacuna_tflite::{Inspection, Role, SUPPORTED_OPERATORS};
 use serde::Serialize;
 use serde_json::json;
 use std::collections::HashMap;
@@ -43,7 +44,7 @@ impl Args {
         let Some(path) = &self.model else { return list_operators(output) };
         let (npu, _) = self.settings.config::<Npu>()?;
         let bytes = lacuna_data::read_model(path)?;
-        let survey = lacuna_tflite::survey(&bytes).with_context(|| path.display().to_string())?;
+        let survey = lacuna_tflite::inspect(&bytes).with_context(|| path.display().to_string())?;
         let (operators, manifest) =
             judge(&survey, npu.target()).with_context(|| path.display().to_string())?;
 
@@ -68,10 +69,10 @@ fn list_operators(output: Output) -> Result<()> {
 }
 
 /// Every operator's verdict, and the manifest if all can run.
-fn judge(survey: &Survey, target: &Target) -> Result<(Vec<Operator>, Option<Manifest>)> {
+fn judge(survey: &Inspection, target: &Target) -> Result<(Vec<Operator>, Option<Manifest>)> {
     let graph = &survey.graph;
     let is_whole = survey.findings.iter().all(|finding| finding.verdict.is_ok());
-    let compiled = is_whole.then(|| lacuna_compiler::compile(graph, target, 0));
+    let compiled = is_whole.then(|| lacuna_compiler::compile_graph(graph, target, 0));
     let mut places: HashMap<usize, Result<&'static str, String>> = HashMap::new();
     let mut manifest = None;
     if let Some(Ok(image)) = compiled {
@@ -82,7 +83,7 @@ fn judge(survey: &Survey, target: &Target) -> Result<(Vec<Operator>, Option<Mani
             Error::Operator { reason, .. } => reason,
             other => other.to_string(),
         };
-        let alone = graph.nodes.iter().zip(lacuna_compiler::survey(graph, target));
+        let alone = graph.nodes.iter().zip(lacuna_compiler::survey_graph(graph, target));
         places.extend(alone.map(|(node, place)| (node.index, place.map_err(reason))));
         // An operator may fit alone, and not beside the tensors that others keep in SRAM.
         match compiled {

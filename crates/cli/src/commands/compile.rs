@@ -3,7 +3,7 @@
 use crate::inference::{compile_model, read_model};
 use crate::output::Output;
 use crate::settings::SettingsArgs;
-use lacuna_npu::{Npu, c_model};
+use lacuna_npu::{Npu, c_sources};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -50,7 +50,7 @@ impl Args {
         let image = compile_model(&self.model, &graph, &npu, self.base)?;
         let manifest = &image.manifest;
         let description = serde_json::to_string_pretty(manifest)? + "\n";
-        let sources = self.c.then(|| c_model(&self.name, &graph, &image));
+        let sources = self.c.then(|| c_sources(&self.name, &graph, &image));
         let mut files =
             vec![("image.bin", &image.bytes[..]), ("model.json", description.as_bytes())];
         files.extend(sources.iter().flatten().map(|(name, text)| (&name[..], text.as_bytes())));

@@ -5,7 +5,7 @@ use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
 use lacuna_block::Entry;
 use lacuna_eie::{Eie, Pruning};
-use lacuna_tflite::{Graph, Node, Op};
+use lacuna_graph::{Node, Op};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -70,7 +70,7 @@ impl Source {
     }
 
     fn model(bytes: &[u8], wanted: Option<usize>) -> Result<Self> {
-        let graph = Graph::read(bytes)?;
+        let graph = lacuna_tflite::read(bytes)?;
         let layers: Vec<_> = graph
             .nodes
             .iter()
@@ -79,7 +79,7 @@ impl Source {
                 _ => None,
             })
             .collect();
-        let shape = |filters: &lacuna_tflite::Filters| {
+        let shape = |filters: &lacuna_graph::Filters| {
             (filters.bias.len(), filters.weights.len() / filters.bias.len())
         };
         let is_wanted = |node: &Node| wanted.map_or(layers.len() == 1, |index| index == node.index);
@@ -93,7 +93,7 @@ impl Source {
             });
             bail!("choose one of its layers:{}", choices.collect::<String>());
         };
-        let zero_point = graph.tensors[node.output].zero_point;
+        let zero_point = graph.tensors[node.output()].zero_point;
         Ok(Self {
             shape: shape(filters),
             weights: filters.weights.iter().map(|&weight| weight.into()).collect(),

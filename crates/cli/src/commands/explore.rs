@@ -7,8 +7,8 @@ use anyhow::Result;
 use indicatif::HumanCount;
 use lacuna_block::{Block, Configured, Entry};
 use lacuna_cosim::{Model, Pace};
+use lacuna_graph::Graph;
 use lacuna_npu::Npu;
-use lacuna_tflite::Graph;
 use rayon::prelude::*;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -61,7 +61,7 @@ struct Trial {
 
 fn measure(name: &str, block: &Configured, graph: &Graph, samples: &[Sample]) -> Result<Trial> {
     let npu = Npu::configure(&block.settings)?;
-    let (cycles, refused) = match lacuna_compiler::compile(graph, npu.target(), 0) {
+    let (cycles, refused) = match lacuna_compiler::compile_graph(graph, npu.target(), 0) {
         Err(reason) => (None, Some(reason.to_string())),
         Ok(image) => {
             let model = Model::build(&block.design()?)?;

@@ -6,8 +6,8 @@ use anyhow::{Result, bail};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 use lacuna_compiler::{Image, Layer};
 use lacuna_cosim::{Model, Pace};
-use lacuna_npu::{Host, Inference, Npu, Profile, first_difference, model_outputs};
-use lacuna_tflite::{Graph, reference};
+use lacuna_graph::{Graph, reference};
+use lacuna_npu::{Host, Inference, Npu, Profile, finish_outputs, locate_difference};
 use rayon::prelude::*;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -78,7 +78,7 @@ pub fn on_rtl(
         if let Some((region, _)) =
             outputs.find(|(region, values)| expected[region.tensor].as_ref() != Some(values))
         {
-            let difference = first_difference(npu, &mut host, &mut sim, graph, &sample.inputs())?;
+            let difference = locate_difference(npu, &mut host, &mut sim, graph, &sample.inputs())?;
             let what = difference
                 .map_or(format!("tensor {} differs", region.tensor), |found| found.to_string());
             bail!(CheckFailed(format!(
@@ -106,7 +106,7 @@ impl Results {
             layers: image.manifest.layers.iter().cloned().zip((0..).map(mean_of)).collect(),
         };
         let outputs =
-            inferences.iter().map(|run| model_outputs(graph, &image.manifest, &run.outputs));
+            inferences.iter().map(|run| finish_outputs(graph, &image.manifest, &run.outputs));
         Self { outputs: outputs.collect(), measured: Some(measured) }
     }
 }

@@ -6,8 +6,8 @@ use crate::output::CheckFailed;
 use crate::remarks::warn;
 use anyhow::{Context, Result, bail};
 use lacuna_board::{Device, Error, SerialLine};
+use lacuna_graph::Graph;
 use lacuna_npu::Npu;
-use lacuna_tflite::Graph;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 

@@ -3,7 +3,7 @@
 use crate::remarks::state;
 use anyhow::Result;
 use lacuna_data::{InputElement, InputSpec, Meaning, PixelScale, SampleOptions};
-use lacuna_tflite::{Graph, Kind};
+use lacuna_graph::{Graph, Kind};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use lacuna_data::Array;
-use lacuna_tflite::{Graph, Kind};
+use lacuna_graph::{Graph, Kind};
 use std::path::Path;
 
 /// The file that holds each output, in its declared type and with samples along the first axis.

@@ -1,8 +1,8 @@
 //! Files that an earlier release wrote must still work. Those in `tests/format-1` never change.
 
 use crate::support::Scratch;
+use lacuna_graph::reference;
 use lacuna_npu::{Host, Npu};
-use lacuna_tflite::{Graph, reference};
 use serde_json::Value;
 use std::path::Path;
 
@@ -29,7 +29,7 @@ pub fn run_image(scratch: &Scratch, folder: &Path, settings: &[&str]) {
     assert_eq!(host.error(&mut sim).unwrap(), 0);
 
     let signed = |bytes: &[u8]| bytes.iter().map(|&byte| byte as i8).collect::<Vec<_>>();
-    let graph = Graph::read(&scratch.bytes("digits.tflite")).unwrap();
+    let graph = lacuna_tflite::read(&scratch.bytes("digits.tflite")).unwrap();
     let golden = reference::run(&graph, &[&signed(&input)]);
     let output = signed(&host.memory.bytes[place(&manifest["output"])]);
     assert_eq!(Some(output), golden[number(&manifest["output"]["tensor"])]);

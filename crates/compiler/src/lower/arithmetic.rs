@@ -3,8 +3,8 @@
 use super::Lowering;
 use crate::scale::Scale;
 use crate::task::{Finish, Function, View};
+use lacuna_graph::{Multiplier, Node, Range as Clamp};
 use lacuna_isa::VectorOp;
-use lacuna_tflite::{Multiplier, Node, Range as Clamp};
 
 /// `entry(x)` for each stored byte, in table order.
 fn table(entry: impl Fn(i32) -> i32) -> impl Iterator<Item = i32> {
@@ -70,10 +70,10 @@ impl Lowering<'_, '_> {
     }
 
     fn binary(&mut self, node: &Node, function: Function, clamp: Clamp) {
-        let output = self.tensor(node.output);
+        let output = self.tensor(node.output());
         let sources =
             node.inputs.iter().map(|&input| self.broadcast(input, &output.shape)).collect();
-        let (destination, finish) = (self.flat(node.output), self.finish(node, clamp));
+        let (destination, finish) = (self.flat(node.output()), self.finish(node, clamp));
         self.apply(&[output.elements()], sources, destination, function, finish);
     }
 

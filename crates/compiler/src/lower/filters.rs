@@ -4,7 +4,7 @@ use super::{Lowering, images};
 use crate::engine;
 use crate::scale::Scale;
 use crate::task::{Map, Reduction, Sliding, View, Weights, Work};
-use lacuna_tflite::{Filters, Node, Op, Window};
+use lacuna_graph::{Filters, Node, Op, Window};
 use std::rc::Rc;
 
 const POINT: Window = Window { kernel: [1, 1], stride: [1, 1], dilation: [1, 1], pad: [0, 0] };
@@ -45,7 +45,7 @@ impl<'a> Lowering<'a, '_> {
         let fill = self.tensor(node.inputs[0]).zero_point as i8;
         let finish = self.finish(
             node,
-            node.op.filters().map_or(lacuna_tflite::Range::FULL, |filters| filters.range),
+            node.op.filters().map_or(lacuna_graph::Range::FULL, |filters| filters.range),
         );
         for (input, output) in maps {
             let (positions, reduction) =
@@ -66,7 +66,7 @@ impl<'a> Lowering<'a, '_> {
     fn unpadded(&self, tensor: usize, window: Window) -> (usize, Window) {
         if let Some(Node { op: Op::Pad { before, value }, inputs, .. }) = self.producers[tensor] {
             let (inner, outer) = (self.tensor(inputs[0]), self.tensor(tensor));
-            if i32::from(*value) == outer.zero_point
+            if *value == outer.zero_point
                 && [0, 3].iter().all(|&axis| inner.shape[axis] == outer.shape[axis])
             {
                 return (
@@ -87,11 +87,12 @@ impl<'a> Lowering<'a, '_> {
         window: Window,
         filters: &'a Filters,
     ) -> Result<(), String> {
+        self.make_room_for_batch(node)?;
         engine::check(self.target, &filters.weights)?;
         let (input, mut window) = self.unpadded(node.inputs[0], window);
-        let (mut inputs, outputs) = (self.maps(input), self.maps(node.output));
+        let (mut inputs, outputs) = (self.maps(input), self.maps(node.output()));
         if self.should_pack(inputs[0], outputs[0], window, inputs.len()) {
-            (inputs, window) = (self.pack_windows(input, node.output, window), POINT);
+            (inputs, window) = (self.pack_windows(input, node.output(), window), POINT);
         }
         self.slide(node, inputs.into_iter().zip(outputs), window, conv_weights(filters)?);
         Ok(())
@@ -155,6 +156,7 @@ impl<'a> Lowering<'a, '_> {
         window: Window,
         filters: &'a Filters,
     ) -> Result<(), String> {
+        self.make_room_for_batch(node)?;
         engine::check(self.target, &filters.weights)?;
         let (input, window) = self.unpadded(node.inputs[0], window);
         let (shape, channels) = (&self.tensor(input).shape, filters.bias.len());
@@ -168,7 +170,7 @@ impl<'a> Lowering<'a, '_> {
                 images(buffer, &[shape[0], shape[1], shape[2], channels])
             }
         };
-        let outputs = self.maps(node.output);
+        let outputs = self.maps(node.output());
         let weights = prepare(filters, |index| index % channels)?;
         self.slide(node, inputs.into_iter().zip(outputs), window, Reduction::Depthwise(weights));
         Ok(())
@@ -176,8 +178,8 @@ impl<'a> Lowering<'a, '_> {
 
     pub(super) fn dense(&mut self, node: &Node, filters: &'a Filters) -> Result<(), String> {
         engine::check(self.target, &filters.weights)?;
-        let rows = self.tensor(node.output).elements() / filters.bias.len();
-        let [input, output] = [node.inputs[0], node.output].map(|id| Map {
+        let rows = self.tensor(node.output()).elements() / filters.bias.len();
+        let [input, output] = [node.inputs[0], node.output()].map(|id| Map {
             buffer: self.buffer(id),
             first_pixel: 0,
             shape: [rows, 1, self.tensor(id).elements() / rows],

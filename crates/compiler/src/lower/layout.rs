@@ -2,8 +2,8 @@
 
 use super::Lowering;
 use crate::task::{BufferId, Finish, Function, View};
+use lacuna_graph::Node;
 use lacuna_isa::VectorOp;
-use lacuna_tflite::Node;
 
 /// `count` outputs, `period` apart from `first`, whose sources are `step` apart.
 #[derive(Debug, PartialEq)]
@@ -75,7 +75,7 @@ impl Lowering<'_, '_> {
         for &input in &node.inputs {
             let shape = &self.tensor(input).shape;
             let (source, destination) =
-                (self.view(input), self.view(node.output).stepping(axis, start, 1));
+                (self.view(input), self.view(node.output()).stepping(axis, start, 1));
             self.copy(shape, source, destination);
             start += shape[axis];
         }
@@ -98,22 +98,24 @@ impl Lowering<'_, '_> {
         let source = (0..size.len()).fold(whole, |view, axis| {
             view.stepping(axis, begin[axis], if size[axis] > 1 { step[axis] } else { 1 })
         });
-        let destination = View::dense(self.buffer(node.output), size);
+        let destination = View::dense(self.buffer(node.output()), size);
         self.copy(size, source, destination);
     }
 
-    /// Columns first, so that the larger copy moves whole rows.
-    pub(super) fn resize(
+    pub(super) fn take(
         &mut self,
         node: &Node,
-        rows: &[usize],
-        columns: &[usize],
+        picks: &[(usize, Vec<usize>)],
     ) -> Result<(), String> {
         let mut shape = self.tensor(node.inputs[0]).shape.clone();
         let mut source = self.view(node.inputs[0]);
-        for (axis, sources) in [(2, columns), (1, rows)] {
+        for (round, &(axis, ref sources)) in (1..).zip(picks) {
             shape[axis] = sources.len();
-            let buffer = if axis == 1 { self.buffer(node.output) } else { self.temporary(&shape) };
+            let buffer = if round == picks.len() {
+                self.buffer(node.output())
+            } else {
+                self.temporary(&shape)
+            };
             let destination = View::dense(buffer, &shape);
             let progressions = progressions(sources);
             self.make_room(progressions.len())?;

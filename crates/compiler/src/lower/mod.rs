@@ -7,11 +7,13 @@ mod pools;
 
 use crate::Error;
 use crate::task::{Buffer, BufferId, Elementwise, Finish, Function, Map, Task, View, Work};
+use lacuna_graph::{Graph, Kind, Node, Op, Tensor};
 use lacuna_isa::{Target, VectorOp};
-use lacuna_tflite::{Graph, Node, Op, Tensor};
 
 /// Tasks in one model. A convolution takes one for each image of its batch.
 const MAX_TASKS: usize = 1 << 16;
+
+const ADVICE: &str = "only the golden model runs it (`run --backend model`)";
 
 pub(crate) struct Lowered<'a> {
     pub buffers: Vec<Buffer>,
@@ -39,14 +41,14 @@ pub(crate) fn host_nodes(graph: &Graph) -> Vec<Result<bool, Error>> {
     let mut feeds_device = vec![false; graph.tensors.len()];
     for node in graph.nodes.iter().rev() {
         let needs_device = match node.op {
-            Op::Reshape => feeds_device[node.output],
+            Op::Reshape => feeds_device[node.output()],
             _ => true,
         };
         node.inputs.iter().for_each(|&input| feeds_device[input] |= needs_device);
     }
     let place = |node: &Node| {
-        on_host[node.output] = match node.op {
-            Op::Softmax { .. } if feeds_device[node.output] => {
+        on_host[node.output()] = match node.op {
+            Op::Softmax { .. } if feeds_device[node.output()] => {
                 return Err(Error::at(node)(
                     "it runs on the host, so only a RESHAPE may follow it".into(),
                 ));
@@ -55,12 +57,15 @@ pub(crate) fn host_nodes(graph: &Graph) -> Vec<Result<bool, Error>> {
             Op::Reshape => on_host[node.inputs[0]],
             _ => false,
         };
-        Ok(on_host[node.output])
+        Ok(on_host[node.output()])
     };
     graph.nodes.iter().map(place).collect()
 }
 
 pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>, Error> {
+    if !graph.state.is_empty() {
+        return Err(Error::Model(format!("the npu cannot keep a model's state; {ADVICE}")));
+    }
     let tensors = graph.tensors.len();
     let (buffer_of, producers) = (vec![None; tensors], vec![None; tensors]);
     let mut lowering = Lowering {
@@ -76,9 +81,9 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
     let mut on_host = Vec::new();
     for (position, (node, is_host)) in graph.nodes.iter().zip(host_nodes(graph)).enumerate() {
         lowering.position = position;
-        lowering.producers[node.output] = Some(node);
+        lowering.producers[node.output()] = Some(node);
         if is_host? {
-            device_tensor[node.output] = device_tensor[node.inputs[0]];
+            device_tensor[node.output()] = device_tensor[node.inputs[0]];
             on_host.push(node);
         } else {
             lowering.node(node).map_err(Error::at(node))?;
@@ -108,39 +113,39 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
 
 impl<'a> Lowering<'a, '_> {
     fn node(&mut self, node: &'a Node) -> Result<(), String> {
-        if let Op::Conv { .. }
-        | Op::Depthwise { .. }
-        | Op::AveragePool { .. }
-        | Op::MaxPool { .. } = node.op
-        {
-            self.make_room(self.tensor(node.output).shape[0])?;
+        let mut kinds = node.inputs.iter().chain(&node.outputs).map(|&id| self.tensor(id).kind);
+        if let Some(kind) = kinds.find(|&kind| kind != Kind::Int8) {
+            return Err(format!("the npu cannot compute with {} values; {ADVICE}", kind.name()));
         }
         match &node.op {
             Op::Conv { window, filters } => self.conv(node, *window, filters)?,
             Op::Depthwise { window, filters } => self.depthwise(node, *window, filters)?,
             Op::Dense { filters } => self.dense(node, filters)?,
-            Op::AveragePool { window, range } => self.average_pool(node, *window, *range)?,
-            Op::MaxPool { window, range } => self.max_pool(node, *window, *range),
+            Op::AveragePool { window, range } => {
+                self.average_pool(node, *window, range.narrow())?
+            }
+            Op::MaxPool { window, range } => self.max_pool(node, *window, range.narrow())?,
             Op::Mean { axes, multiplier } => self.mean(node, axes, *multiplier)?,
             Op::Add { subtract, left_shift, input_multipliers, multiplier, range } => {
                 self.add(node, *subtract, *left_shift, *input_multipliers, *multiplier, *range)?
             }
             Op::Mul { multiplier, range } => self.multiply(node, *multiplier, *range)?,
-            Op::Lookup { table } => self.lookup(node.inputs[0], node.output, &table[..]),
-            Op::Reshape => self.buffer_of[node.output] = Some(self.buffer(node.inputs[0])),
+            Op::Lookup { table } => self.lookup(node.inputs[0], node.output(), &table[..]),
+            Op::Reshape => self.buffer_of[node.output()] = Some(self.buffer(node.inputs[0])),
             Op::Pad { before, value } => {
-                let (source, destination) = (self.buffer(node.inputs[0]), self.buffer(node.output));
-                let (inner, outer) = (self.tensor(node.inputs[0]), self.tensor(node.output));
-                self.pad((source, &inner.shape), (destination, &outer.shape), before, *value)
+                let (source, destination) =
+                    (self.buffer(node.inputs[0]), self.buffer(node.output()));
+                let (inner, outer) = (self.tensor(node.inputs[0]), self.tensor(node.output()));
+                self.pad((source, &inner.shape), (destination, &outer.shape), before, *value as i8)
             }
             Op::Concat { axis } => self.concatenate(node, *axis),
             Op::Transpose { permutation } => {
-                let (source, destination) = (self.view(node.inputs[0]), self.buffer(node.output));
+                let (source, destination) = (self.view(node.inputs[0]), self.buffer(node.output()));
                 self.permute(source, &self.tensor(node.inputs[0]).shape, permutation, destination)
             }
             Op::Slice { begin, step, size } => self.slice(node, begin, step, size),
-            Op::ResizeNearest { rows, columns } => self.resize(node, rows, columns)?,
-            Op::Softmax { .. } => unreachable!("the host runs it"),
+            Op::Take { picks } => self.take(node, picks)?,
+            _ => return Err(format!("the npu cannot compute it; {ADVICE}")),
         }
         self.make_room(0)
     }
@@ -159,6 +164,11 @@ impl<'a> Lowering<'a, '_> {
         &self.graph.tensors[id]
     }
 
+    /// Fails unless there is room for a task for each image of `node`.
+    fn make_room_for_batch(&self, node: &Node) -> Result<(), String> {
+        self.make_room(self.tensor(node.output()).shape[0])
+    }
+
     fn temporary(&mut self, shape: &[usize]) -> BufferId {
         self.buffers.push(Buffer { bytes: shape.iter().product(), ..Buffer::default() });
         self.buffers.len() - 1
@@ -166,7 +176,7 @@ impl<'a> Lowering<'a, '_> {
 
     fn buffer(&mut self, tensor: usize) -> BufferId {
         self.buffer_of[tensor].unwrap_or_else(|| {
-            let buffer = self.temporary(&self.tensor(tensor).shape);
+            let buffer = self.temporary(&[self.tensor(tensor).bytes()]);
             self.buffers[buffer].constant = self.tensor(tensor).constant.clone();
             self.buffer_of[tensor] = Some(buffer);
             buffer
@@ -182,8 +192,8 @@ impl<'a> Lowering<'a, '_> {
         images(self.buffer(tensor), &self.tensor(tensor).shape)
     }
 
-    fn finish(&self, node: &Node, clamp: lacuna_tflite::Range) -> Finish {
-        Finish { zero_point: self.tensor(node.output).zero_point, clamp }
+    fn finish(&self, node: &Node, clamp: lacuna_graph::Range) -> Finish {
+        Finish { zero_point: self.tensor(node.output()).zero_point, clamp }
     }
 
     fn push(&mut self, work: Work<'a>) {

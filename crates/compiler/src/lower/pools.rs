@@ -3,8 +3,8 @@
 use super::Lowering;
 use crate::scale::Scale;
 use crate::task::{Finish, Function, Map, Reduction, Sliding, Work};
+use lacuna_graph::{Multiplier, Node, Range as Clamp, Window};
 use lacuna_isa::VectorOp;
-use lacuna_tflite::{Multiplier, Node, Range as Clamp, Window};
 use std::ops::Range;
 
 /// Along one axis, the runs of positions whose windows hold equally many input values.
@@ -28,8 +28,14 @@ fn equal_coverage(
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn max_pool(&mut self, node: &Node, window: Window, clamp: Clamp) {
-        for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output)) {
+    pub(super) fn max_pool(
+        &mut self,
+        node: &Node,
+        window: Window,
+        clamp: Clamp,
+    ) -> Result<(), String> {
+        self.make_room_for_batch(node)?;
+        for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output())) {
             let (positions, finish) =
                 ([0..output.shape[0], 0..output.shape[1]], Finish { zero_point: 0, clamp });
             let reduction = Reduction::Pool(Function::plain(VectorOp::Max));
@@ -43,6 +49,7 @@ impl Lowering<'_, '_> {
                 finish,
             }));
         }
+        Ok(())
     }
 
     /// The divisor is a command's parameter, so the edges are tasks of their own.
@@ -52,7 +59,8 @@ impl Lowering<'_, '_> {
         window: Window,
         clamp: Clamp,
     ) -> Result<(), String> {
-        for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output)) {
+        self.make_room_for_batch(node)?;
+        for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output())) {
             let [rows, columns] = [0, 1]
                 .map(|axis| equal_coverage(window, axis, input.shape[axis], output.shape[axis]));
             self.make_room(rows.len() * columns.len())?;
@@ -100,7 +108,7 @@ impl Lowering<'_, '_> {
         }
         let input = Map { buffer, first_pixel: 0, shape: [kept / inner, count, inner] };
         let output = Map {
-            buffer: self.buffer(node.output),
+            buffer: self.buffer(node.output()),
             first_pixel: 0,
             shape: [kept / inner, 1, inner],
         };

@@ -2,8 +2,8 @@
 
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
+use lacuna_graph::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window};
 use lacuna_isa::Engine;
-use lacuna_tflite::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window};
 
 /// A chain of operators, each on the result of the last.
 struct Chain<'a> {
@@ -13,8 +13,9 @@ struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     fn new(random: &'a mut Random, shape: &[usize]) -> Self {
-        let tensors = vec![Tensor::int8(shape, 1.0, random.random_range(-20..20))];
-        Self { graph: Graph { tensors, inputs: vec![0], ..Graph::default() }, random }
+        let mut graph = Graph::default();
+        graph.inputs = vec![graph.add(Tensor::int8(shape, 1.0, random.random_range(-20..20)))];
+        Self { graph, random }
     }
 
     fn latest(&self) -> &Tensor {
@@ -24,7 +25,7 @@ impl<'a> Chain<'a> {
     fn then(mut self, name: &'static str, op: Op, shape: &[usize]) -> Self {
         let (index, zero_point) = (self.graph.nodes.len(), self.latest().zero_point);
         let inputs = if matches!(op, Op::Add { .. }) { vec![index, 0] } else { vec![index] };
-        self.graph.nodes.push(Node { index, name, inputs, output: index + 1, op });
+        self.graph.nodes.push(Node::new(index, name, &inputs, &[index + 1], op));
         self.graph.tensors.push(Tensor::int8(shape, 1.0, zero_point));
         self.graph.outputs = vec![index + 1];
         self
@@ -98,8 +99,8 @@ impl<'a> Chain<'a> {
     fn twice(mut self) -> Self {
         let (mut node, output) =
             (self.graph.nodes[self.graph.nodes.len() - 1].clone(), self.latest().clone());
-        (node.index, node.output) = (node.index + 1, node.output + 1);
-        self.graph.outputs.push(node.output);
+        (node.index, node.outputs) = (node.index + 1, vec![node.output() + 1]);
+        self.graph.outputs.push(node.output());
         self.graph.nodes.push(node);
         self.graph.tensors.push(output);
         self
@@ -187,9 +188,7 @@ pub(super) fn small_network(random: &mut Random) -> Graph {
 pub(super) fn share_weights(graph: &mut Graph, target: &Target) {
     let Engine::Eie(array) = &target.engine else { return };
     for node in &mut graph.nodes {
-        if let Op::Conv { filters, .. } | Op::Depthwise { filters, .. } | Op::Dense { filters } =
-            &mut node.op
-        {
+        if let Some(filters) = node.op.filters_mut() {
             filters.weights.iter_mut().for_each(|weight| *weight &= -1 << (8 - array.index_bits));
         }
     }

@@ -8,12 +8,13 @@ mod packets;
 mod rates;
 mod registers;
 
-use crate::{Host, Inference, Npu, first_difference, model_outputs};
-use lacuna_compiler::{Image, compile};
+use crate::{Host, Inference, Npu, finish_outputs, locate_difference};
+use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::{Pace, Random, Result, Rng, Sim};
+use lacuna_graph::{Graph, reference};
 use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::CYCLES;
-use lacuna_tflite::{Graph, random, reference};
+use lacuna_tflite::arbitrary;
 
 const RANDOM_GRAPHS: usize = 30;
 
@@ -49,7 +50,7 @@ impl<'a> Bench<'a> {
         let boundary = self.random.random_range(0x1000..0xf000_0000u32)
             & (!0 << self.random.random_range(12..28));
         let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));
-        let image = compile(&graph, self.npu.target(), base).ok()?;
+        let image = compile_graph(&graph, self.npu.target(), base).ok()?;
         let mut input = |&id: &usize| {
             let tensor = &graph.tensors[id];
             let value = |_| {
@@ -70,7 +71,7 @@ impl<'a> Bench<'a> {
         let Case { graph, image, .. } = case;
         let inference = self.host.infer(self.sim, image, &case.inputs(), &|_| ())?;
         let golden = reference::run(graph, &case.inputs());
-        let outputs = model_outputs(graph, &image.manifest, &inference.outputs);
+        let outputs = finish_outputs(graph, &image.manifest, &inference.outputs);
         let on_device =
             image.manifest.outputs.iter().map(|region| region.tensor).zip(&inference.outputs);
         if on_device
@@ -79,7 +80,7 @@ impl<'a> Bench<'a> {
         {
             let failed = self.sim.failure("an output differs from the golden model");
             let culprit =
-                first_difference(self.npu, &mut self.host, self.sim, graph, &case.inputs())?;
+                locate_difference(self.npu, &mut self.host, self.sim, graph, &case.inputs())?;
             return Err(
                 culprit.map_or(failed, |difference| self.sim.failure(difference.to_string()))
             );
@@ -117,7 +118,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     let mut ran = 0;
     for round in 0..RANDOM_GRAPHS {
-        let graph = random::graph(bench.random.random());
+        let graph = arbitrary::graph(bench.random.random());
         if let Some(case) = bench.case(graph) {
             bench.vary_pace(round);
             bench.check(&case)?;
@@ -141,8 +142,8 @@ pub(crate) fn scenario(npu: &Npu, sim: &mut Sim) -> Result<()> {
     let mut host = Host::new(npu, sim)?;
     host.silence_idle_wires();
     let graph = graphs::dense(&mut lacuna_cosim::random(0), 1, 8, 8);
-    let image =
-        compile(&graph, npu.target(), 0x1000).map_err(|error| sim.failure(error.to_string()))?;
+    let image = compile_graph(&graph, npu.target(), 0x1000)
+        .map_err(|error| sim.failure(error.to_string()))?;
     host.load(sim, &image, &[&[1; 8]]);
     host.start(sim, &image.manifest)?;
     (0..10).try_for_each(|_| host.step(sim))

@@ -2,7 +2,7 @@
 
 mod model;
 
-pub use model::c_model;
+pub use model::c_sources;
 
 use lacuna_block::Companion;
 use lacuna_isa::registers::*;

@@ -3,15 +3,15 @@
 use super::TYPES;
 use crate::model::host_chain;
 use lacuna_compiler::{Image, Region};
+use lacuna_graph::{Graph, Op, Tensor};
 use lacuna_isa::MAGIC;
-use lacuna_tflite::{Graph, Op, Tensor};
 use std::fmt::Display;
 
 const BANNER: &str = "/* A model for Lacuna's npu, written by `lacuna compile --c`. */";
 
 /// (file name, text) of `{name}.h` and `{name}.c`, which define `npu_{name}` for the driver.
 /// `name` must hold only letters, digits and underscores.
-pub fn c_model(name: &str, graph: &Graph, image: &Image) -> [(String, String); 2] {
+pub fn c_sources(name: &str, graph: &Graph, image: &Image) -> [(String, String); 2] {
     [(format!("{name}.h"), header(name, image)), (format!("{name}.c"), source(name, graph, image))]
 }
 

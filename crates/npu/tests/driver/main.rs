@@ -3,10 +3,11 @@
 mod manual;
 
 use lacuna_block::{Entry, testing};
-use lacuna_compiler::{Image, compile};
+use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::Sim;
-use lacuna_npu::{Host, Inference, Npu, c_model};
-use lacuna_tflite::{Graph, Op, Tensor, random, reference};
+use lacuna_graph::{Graph, Op, Tensor, reference};
+use lacuna_npu::{Host, Inference, Npu, c_sources};
+use lacuna_tflite::arbitrary;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -30,17 +31,19 @@ fn graphs() -> Vec<Graph> {
     let softmax = |graph: &Graph| {
         graph.nodes.iter().find(|node| matches!(node.op, Op::Softmax { .. })).cloned()
     };
-    let random = || (testing::seed() * 1000..).map(random::graph);
-    let mut graphs = vec![Graph::read(digits).unwrap()];
+    let random = || (testing::seed() * 1000..).map(arbitrary::graph);
+    let mut graphs = vec![lacuna_tflite::read(digits).unwrap()];
     graphs.extend(random().filter(|graph| softmax(graph).is_some()).take(4));
     graphs
         .extend(random().filter(|graph| graph.inputs.len() > 1 && graph.outputs.len() > 1).take(2));
     let shapes = [[3000, 2], [1000, 10], [20, 700], [1, 60_000], [5, 1]];
     for (shape, mut node) in shapes.iter().zip(random().filter_map(|graph| softmax(&graph))) {
-        (node.index, node.inputs, node.output) = (0, vec![0], 1);
+        (node.index, node.inputs, node.outputs) = (0, vec![0], vec![1]);
         let tensors = vec![Tensor::int8(shape, 0.1, 0), Tensor::int8(shape, 1.0 / 256.0, -128)];
-        let (inputs, outputs) = (vec![0], vec![1]);
-        graphs.push(Graph { tensors, nodes: vec![node], inputs, outputs, ..Graph::default() });
+        let mut graph = Graph::default();
+        (graph.tensors, graph.nodes) = (tensors, vec![node]);
+        (graph.inputs, graph.outputs) = (vec![0], vec![1]);
+        graphs.push(graph);
     }
     graphs
 }
@@ -58,7 +61,7 @@ fn build_firmware(folder: &Path, cases: &[Case]) {
     let mut files = block.files(&block.design().unwrap().renamed("accel").unwrap());
     let (mut includes, mut list, mut sources) = (String::new(), String::new(), String::new());
     for (index, case) in cases.iter().enumerate() {
-        files.extend(c_model(&format!("m{index}"), &case.graph, &case.image));
+        files.extend(c_sources(&format!("m{index}"), &case.graph, &case.image));
         includes += &format!("#include \"m{index}.h\"\n");
         list += &format!("&npu_m{index}, ");
         sources += &format!("m{index}.c ");
@@ -126,8 +129,8 @@ fn the_driver_runs_models_and_reports_errors() {
     let (npu, mut sim) = testing::start::<Npu>(&[]);
     let mut host = Host::new(&npu, &mut sim).unwrap();
     let case = |graph: Graph| {
-        let image = compile(&graph, npu.target(), BASE as u32).ok()?;
-        let inputs = random::inputs(&graph, testing::seed());
+        let image = compile_graph(&graph, npu.target(), BASE as u32).ok()?;
+        let inputs = arbitrary::inputs(&graph, testing::seed());
         let slices: Vec<&[i8]> = inputs.iter().map(Vec::as_slice).collect();
         let expected = host.infer(&mut sim, &image, &slices, &|_| ()).unwrap();
         Some(Case { golden: reference::run(&graph, &slices), graph, image, inputs, expected })

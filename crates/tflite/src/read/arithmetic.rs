@@ -2,7 +2,8 @@
 
 use super::operands::resolve_axis;
 use super::{Result, Site};
-use crate::{Op, Tensor, limits, rescale, tables};
+use crate::{limits, rescale, tables};
+use lacuna_graph::{Op, Tensor};
 
 impl Site<'_, '_> {
     pub fn unary(&mut self, input: &Tensor) -> Result<Op> {
@@ -53,7 +54,7 @@ impl Site<'_, '_> {
             refuse!("shapes {:?} and {:?} do not broadcast", a.shape, b.shape);
         };
         self.set_shape(&shape)?;
-        let (output, range) = (self.output(), self.fused_range(0)?);
+        let (output, range) = (self.output(), self.fused_range(0)?.narrow());
         require!(
             self.name == "MUL" || a.scale.max(b.scale) < output.scale * (1 << 19) as f32,
             "its output scale {} is too fine for its inputs; calibrate with data that varies here",

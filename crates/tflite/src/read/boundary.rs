@@ -1,7 +1,8 @@
 //! The model's inputs and outputs, and the conversions next to them.
 
 use super::{Reader, Result, Role, Site};
-use crate::{Edge, Error, Graph, Kind};
+use crate::Error;
+use lacuna_graph::{Edge, Graph, Kind};
 
 impl Reader<'_> {
     pub fn declare_inputs(&mut self) -> Result<()> {
@@ -100,7 +101,7 @@ impl Site<'_, '_> {
              convert the model with full int8 quantisation",
             self.reader.model.tensors[outer].element_type
         );
-        let edge = |position| Edge { position, index: self.index, name: self.name, kind, outer };
+        let edge = |position| Edge::new(position, self.index, self.name, outer);
         Ok((0..boundary.len()).filter(|&position| boundary[position] == outer).map(edge).collect())
     }
 }

@@ -3,7 +3,8 @@
 use super::operands::nhwc;
 use super::{Result, Site};
 use crate::file::values;
-use crate::{Filters, Multiplier, Op, Range, Tensor, Window, limits, rescale};
+use crate::{limits, rescale};
+use lacuna_graph::{Filters, Multiplier, Op, Range, Tensor, Window};
 
 impl Site<'_, '_> {
     pub fn conv(&mut self, input: &Tensor) -> Result<Op> {
@@ -14,7 +15,7 @@ impl Site<'_, '_> {
             "its filters span {depth} of {} input channels; grouped convolution is not supported",
             input.channels()
         );
-        let filters = self.filters(input, 0, self.fused_range(3)?)?;
+        let filters = self.filters(input, 0, self.fused_range(3)?.narrow())?;
         Ok(Op::Conv { window, filters })
     }
 
@@ -26,7 +27,7 @@ impl Site<'_, '_> {
             "weights of shape {shape:?} do not fit an input of shape {:?}",
             input.shape
         );
-        let filters = self.filters(input, 3, self.fused_range(4)?)?;
+        let filters = self.filters(input, 3, self.fused_range(4)?.narrow())?;
         Ok(Op::Depthwise { window, filters })
     }
 
@@ -47,7 +48,7 @@ impl Site<'_, '_> {
             }
             _ => self.set_shape(&[input.elements() / depth, channels])?,
         }
-        let filters = self.filters(input, 0, self.fused_range(0)?)?;
+        let filters = self.filters(input, 0, self.fused_range(0)?.narrow())?;
         Ok(Op::Dense { filters })
     }
 

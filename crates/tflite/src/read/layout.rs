@@ -4,7 +4,8 @@ use std::iter::zip;
 
 use super::operands::{MOST_INTEGERS, nhwc, resolve_axis};
 use super::{Result, Site};
-use crate::{Op, Tensor, tables};
+use crate::tables;
+use lacuna_graph::{Op, Tensor};
 
 impl Site<'_, '_> {
     pub fn reshape(&mut self, input: &Tensor) -> Result<Op> {
@@ -65,11 +66,11 @@ impl Site<'_, '_> {
             |(length, pair): (&usize, &[i64])| length.saturating_add((pair[0] + pair[1]) as usize);
         self.set_shape(&zip(&input.shape, amounts.chunks(2)).map(padded).collect::<Vec<_>>())?;
         let value = match self.optional(2) {
-            None => self.output().zero_point as i8,
+            None => self.output().zero_point,
             Some(id) => {
                 self.reader.check_int8(id)?;
                 match self.reader.constant(id, 1)? {
-                    &[value] => value as i8,
+                    &[value] => (value as i8).into(),
                     _ => refuse!("its padding value is not a single number"),
                 }
             }
@@ -225,10 +226,10 @@ impl Site<'_, '_> {
         self.reader.reserve((new_rows + new_columns) * size_of::<usize>())?;
         let (align_corners, half_pixel) =
             (self.operator.options.flag(0)?, self.operator.options.flag(1)?);
-        Ok(Op::ResizeNearest {
-            rows: tables::nearest(rows, new_rows, align_corners, half_pixel),
-            columns: tables::nearest(columns, new_columns, align_corners, half_pixel),
-        })
+        let sources = |from, to| tables::nearest(from, to, align_corners, half_pixel);
+        // Columns first, so that the larger step moves whole rows.
+        let picks = vec![(2, sources(columns, new_columns)), (1, sources(rows, new_rows))];
+        Ok(Op::Take { picks })
     }
 }
 

@@ -28,7 +28,8 @@ use std::collections::HashMap;
 
 use crate::error::within;
 use crate::file::{self, Model, Operator};
-use crate::{Error, Graph, Kind, Node, Op, SUPPORTED_OPERATORS, Tensor, limits};
+use crate::{Error, SUPPORTED_OPERATORS, limits};
+use lacuna_graph::{Graph, Kind, Node, Tensor};
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -37,7 +38,7 @@ type Result<T> = std::result::Result<T, Error>;
 pub enum Role {
     /// A [`Node`] of the graph.
     Node,
-    /// An [`Edge`](crate::Edge): the host converts an input or an output.
+    /// An [`Edge`](lacuna_graph::Edge): the host converts an input or an output.
     Edge,
     /// Arithmetic on shapes, done while reading.
     Folded,
@@ -52,42 +53,43 @@ pub struct Finding {
     pub verdict: std::result::Result<Role, String>,
 }
 
-/// What [`survey`] found.
+/// What [`inspect`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Survey {
+pub struct Inspection {
     /// One for each operator.
     pub findings: Vec<Finding>,
     /// The whole model if every operator can run. Otherwise it holds the nodes of those that
-    /// can, and only each node on its own is sound.
+    /// can, and only each operator on its own is sound.
     pub graph: Graph,
 }
 
-/// Judges every operator of a model. If all can run, [`Graph::read`] succeeds.
+/// Judges every operator of a model. If all can run, [`read`] succeeds.
 ///
 /// # Errors
 /// If the file is unreadable or too large, or the fault lies with no operator.
-pub fn survey(bytes: &[u8]) -> Result<Survey> {
+pub fn inspect(bytes: &[u8]) -> Result<Inspection> {
     let model = Model::parse(bytes)?;
     let mut reader = Reader::new(&model)?;
     let findings = reader.read_operators()?;
     let is_whole = findings.iter().all(|finding| finding.verdict.is_ok());
-    Ok(Survey { findings, graph: if is_whole { reader.finish()? } else { reader.graph } })
+    Ok(Inspection { findings, graph: if is_whole { reader.finish()? } else { reader.graph } })
 }
 
-impl Graph {
-    /// Reads and checks a `.tflite` file. An open batch size is taken to be one.
-    ///
-    /// # Errors
-    /// If the file is unreadable, exceeds the [`limits`] or holds an operator that cannot run.
-    pub fn read(bytes: &[u8]) -> Result<Self> {
-        let model = Model::parse(bytes)?;
-        let mut reader = Reader::new(&model)?;
-        for Finding { index, name, verdict } in reader.read_operators()? {
-            verdict.map_err(|reason| Error::Operator { index, name, reason })?;
-        }
-        reader.finish()
-    }
+/// Reads and checks a `.tflite` file. An open batch size is taken to be one.
+///
+/// # Errors
+/// If the file is unreadable, exceeds the [`limits`] or holds an operator that cannot run.
+pub fn read(bytes: &[u8]) -> Result<Graph> {
+    let Inspection { findings, graph } = inspect(bytes)?;
+    refuse_faults(findings).map(|()| graph)
+}
+
+/// Fails with the first operator that cannot run.
+pub(crate) fn refuse_faults(findings: Vec<Finding>) -> Result<()> {
+    findings.into_iter().try_for_each(|Finding { index, name, verdict }| {
+        verdict.map(drop).map_err(|reason| Error::Operator { index, name, reason })
+    })
 }
 
 struct Reader<'a> {
@@ -116,14 +118,12 @@ impl<'a> Reader<'a> {
     fn new(model: &'a Model<'a>) -> Result<Self> {
         require!(!model.inputs.is_empty(), "the model has no inputs");
         require!(!model.outputs.is_empty(), "the model has no outputs");
+        let mut graph = Graph::default();
+        graph.tensors = model.tensors.iter().map(describe).collect::<Result<_>>()?;
+        (graph.inputs, graph.outputs) = (model.inputs.clone(), model.outputs.clone());
         let mut reader = Self {
             model,
-            graph: Graph {
-                tensors: model.tensors.iter().map(describe).collect::<Result<_>>()?,
-                inputs: model.inputs.clone(),
-                outputs: model.outputs.clone(),
-                ..Graph::default()
-            },
+            graph,
             written: vec![false; model.tensors.len()],
             folded: HashMap::new(),
             bytes: 0,
@@ -181,14 +181,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_node(&mut self, node: Node) -> Result<()> {
-        let outputs = self.graph.tensors[node.output].elements() as u64;
-        self.work += match &node.op {
-            Op::AveragePool { window, .. } | Op::MaxPool { window, .. } => {
-                outputs * window.kernel[0] as u64 * window.kernel[1] as u64
-            }
-            Op::Mean { .. } => self.graph.tensors[node.inputs[0]].elements() as u64,
-            _ => self.graph.macs(&node),
-        };
+        self.work += self.graph.work(&node);
         if self.work > limits::WORK {
             return Err(Error::TooLarge {
                 what: "the number of operations in one inference".into(),
@@ -225,30 +218,22 @@ impl Site<'_, '_> {
             "RESIZE_NEAREST_NEIGHBOR" => self.resize(&input),
             _ => self.unary(&input),
         }?;
-        self.reader.add_node(Node {
-            index: self.index,
-            name: self.name,
-            inputs: self.inputs,
-            output: self.output,
-            op,
-        })?;
+        self.reader.add_node(Node::new(self.index, self.name, &self.inputs, &[self.output], op))?;
         Ok(Role::Node)
     }
 }
 
 fn describe(tensor: &file::Tensor) -> Result<Tensor> {
     let zero_point = tensor.quantization.zero_points()?.next().unwrap_or(0);
-    Ok(Tensor {
-        name: tensor.name.clone(),
-        shape: tensor.shape.clone(),
-        kind: match tensor.element_type {
-            "int8" => Kind::Int8,
-            "uint8" => Kind::Uint8,
-            "float32" => Kind::Float32,
-            _ => Kind::Other,
-        },
-        scale: tensor.quantization.scales()?.next().unwrap_or(0.0),
-        zero_point: zero_point.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
-        constant: None,
-    })
+    let kind = match tensor.element_type {
+        "int8" => Kind::Int8,
+        "uint8" => Kind::Uint8,
+        "float32" => Kind::Float32,
+        _ => Kind::Other,
+    };
+    let scale = tensor.quantization.scales()?.next().unwrap_or(0.0);
+    let zero_point = zero_point.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+    let mut described = Tensor::new(kind, &tensor.shape, scale, zero_point);
+    described.name.clone_from(&tensor.name);
+    Ok(described)
 }

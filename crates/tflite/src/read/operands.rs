@@ -2,7 +2,8 @@
 
 use super::{Reader, Result, Site};
 use crate::file::{self, values};
-use crate::{Kind, Range, Tensor, rescale};
+use crate::rescale;
+use lacuna_graph::{Kind, Range, Tensor};
 
 /// More than any shape, list of axes or table of paddings holds.
 pub const MOST_INTEGERS: usize = 64;
@@ -133,9 +134,9 @@ impl Site<'_, '_> {
     }
 
     /// The clamp of the fused activation named by option `field`.
-    pub fn fused_range(&self, field: usize) -> Result<Range> {
+    pub fn fused_range(&self, field: usize) -> Result<Range<i32>> {
         let (low, high) = match self.operator.options.scalar(field, 0u8)? {
-            0 => return Ok(Range::FULL),
+            0 => return Ok(self.output().kind.range()),
             1 => (0.0, f32::INFINITY),
             2 => (-1.0, 1.0),
             3 => (0.0, 6.0),

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::iter::zip;
 use std::path::{Path, PathBuf};
 
-use lacuna_tflite::{Graph, Kind, fold_channels, reference};
+use lacuna_graph::{Graph, Kind, fold_channels, reference};
 
 /// A C-ordered, little-endian NumPy array.
 pub struct Array {
@@ -83,7 +83,8 @@ pub fn arrays(model: &Path, role: &str) -> Vec<Array> {
 
 /// Runs every sample of a case and compares every output, before and after folding channels.
 pub fn check_case(model: &Path) -> Result<(), String> {
-    let graph = Graph::read(&fs::read(model).unwrap()).map_err(|error| error.to_string())?;
+    let graph =
+        lacuna_tflite::read(&fs::read(model).unwrap()).map_err(|error| error.to_string())?;
     let (inputs, expected) = (arrays(model, "input"), arrays(model, "expected"));
     check_graph(&graph, &inputs, &expected)?;
     check_graph(&fold_channels(&graph), &inputs, &expected)

@@ -1,6 +1,5 @@
-use lacuna_tflite::{
-    Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window, fold_channels, random,
-};
+use lacuna_graph::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window, fold_channels};
+use lacuna_tflite::arbitrary;
 
 use crate::outputs;
 
@@ -10,7 +9,7 @@ fn assert_equivalent(graph: &Graph, folded: &Graph, label: u64) {
     }
     let filled =
         |value| graph.inputs.iter().map(|&id| vec![value; graph.tensors[id].elements()]).collect();
-    let samples = (0..3).map(|sample| random::inputs(graph, sample));
+    let samples = (0..3).map(|sample| arbitrary::inputs(graph, sample));
     for inputs in samples.chain([i8::MIN, i8::MAX].map(filled)) {
         assert_eq!(outputs(graph, &inputs), outputs(folded, &inputs), "{label}");
     }
@@ -20,7 +19,7 @@ fn assert_equivalent(graph: &Graph, folded: &Graph, label: u64) {
 fn random_graphs_keep_their_outputs() {
     let mut shrunk = 0;
     for seed in 0..3000 {
-        let graph = random::graph(seed);
+        let graph = arbitrary::graph(seed);
         let folded = fold_channels(&graph);
         assert_equivalent(&graph, &folded, seed);
         shrunk += usize::from(folded.tensors != graph.tensors);
@@ -31,12 +30,8 @@ fn random_graphs_keep_their_outputs() {
 /// Folds a pointwise layer of two filters that feeds a 3x3 convolution, and returns the
 /// channels left between them.
 fn channels_left(weights: [i8; 2], bias: [i32; 2], padded: bool) -> usize {
-    let conv = |index, kernel, pad, weights: &[i8], bias: &[i32], real| Node {
-        index,
-        name: "CONV_2D",
-        inputs: vec![index],
-        output: index + 1,
-        op: Op::Conv {
+    let conv = |index, kernel, pad, weights: &[i8], bias: &[i32], real| {
+        let op = Op::Conv {
             window: Window { kernel: [kernel; 2], stride: [1; 2], dilation: [1; 2], pad: [pad; 2] },
             filters: Filters {
                 weights: weights.to_vec(),
@@ -44,23 +39,19 @@ fn channels_left(weights: [i8; 2], bias: [i32; 2], padded: bool) -> usize {
                 multipliers: vec![Multiplier::from_real(real); bias.len()],
                 range: Range::FULL,
             },
-        },
+        };
+        Node::new(index, "CONV_2D", &[index], &[index + 1], op)
     };
     let side = if padded { 4 } else { 2 };
-    let graph = Graph {
-        tensors: vec![
-            Tensor::int8(&[1, 4, 4, 1], 1.0, 0),
-            Tensor::int8(&[1, 4, 4, 2], 1.0, -128),
-            Tensor::int8(&[1, side, side, 1], 1.0, 0),
-        ],
-        nodes: vec![
-            conv(0, 1, 0, &weights, &bias, 0.75),
-            conv(1, 3, padded.into(), &[1; 18], &[0], 0.04),
-        ],
-        inputs: vec![0],
-        outputs: vec![2],
-        ..Graph::default()
-    };
+    let mut graph = Graph::default();
+    graph.tensors = vec![
+        Tensor::int8(&[1, 4, 4, 1], 1.0, 0),
+        Tensor::int8(&[1, 4, 4, 2], 1.0, -128),
+        Tensor::int8(&[1, side, side, 1], 1.0, 0),
+    ];
+    graph.nodes =
+        vec![conv(0, 1, 0, &weights, &bias, 0.75), conv(1, 3, padded.into(), &[1; 18], &[0], 0.04)];
+    (graph.inputs, graph.outputs) = (vec![0], vec![2]);
     let folded = fold_channels(&graph);
     assert_equivalent(&graph, &folded, 0);
     folded.tensors[1].channels()

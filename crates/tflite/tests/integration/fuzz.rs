@@ -3,24 +3,25 @@
 
 use std::fs;
 
-use lacuna_tflite::{Graph, fold_channels, random, survey};
+use lacuna_graph::fold_channels;
+use lacuna_tflite::{arbitrary, inspect};
 
 use crate::{outputs, recorded};
 
 /// Returns whether the model loaded.
 fn exercise(bytes: &[u8]) -> bool {
-    let all_run = survey(bytes)
+    let all_run = inspect(bytes)
         .is_ok_and(|survey| survey.findings.iter().all(|finding| finding.verdict.is_ok()));
-    let Ok(graph) = Graph::read(bytes) else {
+    let Ok(graph) = lacuna_tflite::read(bytes) else {
         assert!(!all_run);
         return false;
     };
     assert!(all_run);
     let elements = |&id: &usize| graph.tensors[id].elements() as u64;
-    let work = graph.nodes.iter().map(|node| graph.macs(node) + elements(&node.output));
+    let work = graph.nodes.iter().map(|node| graph.macs(node) + elements(&node.output()));
     // A mutant may be valid and merely huge.
     if work.chain(graph.inputs.iter().map(elements)).sum::<u64>() < 2_000_000 {
-        let inputs = random::inputs(&graph, 0);
+        let inputs = arbitrary::inputs(&graph, 0);
         let results = outputs(&graph, &inputs);
         assert_eq!(results, outputs(&fold_channels(&graph), &inputs));
         graph.quantize_input(0, &[f32::NAN, f32::INFINITY, f32::MAX, 1e-45, -1.0]);
@@ -37,7 +38,7 @@ fn mutants_are_refused_or_run() {
     for model in recorded::cases().into_iter().chain([recorded::digits()]) {
         let original = fs::read(&model).unwrap();
         let loads = |&seed: &u64| {
-            let bytes = random::damaged(&original, seed);
+            let bytes = arbitrary::damaged(&original, seed);
             std::panic::catch_unwind(|| exercise(&bytes))
                 .unwrap_or_else(|_| panic!("{}, seed {seed}", model.display()))
         };
@@ -51,6 +52,6 @@ fn truncated_files_are_refused() {
     let bytes = fs::read(recorded::digits()).unwrap();
     // The last bytes may be padding.
     for length in 0..bytes.len() - 8 {
-        assert!(Graph::read(&bytes[..length]).is_err(), "{length} bytes");
+        assert!(lacuna_tflite::read(&bytes[..length]).is_err(), "{length} bytes");
     }
 }

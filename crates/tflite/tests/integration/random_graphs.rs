@@ -2,26 +2,27 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use lacuna_tflite::{Op, random};
+use lacuna_graph::Op;
+use lacuna_tflite::arbitrary;
 
 use crate::outputs;
 
 #[test]
 fn a_seed_fixes_the_graph() {
-    assert_eq!(random::graph(7), random::graph(7));
-    assert_ne!(random::graph(7), random::graph(8));
+    assert_eq!(arbitrary::graph(7), arbitrary::graph(7));
+    assert_ne!(arbitrary::graph(7), arbitrary::graph(8));
 }
 
 #[test]
 fn two_hundred_seeds_cover_every_op_and_awkward_case() {
     let (mut ops, mut cases) = (HashSet::new(), BTreeSet::new());
-    for graph in (0..200).map(random::graph) {
+    for graph in (0..200).map(arbitrary::graph) {
         let mut note = |case, holds: bool| holds && cases.insert(case);
         note("several inputs", graph.inputs.len() > 1);
         note("several outputs", graph.outputs.len() > 1);
         for node in &graph.nodes {
             ops.insert(std::mem::discriminant(&node.op));
-            let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output]);
+            let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output()]);
             note("constant", input.constant.is_some());
             note(
                 "large multiplier",
@@ -49,11 +50,12 @@ fn two_hundred_seeds_cover_every_op_and_awkward_case() {
 fn outputs_follow_the_inputs_and_seldom_saturate() {
     let (mut total, mut saturated, mut responsive) = (0, 0, 0);
     for seed in 0..500 {
-        let graph = random::graph(seed);
+        let graph = arbitrary::graph(seed);
         assert!(
             graph.inputs.iter().all(|id| graph.nodes.iter().any(|node| node.inputs.contains(id)))
         );
-        let [first, second] = [0, 1].map(|sample| outputs(&graph, &random::inputs(&graph, sample)));
+        let [first, second] =
+            [0, 1].map(|sample| outputs(&graph, &arbitrary::inputs(&graph, sample)));
         responsive += usize::from(first != second);
         for (values, &id) in first.iter().zip(&graph.outputs) {
             let zero_point = graph.tensors[id].zero_point;

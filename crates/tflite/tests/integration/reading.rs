@@ -1,6 +1,6 @@
 //! Forms of file that must load, and faults that must be named.
 
-use lacuna_tflite::{Error, Graph, Role, survey};
+use lacuna_tflite::{Error, Role, inspect};
 
 use crate::outputs;
 use crate::writer::{FLOAT32, INT8, INT32, Model};
@@ -33,11 +33,11 @@ fn convolution() -> Model {
 }
 
 fn run(model: &Model, input: &[i8]) -> Vec<i8> {
-    outputs(&Graph::read(&model.bytes()).unwrap(), &[input.to_vec()]).concat()
+    outputs(&lacuna_tflite::read(&model.bytes()).unwrap(), &[input.to_vec()]).concat()
 }
 
 fn refusal(model: &Model) -> String {
-    Graph::read(&model.bytes()).unwrap_err().to_string()
+    lacuna_tflite::read(&model.bytes()).unwrap_err().to_string()
 }
 
 #[test]
@@ -70,10 +70,10 @@ fn open_shapes_are_computed() {
     let flat = model.apply(RESHAPE, &[0, packed], &[], INT8, &[1, 1]) as usize;
     model.tensors[flat].signature = vec![-1, -1];
 
-    let graph = Graph::read(&model.bytes()).unwrap();
+    let graph = lacuna_tflite::read(&model.bytes()).unwrap();
     assert_eq!(graph.tensors[flat].shape, [1, 6]);
     assert_eq!(graph.nodes.iter().map(|node| node.index).collect::<Vec<_>>(), [5]);
-    assert_eq!(survey(&model.bytes()).unwrap().findings[4].verdict, Ok(Role::Folded));
+    assert_eq!(inspect(&model.bytes()).unwrap().findings[4].verdict, Ok(Role::Folded));
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn float_edges_leave_the_graph() {
     model.tensors[1].zero_points = vec![10];
     model.apply(DEQUANTIZE, &[inner], &[], FLOAT32, &[5]);
 
-    let graph = Graph::read(&model.bytes()).unwrap();
+    let graph = lacuna_tflite::read(&model.bytes()).unwrap();
     assert_eq!((&graph.inputs[..], &graph.outputs[..], graph.nodes.len()), (&[1][..], &[1][..], 0));
     let stored = graph.quantize_input(0, &[0.25, -0.25, 1e30, f32::NEG_INFINITY, f32::NAN]);
     assert_eq!(stored, [11, 9, 127, -128, 10]);
@@ -107,7 +107,7 @@ fn a_survey_blames_only_the_faulty_operators() {
     [TILE, RELU, GELU, 9999]
         .into_iter()
         .fold(0, |x, code| model.apply(code, &[x], &[], INT8, &[4]));
-    let findings = survey(&model.bytes()).unwrap().findings;
+    let findings = inspect(&model.bytes()).unwrap().findings;
     let verdicts: Vec<_> =
         findings.iter().map(|finding| (&*finding.name, finding.verdict.is_ok())).collect();
     assert_eq!(
@@ -144,8 +144,8 @@ fn faults_are_named() {
     check(|m| m.operators[0].output = 0, "already has a value");
     check(|m| m.tensors[0].shape = vec![1; 7], "rank of tensor 0 (7) exceeds the limit of 6");
     check(|m| m.tensors[0].shape = vec![i32::MAX; 4], "too large");
-    assert_eq!(Graph::read(b""), Err(Error::NotAModel));
-    assert_eq!(Graph::read(b"\x93NUMPY\x01\x00"), Err(Error::NotAModel));
+    assert_eq!(lacuna_tflite::read(b""), Err(Error::NotAModel));
+    assert_eq!(lacuna_tflite::read(b"\x93NUMPY\x01\x00"), Err(Error::NotAModel));
 }
 
 #[test]

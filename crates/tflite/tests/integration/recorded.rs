@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use lacuna_tflite::{Graph, SUPPORTED_OPERATORS, survey};
+use lacuna_tflite::{SUPPORTED_OPERATORS, inspect};
 
 use crate::common;
 
@@ -26,7 +26,7 @@ fn every_case_is_exact() {
 #[test]
 fn the_cases_cover_every_operator() {
     let findings =
-        cases().into_iter().flat_map(|model| survey(&fs::read(model).unwrap()).unwrap().findings);
+        cases().into_iter().flat_map(|model| inspect(&fs::read(model).unwrap()).unwrap().findings);
     let seen: BTreeSet<_> = findings.map(|finding| finding.name).collect();
     let names = SUPPORTED_OPERATORS.iter().map(|operator| operator.name);
     let missing: Vec<_> = names.filter(|&name| !seen.contains(name)).collect();
@@ -36,7 +36,7 @@ fn the_cases_cover_every_operator() {
 
 #[test]
 fn the_digit_classifier_is_exact() {
-    let graph = Graph::read(&fs::read(digits()).unwrap()).unwrap();
+    let graph = lacuna_tflite::read(&fs::read(digits()).unwrap()).unwrap();
     let [samples, expected] = ["samples.npy", "expected.npy"].map(|name| {
         common::Array::read(fs::File::open(digits().with_file_name(name)).unwrap()).int8()
     });

@@ -3,8 +3,8 @@
 use crate::inference::{Measured, Results, Sample, classify};
 use indicatif::HumanCount;
 use lacuna_data::Labels;
+use lacuna_graph::Graph;
 use lacuna_npu::Profile;
-use lacuna_tflite::Graph;
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap};
 
@@ -159,8 +159,11 @@ fn layers(
         Some(measured) => (measured.layers.iter().enumerate())
             .map(|(at, (l, profile))| layer(at, l.index, l.op, l.engine, l.macs, profile))
             .collect(),
-        None => (graph.nodes.iter().enumerate())
-            .map(|(at, n)| layer(at, n.index, n.name, "host", graph.macs(n), &Profile::default()))
+        None => (graph.operators().enumerate())
+            .map(|(at, nodes)| {
+                let macs = nodes.iter().map(|node| graph.macs(node)).sum();
+                layer(at, nodes[0].index, nodes[0].name, "host", macs, &Profile::default())
+            })
             .collect(),
     }
 }

@@ -7,7 +7,7 @@ use crate::inference::Sample;
 use crate::output::printable;
 use crate::remarks;
 use lacuna_block::Settings;
-use lacuna_tflite::Graph;
+use lacuna_graph::Graph;
 
 /// Samples shown. Those classified wrongly come first.
 const SHOWN: usize = 40;

@@ -19,7 +19,7 @@ enum Flow {
 }
 
 fn flow(graph: &Graph, node: &Node) -> Flow {
-    let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output]);
+    let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output()]);
     match &node.op {
         Op::Conv { .. } => Flow::Mixed,
         Op::Dense { filters } if filters.weights.len() == input.channels() * output.channels() => {
@@ -52,15 +52,15 @@ impl Usage {
         };
         for (node, &flow) in zip(&graph.nodes, flows) {
             if flow == Flow::ChannelWise {
-                usage.origins[node.output] = usage.origins[node.inputs[0]];
+                usage.origins[node.output()] = usage.origins[node.inputs[0]];
             } else if let Some(filters) = node.op.filters() {
-                usage.used[node.output] = Some(vec![false; filters.bias.len()]);
+                usage.used[node.output()] = Some(vec![false; filters.bias.len()]);
             }
         }
-        graph.outputs.iter().for_each(|&id| usage.keep_all(id));
+        graph.results().for_each(|id| usage.keep_all(id));
         // Every reader of a node's output comes later, so its usage is final on the way back.
         for (node, &flow) in zip(&graph.nodes, flows).rev() {
-            if let Some(used) = &mut usage.used[node.output] {
+            if let Some(used) = &mut usage.used[node.output()] {
                 used[0] |= !used.contains(&true);
             }
             match (flow, node.op.filters()) {
@@ -77,7 +77,7 @@ impl Usage {
     }
 
     fn keep_those_read(&mut self, node: &Node, filters: &Filters) {
-        let (kept, channels) = (self.kept(node.output), self.channels[node.inputs[0]]);
+        let (kept, channels) = (self.kept(node.output()), self.channels[node.inputs[0]]);
         let Some(used) = &mut self.used[self.origins[node.inputs[0]]] else {
             return;
         };
@@ -106,15 +106,11 @@ pub fn remove(graph: &mut Graph) {
     let flows: Vec<_> = graph.nodes.iter().map(|node| flow(graph, node)).collect();
     let usage = Usage::of(graph, &flows);
     for (node, flow) in zip(&mut graph.nodes, flows) {
-        let kept = usage.kept(node.output);
-        if let Some(channels) = graph.tensors[node.output].shape.last_mut() {
+        let kept = usage.kept(node.output());
+        if let Some(channels) = graph.tensors[node.output()].shape.last_mut() {
             *channels = kept.iter().filter(|&&kept| kept).count();
         }
-        let (Op::Conv { filters, .. } | Op::Depthwise { filters, .. } | Op::Dense { filters }) =
-            &mut node.op
-        else {
-            continue;
-        };
+        let Some(filters) = node.op.filters_mut() else { continue };
         let run = match flow {
             Flow::ChannelWise => 1,
             _ => filters.weights.len() / kept.len(),

@@ -1,3 +1,4 @@
+use crate::Tensor;
 use crate::fixed_point::{multiply, shift_right_rounded};
 
 /// The factor `q * 2^(exponent - 31)`, with `q >= 0` and `exponent` in `-31..=30`.
@@ -31,9 +32,14 @@ impl Multiplier {
         }
     }
 
+    /// The factor from steps of `from` to steps of `to`.
+    pub fn between(from: &Tensor, to: &Tensor) -> Self {
+        Self::from_real(f64::from(from.scale) / f64::from(to.scale))
+    }
+
     /// Rescales with two roundings: the product's to nearest with ties upwards, then the right
     /// shift's with ties away from zero. A positive exponent shifts `x` first and wraps at
-    /// 32 bits, as it does in TensorFlow Lite Micro.
+    /// 32 bits.
     #[inline]
     pub fn apply(self, x: i32) -> i32 {
         let high = multiply(x.wrapping_shl(self.exponent.max(0) as u32), self.q);

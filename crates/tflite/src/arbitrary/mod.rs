@@ -1,4 +1,4 @@
-//! Small seeded graphs for property tests, over every [`Op`] and awkward shapes.
+//! Small seeded graphs for property tests, over awkward shapes. Internal: for our benches.
 //!
 //! A sample inference runs while a graph grows, and each rescaling is fitted to it, so that
 //! values neither saturate nor fade.
@@ -14,7 +14,7 @@ use rand::distr::uniform::{SampleRange, SampleUniform};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Graph, Node, Op, Range, Tensor, reference};
+use lacuna_graph::{Graph, Node, Op, Range, Tensor, reference};
 
 const MOST_ELEMENTS: usize = 2500;
 /// The typical distance of a value from its zero point.
@@ -35,7 +35,7 @@ pub fn graph(seed: u64) -> Graph {
         let source = match builder.graph.nodes.len() {
             count @ 1.. if builder.chance(0.15) => {
                 let earlier = builder.range(0..count);
-                builder.graph.nodes[earlier].output
+                builder.graph.nodes[earlier].output()
             }
             _ => latest,
         };
@@ -48,7 +48,7 @@ pub fn graph(seed: u64) -> Graph {
             }
         }
     }
-    for Node { output, .. } in builder.graph.nodes.clone() {
+    for output in builder.graph.nodes.iter().map(Node::output).collect::<Vec<_>>() {
         let is_read = builder.graph.nodes.iter().any(|node| node.inputs.contains(&output));
         if !is_read || builder.chance(0.05) {
             builder.graph.outputs.push(output);
@@ -216,10 +216,9 @@ impl Builder {
             return None;
         }
         let output = self.push(output, Vec::new());
-        let node =
-            Node { index: self.graph.nodes.len(), name, inputs: inputs.to_vec(), output, op };
+        let node = Node::new(self.graph.nodes.len(), name, inputs, &[output], op);
         let samples: Vec<_> = inputs.iter().map(|&id| &self.samples[id][..]).collect();
-        self.samples[output] = reference::run_node(&self.graph, &node, &samples);
+        self.samples[output] = reference::run_node(&self.graph, &node, &samples).remove(0);
         self.graph.nodes.push(node);
         Some(output)
     }

@@ -3,7 +3,8 @@
 use rand::seq::SliceRandom;
 
 use super::Builder;
-use crate::{Op, tables};
+use crate::tables;
+use lacuna_graph::Op;
 
 impl Builder {
     fn moved(&mut self, name: &'static str, x: usize, shape: &[usize], op: Op) -> Option<usize> {
@@ -53,7 +54,7 @@ impl Builder {
             .collect();
         let any = self.range(-128..=127);
         let (name, value) = self.choose(&[("PAD", input.zero_point as i8), ("PADV2", any)]);
-        self.moved(name, x, &shape, Op::Pad { before, value })
+        self.moved(name, x, &shape, Op::Pad { before, value: value.into() })
     }
 
     pub(super) fn concat(&mut self, x: usize) -> Option<usize> {
@@ -120,6 +121,11 @@ impl Builder {
             )
         });
         let shape = [input[0], rows.len(), columns.len(), input[3]];
-        self.moved("RESIZE_NEAREST_NEIGHBOR", x, &shape, Op::ResizeNearest { rows, columns })
+        self.moved(
+            "RESIZE_NEAREST_NEIGHBOR",
+            x,
+            &shape,
+            Op::Take { picks: vec![(2, columns), (1, rows)] },
+        )
     }
 }

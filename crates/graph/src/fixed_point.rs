@@ -1,6 +1,6 @@
 //! 32-bit fixed-point arithmetic. Exact results depend on these very approximations: the
-//! polynomial, the constants and the order of roundings are those TensorFlow Lite specifies
-//! through gemmlowp. `Qm` below has `m` integer bits and `31 - m` fractional bits.
+//! polynomial, the constants and the order of roundings are those that gemmlowp made usual.
+//! `Qm` below has `m` integer bits and `31 - m` fractional bits. Internal: for our readers.
 
 /// The nearest that Q0 comes to one.
 const ONE: i32 = i32::MAX;

@@ -1,9 +1,8 @@
-//! A model as integer operators over int8 tensors.
-
-use crate::{Edge, Multiplier};
+//! The types of release 0.1.0: a model as integer operators over int8 tensors.
 
 /// A checked model. Tensor ids are indices into `tensors`, and equal those in the file.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Graph {
     pub tensors: Vec<Tensor>,
     /// In an order in which they can run. Each tensor is written at most once.
@@ -18,18 +17,45 @@ pub struct Graph {
     pub output_edges: Vec<Edge>,
 }
 
-impl Graph {
-    /// Multiply-accumulates in `node`, counting padding and zeros.
-    pub fn macs(&self, node: &Node) -> u64 {
-        node.op.filters().map_or(0, |filters| {
-            let per_output = filters.weights.len() / filters.bias.len();
-            self.tensors[node.output].elements() as u64 * per_output as u64
-        })
+/// A QUANTIZE or DEQUANTIZE operator at the model's boundary, which the host applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
+pub struct Edge {
+    /// Which of the graph's inputs or outputs it converts.
+    pub position: usize,
+    /// The operator's position in the file.
+    pub index: usize,
+    pub name: &'static str,
+    /// The type the file declares: [`Kind::Float32`] or [`Kind::Uint8`].
+    pub kind: Kind,
+    /// The tensor the file declares.
+    pub outer: usize,
+}
+
+/// The factor `q * 2^(exponent - 31)`, with `q >= 0` and `exponent` in `-31..=30`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
+pub struct Multiplier {
+    pub q: i32,
+    pub exponent: i32,
+}
+
+impl Multiplier {
+    /// See [`lacuna_graph::Multiplier::from_real`].
+    pub fn from_real(real: f64) -> Self {
+        lacuna_graph::Multiplier::from_real(real).into()
+    }
+
+    /// See [`lacuna_graph::Multiplier::apply`].
+    #[inline]
+    pub fn apply(self, x: i32) -> i32 {
+        lacuna_graph::Multiplier::from(self).apply(x)
     }
 }
 
 /// A tensor's element type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub enum Kind {
     Int8,
     Uint8,
@@ -39,6 +65,7 @@ pub enum Kind {
 
 /// A row-major array whose element `q` stands for `scale * (q - zero_point)`.
 #[derive(Clone, Debug, PartialEq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Tensor {
     pub name: String,
     /// Empty for a scalar. No axis of a tensor that a node uses has length zero.
@@ -75,6 +102,7 @@ impl Tensor {
 
 /// One operator of the model.
 #[derive(Clone, Debug, PartialEq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Node {
     /// The operator's position in the file.
     pub index: usize,
@@ -88,6 +116,7 @@ pub struct Node {
 
 /// The clamp of a fused activation, with `min <= max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Range {
     pub min: i8,
     pub max: i8,
@@ -99,12 +128,13 @@ impl Range {
 
     #[inline]
     pub fn clamp(self, value: i32) -> i8 {
-        value.max(self.min.into()).min(self.max.into()) as i8
+        lacuna_graph::Range::from(self).clamp(value)
     }
 }
 
 /// A sliding window over an NHWC tensor. Each pair is rows, then columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Window {
     pub kernel: [usize; 2],
     pub stride: [usize; 2],
@@ -113,30 +143,11 @@ pub struct Window {
     pub pad: [usize; 2],
 }
 
-impl Window {
-    /// The input rows or columns from the first tap to the last.
-    pub(crate) fn span(&self, axis: usize) -> usize {
-        (self.kernel[axis] - 1) * self.dilation[axis] + 1
-    }
-
-    /// Sets the padding for SAME or VALID and returns the output's rows and columns,
-    /// which are zero where a VALID window does not fit.
-    pub(crate) fn fit(&mut self, input: [usize; 2], same: bool) -> [usize; 2] {
-        [0, 1].map(|axis| {
-            let (span, stride) = (self.span(axis), self.stride[axis]);
-            let starts = (input[axis] + 1).saturating_sub(if same { 1 } else { span });
-            let output = starts.div_ceil(stride);
-            let covered = output.saturating_sub(1) * stride + span;
-            self.pad[axis] = covered.saturating_sub(input[axis]) / 2;
-            output
-        })
-    }
-}
-
 /// Weights with their rescaling. An output is
 /// `clamp(multiplier.apply(bias + Σ (x - input zero point) * weight) + output zero point)`,
 /// and the sum wraps at 32 bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub struct Filters {
     /// In the file's order, which each [`Op`] gives. Their zero point is 0.
     pub weights: Vec<i8>,
@@ -149,6 +160,7 @@ pub struct Filters {
 
 /// What a node computes. Below, `x`, `a` and `b` are inputs less their zero points.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[deprecated = "use the item of this name in `lacuna_graph`"]
 pub enum Op {
     /// Weights are `[output channel][row][column][input channel]`.
     Conv {

@@ -1,18 +1,21 @@
 //! Bounds every channel, first layer to last, and zeroes the weights that turn out not to matter.
 
 use crate::reference::requantize;
-use crate::{Filters, Graph, Multiplier, Op, Range, Tensor, Window};
+use crate::{Filters, Graph, Kind, Multiplier, Op, Range, Tensor, Window};
 
 /// Afterwards no weight reads a constant channel, unless padding makes it vary, and every
 /// filter with a constant output is all zeros.
 pub fn fold(graph: &mut Graph) {
     let mut bounds: Vec<Option<Vec<Range>>> = vec![None; graph.tensors.len()];
     for node in &mut graph.nodes {
-        let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output]);
+        let (input, output) = (&graph.tensors[node.inputs[0]], &graph.tensors[node.output()]);
+        if input.kind != Kind::Int8 || output.kind != Kind::Int8 {
+            continue;
+        }
         let channels =
             bounds[node.inputs[0]].clone().unwrap_or_else(|| vec![Range::FULL; input.channels()]);
         let layer = Layer { input, output, channels };
-        bounds[node.output] = layer.fold(&mut node.op);
+        bounds[node.outputs[0]] = layer.fold(&mut node.op);
     }
 }
 
@@ -67,6 +70,7 @@ impl Layer<'_> {
                 )
             }
             Op::AveragePool { range, .. } | Op::MaxPool { range, .. } => {
+                let range = range.narrow();
                 Some(each.map(|x| hull([x.min, x.max].map(|x| range.clamp(x.into())))).collect())
             }
             Op::Mean { axes, multiplier }

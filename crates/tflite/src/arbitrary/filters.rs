@@ -1,7 +1,7 @@
 //! Random operators with weights or a sliding window.
 
 use super::{Builder, SPREAD};
-use crate::{Filters, Multiplier, Op, Range, Tensor, Window};
+use lacuna_graph::{Filters, Multiplier, Op, Range, Tensor, Window};
 
 impl Builder {
     pub(super) fn conv(&mut self, x: usize) -> Option<usize> {
@@ -50,6 +50,7 @@ impl Builder {
         if self.chance(0.2) {
             (range.min, range.max) = (self.range(-128..-30), self.range(60..=127));
         }
+        let range = range.wide();
         if self.chance(0.5) {
             self.node("MAX_POOL_2D", &[x], output, Op::MaxPool { window, range })
         } else {

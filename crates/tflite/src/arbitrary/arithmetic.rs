@@ -1,7 +1,8 @@
 //! Random element-wise operators and reductions.
 
 use super::Builder;
-use crate::{Op, Tensor, rescale, tables};
+use crate::{rescale, tables};
+use lacuna_graph::{Op, Tensor};
 
 impl Builder {
     pub(super) fn unary(&mut self, x: usize) -> Option<usize> {
