@@ -1,7 +1,7 @@
 //! The synchronous FIFO.
 
-use crate::Stream;
-use lacuna_hdl::{Bundle, Module, Signal, bits_for, index_bits};
+use crate::{Occupancy, Stream, count_to};
+use lacuna_hdl::{Bundle, Module, Signal};
 
 /// What a FIFO stores its words in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,28 +17,29 @@ impl<T: Bundle> Stream<T> {
     ///
     /// It runs at full rate from a depth of 2 (distributed) or 3 (block).
     pub fn fifo(self, m: &mut Module, name: &str, depth: usize, ram: Ram) -> (Self, Signal) {
-        m.module("fifo", name, |m| {
+        let shape = self.data.clone();
+        let input = self.map(|data| data.pack());
+        let storage = if ram == Ram::Block { "fifo" } else { "lut_fifo" };
+        let kind = format!("{storage}_{}x{depth}", input.data.width());
+        let (output, level) = m.module(&kind, name, |m| {
             m.comment(&format!("First-word-fall-through FIFO of {depth} words."));
-            let shape = self.data.clone();
-            let input = self.map(|data| data.pack()).named(m, "in");
+            let input = input.named(m, "in");
             let push = m.named("push", input.fire());
             let out_ready = m.wire("out_ready", 1);
             let out_valid = m.state("out_valid", 1, 0);
             let pop = m.named("pop", out_valid & out_ready);
 
-            let level = m.state("level", bits_for(depth), 0);
-            let has_room = m.state("has_room", 1, 1);
-            level.set_when(push ^ pop, level + pop.mux(!level.like(0), 1));
-            has_room.set_when(push ^ pop, pop | level.ne(depth - 1));
+            let Occupancy { level, has_room, changes } =
+                Occupancy::new(m, "level", depth, push, pop);
             input.ready.drive(has_room);
 
             let words = m.memory("words", input.data.width(), depth).collision_free();
-            let write_address = pointer(m, "write_address", depth, push);
+            let (write_address, _) = count_to(m, "write_address", depth, push);
             words.write(m, push, write_address, input.data);
             let data = match ram {
                 Ram::Distributed => {
-                    out_valid.set_when(push ^ pop, push | level.ne(1));
-                    let read_address = pointer(m, "read_address", depth, pop);
+                    out_valid.set_when(changes, push | level.ne(1));
+                    let (read_address, _) = count_to(m, "read_address", depth, pop);
                     m.named("out_data", words.read_now(read_address))
                 }
                 Ram::Block => {
@@ -46,22 +47,12 @@ impl<T: Bundle> Stream<T> {
                     let stored = m.named("stored", level.ne(out_valid.extend(level.width())));
                     let advance = m.named("advance", out_ready | !out_valid);
                     out_valid.set_when(advance, stored);
-                    let read_address = pointer(m, "read_address", depth, advance & stored);
+                    let (read_address, _) = count_to(m, "read_address", depth, advance & stored);
                     words.read(m, "out_data", advance, read_address)
                 }
             };
-            (Self { valid: out_valid, ready: out_ready, data: shape.unpack(data) }, level)
-        })
+            (Stream { valid: out_valid, ready: out_ready, data }, level)
+        });
+        (output.map(|data| shape.unpack(data)), level)
     }
-}
-
-/// Counts each `step`, from 0 to `depth` − 1 and round again.
-pub(crate) fn pointer(m: &mut Module, name: &str, depth: usize, step: Signal) -> Signal {
-    let pointer = m.state(name, index_bits(depth), 0);
-    let wraps_by_itself = depth == 1 << pointer.width();
-    pointer.set_when(
-        step,
-        if wraps_by_itself { pointer + 1 } else { pointer.eq(depth - 1).mux(0, pointer + 1) },
-    );
-    pointer
 }

@@ -1,7 +1,6 @@
 //! Combinators that steer and resize streams.
 
-use crate::Stream;
-use crate::fifo::pointer;
+use crate::{Stream, count_to};
 use lacuna_hdl::{Bundle, Module, Signal, concat};
 
 impl<T: Bundle> Stream<T> {
@@ -62,7 +61,7 @@ impl<T: Bundle> Stream<T> {
             return self.map(|word| vec![word]);
         }
         let fire = self.fire();
-        let (_, is_last) = count_to(m, name, count, fire);
+        let (_, is_last) = count_to(m, &format!("{name}_index"), count, fire);
         let mut words = vec![self.data];
         for index in (0..count - 1).rev() {
             words.insert(0, m.reg_when(&format!("{name}_{index}"), fire, words[0].clone()));
@@ -81,7 +80,8 @@ impl<T: Bundle> Stream<Vec<T>> {
             return self.map(|_| only);
         }
         let ready = m.wire(&format!("{name}_ready"), 1);
-        let (index, is_last) = count_to(m, name, self.data.len(), self.valid & ready);
+        let (index, is_last) =
+            count_to(m, &format!("{name}_index"), self.data.len(), self.valid & ready);
         self.ready.drive(ready & is_last);
         let items: Vec<Signal> = self.data.iter().map(Bundle::pack).collect();
         Stream { valid: self.valid, ready, data: self.data[0].unpack(index.select(&items)) }
@@ -99,10 +99,4 @@ impl Stream<Signal> {
         assert!(width.is_multiple_of(own), "{width} bits are no multiple of {own}");
         self.gather(m, name, width / own).map(concat)
     }
-}
-
-/// A counter modulo `count`, and whether it is at its last value.
-fn count_to(m: &mut Module, name: &str, count: usize, step: Signal) -> (Signal, Signal) {
-    let index = pointer(m, &format!("{name}_index"), count, step);
-    (index, index.eq(count - 1))
 }

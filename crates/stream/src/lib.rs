@@ -2,6 +2,7 @@
 
 mod bench;
 mod config;
+mod count;
 mod fifo;
 mod flow;
 mod pipeline;
@@ -9,6 +10,8 @@ mod ports;
 mod stream;
 
 pub use config::{SkidBuffer, SyncFifo};
+#[doc(hidden)]
+pub use count::{Occupancy, count_to, credits};
 pub use fifo::Ram;
 pub use pipeline::Pipeline;
 pub use ports::Beat;
