@@ -64,7 +64,10 @@ impl Design {
         &self.netlist.scopes[TOP].kind
     }
 
+    /// The design under another name. Its inner modules become `{name}__{kind}`, which no top can
+    /// be called, so designs of any two names can be compiled together.
     pub fn renamed(mut self, name: &str) -> Result<Self, Error> {
+        self.netlist.is_renamed |= name != self.name();
         self.netlist.scopes[TOP].kind = name.into();
         check::port_names(&self.netlist)?;
         Ok(self)

@@ -17,6 +17,8 @@ pub(crate) struct Netlist {
     /// The scopes that hold a whole block.
     pub instances: Vec<ScopeId>,
     pub ports: Vec<TopPort>,
+    /// The top has a name of the user's choice.
+    pub is_renamed: bool,
 }
 
 #[derive(Clone, Debug)]

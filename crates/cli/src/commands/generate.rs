@@ -1,6 +1,6 @@
 //! `lacuna gen`.
 
-use crate::output::Output;
+use crate::output::{self, Output};
 use crate::registry;
 use crate::settings::SettingsArgs;
 use serde_json::json;
@@ -17,7 +17,7 @@ pub struct Args {
     /// Write every block in its default configuration
     #[arg(long, conflicts_with_all = ["block", "name", "set", "config"])]
     all: bool,
-    /// The top module's name, which also prefixes the others [default: the block's]
+    /// The top module's name, which also prefixes the others as MODULE__ [default: the block's]
     #[arg(long, value_name = "MODULE")]
     name: Option<String>,
     /// The folder to write into
@@ -35,6 +35,7 @@ impl Args {
             let mut design = block.design()?;
             if let Some(module) = &self.name {
                 design = design.renamed(module)?;
+                warn_if_taken(module)?;
             }
             files.extend(block.files(&design));
         }
@@ -43,4 +44,25 @@ impl Args {
             files.iter().map(|file| self.out.join(&file.0).display().to_string()).collect();
         output.print(json!({"files": paths}), &paths.join("\n"))
     }
+}
+
+/// Blocks under their own names join their inner modules' names with one underscore, so a chosen
+/// name can equal one of those.
+fn warn_if_taken(module: &str) -> anyhow::Result<()> {
+    for entry in registry::blocks() {
+        let block = entry.info.name;
+        if module.starts_with(&format!("{}_", block.replace('-', "_")))
+            && entry
+                .configure(&[""; 0])?
+                .design()?
+                .verilog()
+                .contains(&format!("module {module} ("))
+        {
+            output::note(&format!(
+                "warning: block {block} has an inner module called {module}; to use both in one \
+                 design, choose another name, or give {block} a --name too"
+            ));
+        }
+    }
+    Ok(())
 }

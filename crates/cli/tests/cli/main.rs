@@ -18,4 +18,5 @@ mod stored;
 mod support;
 mod synth;
 mod terminal;
+mod verilog;
 mod wave;

@@ -1,7 +1,9 @@
 //! The text of one module, from its port list to `endmodule`.
 
-use super::expression::{Expressions, literal};
+use super::buses::{Bus, Packing, Port};
+use super::expression::{Expressions, literal, part_select};
 use super::plan::ModulePlan;
+use crate::Direction;
 use crate::netlist::{MemoryCell, Netlist, NodeId, Op, Register, Role, ScopeId, TOP};
 use std::collections::HashSet;
 
@@ -10,74 +12,91 @@ const LINE_WIDTH: usize = 100;
 struct Body<'a> {
     netlist: &'a Netlist,
     plans: &'a [ModulePlan],
+    scope: ScopeId,
     plan: &'a ModulePlan,
     expressions: Expressions<'a>,
+    /// The nodes that the port list declares.
+    declared: HashSet<NodeId>,
+    /// The nets that a linter expects to be read.
+    to_read: Vec<&'a str>,
     declarations: Vec<String>,
     logic: Vec<String>,
+    assignments: Vec<String>,
     processes: Vec<String>,
 }
 
-/// `module_names` must hold the names of the submodules; `sink` is a free name containing "unused".
+/// `module_names` must hold the names of the submodules.
 pub(super) fn body(
     netlist: &Netlist,
     plans: &[ModulePlan],
     scope: ScopeId,
     module_names: &[String],
-    sink: &str,
 ) -> String {
     let plan = &plans[scope];
     let mut body = Body {
         netlist,
         plans,
+        scope,
         plan,
         expressions: Expressions::new(netlist, plan),
+        declared: HashSet::new(),
+        to_read: vec![],
         declarations: vec![],
         logic: vec![],
+        assignments: vec![],
         processes: vec![],
     };
-    let is_input =
-        |id: NodeId| plan.inputs.contains(&id) || matches!(netlist.nodes[id].op, Op::Input);
-    let ports: Vec<NodeId> = match scope {
-        TOP => netlist.ports.iter().map(|port| port.node).collect(),
-        _ => plan.inputs.iter().chain(&plan.outputs).copied().collect(),
-    };
-    let port_set: HashSet<NodeId> = ports.iter().copied().collect();
-    let port_lines: Vec<String> = ports
-        .iter()
-        .map(|&id| match (is_input(id), &netlist.nodes[id]) {
-            (true, _) => format!("    input  wire {}", body.sized(id)),
-            (false, node) => match &node.op {
-                Op::Register(r) if node.scope == scope => {
-                    format!("    {}output reg  {}", attribute(r), body.sized(id))
-                }
-                _ => format!("    output wire {}", body.sized(id)),
-            },
-        })
-        .collect();
+    let top_ports = netlist.ports.iter().filter(|_| scope == TOP).map(|port| {
+        let is_input = matches!(netlist.nodes[port.node].op, Op::Input);
+        let direction = if is_input { Direction::Input } else { Direction::Output };
+        Port { direction, members: vec![port.node], packing: Packing::Single }
+    });
+    let top_ports: Vec<Port> = top_ports.collect();
+    let ports = if scope == TOP { &top_ports } else { &plan.ports };
+    let port_lines = ports.iter().enumerate().map(|(index, port)| {
+        let separator = if index + 1 < ports.len() { "," } else { "" };
+        format!("    {}{separator}{}\n", body.port(port), remark(port))
+    });
+    let port_lines: String = port_lines.collect();
 
     for (memory, name) in &plan.memories {
         body.memory(&netlist.memories[*memory], name);
     }
     for &id in &plan.nets {
-        body.net(id, port_set.contains(&id));
+        body.net(id);
     }
     for (child, instance) in &plan.children {
-        body.instance(*child, &module_names[*child], instance, &port_set);
+        body.instance(*child, &module_names[*child], instance);
     }
-
-    let exported = plan.children.iter().flat_map(|(child, _)| &plans[*child].outputs);
-    let nets = plan.inputs.iter().chain(&plan.nets).chain(exported);
-    let inner = nets.filter(|&&id| is_input(id) || !port_set.contains(&id));
-    let unread: Vec<String> = inner.flat_map(|&id| body.expressions.unread(id)).collect();
+    let unread: Vec<String> =
+        body.to_read.iter().flat_map(|net| body.expressions.unread(net)).collect();
     if !unread.is_empty() {
-        body.processes.push(format!("wire {sink} = &{{1'b0, {}}};", unread.join(", ")));
+        body.processes.push(format!("wire {} = &{{1'b0, {}}};", plan.sink, unread.join(", ")));
     }
 
-    let sections =
-        [body.declarations.join("\n"), body.logic.join("\n"), body.processes.join("\n\n")];
+    let sections = [
+        body.expressions.parameters().join("\n"),
+        body.declarations.join("\n"),
+        body.logic.join("\n"),
+        body.assignments.join("\n"),
+        body.processes.join("\n\n"),
+    ];
     let sections: Vec<String> =
         sections.iter().filter(|s| !s.is_empty()).map(|s| indent(s)).collect();
-    format!("(\n{}\n);\n{}endmodule\n", port_lines.join(",\n"), sections.join("\n"))
+    format!("(\n{port_lines});\n{}endmodule\n", sections.join("\n"))
+}
+
+fn remark(port: &Port) -> String {
+    match &port.packing {
+        Packing::Single => String::new(),
+        Packing::Lanes { bus, shape } => {
+            let shape: Vec<String> = shape.iter().map(usize::to_string).collect();
+            let width = bus.width / port.members.len();
+            let unit = if width == 1 { "bit" } else { "bits" };
+            format!("  // {} lanes of {width} {unit}", shape.join(" x "))
+        }
+        Packing::Fields(_) => format!("  // {} fields", port.members.len()),
+    }
 }
 
 fn attribute(register: &Register) -> &'static str {
@@ -114,13 +133,66 @@ fn indent(text: &str) -> String {
     out
 }
 
-impl Body<'_> {
+impl<'a> Body<'a> {
     fn sized(&self, id: NodeId) -> String {
         format!("{}{}", range(self.netlist.nodes[id].width), self.plan.names[&id])
     }
 
-    fn net(&mut self, id: NodeId, is_port: bool) {
+    /// Whether the net `id` still has to be declared. If so, it has to be read too.
+    fn declares(&mut self, id: NodeId) -> bool {
+        let is_new = self.declared.insert(id);
+        self.to_read.extend(is_new.then(|| self.plan.names[&id].as_str()));
+        is_new
+    }
+
+    /// Returns the port's declaration, and packs or unpacks it.
+    fn port(&mut self, port: &'a Port) -> String {
+        let id = port.members[0];
+        let sized = |bus: &Bus| format!("{}{}", range(bus.width), bus.name);
+        match (port.direction, &port.packing) {
+            (Direction::Input, Packing::Single) => {
+                self.declares(id);
+                format!("input  wire {}", self.sized(id))
+            }
+            (Direction::Input, Packing::Lanes { bus, .. }) => {
+                self.to_read.push(&bus.name);
+                format!("input  wire {}", sized(bus))
+            }
+            (Direction::Input, Packing::Fields(bus)) => {
+                let mut low = 0;
+                for &field in &port.members {
+                    let width = self.netlist.nodes[field].width;
+                    self.declares(field);
+                    let bits = part_select(&bus.name, low, width);
+                    self.logic.push(format!("wire {} = {bits};", self.sized(field)));
+                    low += width;
+                }
+                format!("input  wire {}", sized(bus))
+            }
+            (Direction::Output, Packing::Single) => {
+                self.declared.insert(id);
+                if self.plan.lanes.contains_key(&id) {
+                    let lane = self.expressions.value(id);
+                    self.assignments.push(format!("assign {} = {lane};", self.plan.names[&id]));
+                }
+                match &self.netlist.nodes[id].op {
+                    Op::Register(register) if self.netlist.nodes[id].scope == self.scope => {
+                        format!("{}output reg  {}", attribute(register), self.sized(id))
+                    }
+                    _ => format!("output wire {}", self.sized(id)),
+                }
+            }
+            (Direction::Output, Packing::Lanes { bus, .. } | Packing::Fields(bus)) => {
+                let members = self.expressions.joined(&port.members);
+                self.assignments.push(format!("assign {} = {members};", bus.name));
+                format!("output wire {}", sized(bus))
+            }
+        }
+    }
+
+    fn net(&mut self, id: NodeId) {
         let (name, sized) = (&self.plan.names[&id], self.sized(id));
+        let is_port = !self.declares(id);
         match &self.netlist.nodes[id].op {
             Op::Input => {}
             Op::Register(register) => {
@@ -134,7 +206,7 @@ impl Body<'_> {
                 if !is_port {
                     self.declarations.push(format!("wire {sized};"));
                 }
-                self.processes
+                self.assignments
                     .push(format!("assign {name} = {};", self.expressions.definition(id)));
             }
             _ => {
@@ -198,18 +270,40 @@ impl Body<'_> {
         }
     }
 
-    fn instance(&mut self, child: ScopeId, module: &str, instance: &str, ports: &HashSet<NodeId>) {
+    fn instance(&mut self, child: ScopeId, module: &str, instance: &str) {
         let inner = &self.plans[child];
-        let mut pins = Vec::new();
-        for &id in &inner.inputs {
-            pins.push(format!("    .{}({})", inner.names[&id], self.expressions.value(id)));
+        let pins = inner.ports.iter().map(|port| {
+            let id = port.members[0];
+            let pin = match &port.packing {
+                Packing::Single => &inner.names[&id],
+                Packing::Lanes { bus, .. } | Packing::Fields(bus) => &bus.name,
+            };
+            let net = match (port.direction, &port.packing) {
+                (Direction::Input, Packing::Single) => self.expressions.value(id),
+                (Direction::Input, _) => self.expressions.joined(&port.members),
+                (Direction::Output, Packing::Single) => self.receiver(id),
+                (Direction::Output, Packing::Lanes { .. }) => {
+                    let (bus, _) = &self.plan.lanes[&id];
+                    self.to_read.push(&bus.name);
+                    self.declarations.push(format!("wire {}{};", range(bus.width), bus.name));
+                    bus.name.clone()
+                }
+                (Direction::Output, Packing::Fields(_)) => {
+                    let fields = port.members.iter().rev().map(|&field| self.receiver(field));
+                    format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
+                }
+            };
+            format!("    .{pin}({net})")
+        });
+        let pins = pins.collect::<Vec<_>>().join(",\n");
+        self.processes.push(format!("{module} {instance} (\n{pins}\n);"));
+    }
+
+    /// The net that takes a submodule's output.
+    fn receiver(&mut self, id: NodeId) -> String {
+        if self.declares(id) {
+            self.declarations.push(format!("wire {};", self.sized(id)));
         }
-        for &id in &inner.outputs {
-            if !ports.contains(&id) {
-                self.declarations.push(format!("wire {};", self.sized(id)));
-            }
-            pins.push(format!("    .{}({})", inner.names[&id], self.plan.names[&id]));
-        }
-        self.processes.push(format!("{module} {instance} (\n{}\n);", pins.join(",\n")));
+        self.plan.names[&id].clone()
     }
 }

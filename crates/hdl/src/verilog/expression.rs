@@ -4,7 +4,7 @@
 use super::plan::ModulePlan;
 use crate::netlist::{Binary, Netlist, NodeId, Op, Reduce};
 use num_bigint::BigUint;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 pub(super) fn literal(value: &BigUint, width: usize) -> String {
     match width {
@@ -21,21 +21,30 @@ pub(super) fn part_select(name: &str, low: usize, width: usize) -> String {
     }
 }
 
+/// Some bits of a net.
+struct Bits<'a> {
+    net: &'a str,
+    net_width: usize,
+    low: usize,
+    width: usize,
+}
+
 /// Writes the expressions of one module and notes which bits of its nets they read.
 pub(super) struct Expressions<'a> {
     netlist: &'a Netlist,
     plan: &'a ModulePlan,
     read: HashMap<&'a str, Vec<bool>>,
+    /// The named constants that were used.
+    constants: BTreeMap<&'a str, (usize, &'a BigUint)>,
 }
 
 impl<'a> Expressions<'a> {
     pub fn new(netlist: &'a Netlist, plan: &'a ModulePlan) -> Self {
-        Self { netlist, plan, read: HashMap::new() }
+        Self { netlist, plan, read: HashMap::new(), constants: BTreeMap::new() }
     }
 
-    /// The pieces of net `id` that no expression has read.
-    pub fn unread(&self, id: NodeId) -> Vec<String> {
-        let name = self.plan.names[&id].as_str();
+    /// The pieces of a net that no expression has read.
+    pub fn unread(&self, name: &str) -> Vec<String> {
         let Some(read) = self.read.get(name) else {
             return vec![name.into()];
         };
@@ -47,19 +56,73 @@ impl<'a> Expressions<'a> {
         runs.collect()
     }
 
-    fn net(&mut self, id: NodeId, low: usize, width: usize) -> &'a str {
-        let name = self.plan.names[&id].as_str();
-        let read =
-            self.read.entry(name).or_insert_with(|| vec![false; self.netlist.nodes[id].width]);
-        read[low..low + width].fill(true);
-        name
+    /// A `localparam` for each named constant that was used.
+    pub fn parameters(&self) -> Vec<String> {
+        let mut constants: Vec<_> = self.constants.iter().collect();
+        constants.sort_by_key(|(name, (_, value))| (name.split('_').next(), *value));
+        let declare = |(name, &(width, value)): (&&str, _)| {
+            format!("localparam [{}:0] {name} = {};", width - 1, literal(value, width))
+        };
+        constants.into_iter().map(declare).collect()
+    }
+
+    /// Where `id` lies, unless it is written in place.
+    fn bits(&self, id: NodeId) -> Option<Bits<'a>> {
+        let (plan, width) = (self.plan, self.netlist.nodes[id].width);
+        match plan.lanes.get(plan.aliases.get(&id).unwrap_or(&id)) {
+            Some((bus, low)) => {
+                Some(Bits { net: &bus.name, net_width: bus.width, low: *low, width })
+            }
+            None => Some(Bits { net: plan.names.get(&id)?, net_width: width, low: 0, width }),
+        }
+    }
+
+    fn read(&mut self, Bits { net, net_width, low, width }: Bits<'a>) -> String {
+        self.read.entry(net).or_insert_with(|| vec![false; net_width])[low..low + width].fill(true);
+        if width == net_width { net.into() } else { part_select(net, low, width) }
     }
 
     /// The value of `id`, where it stands alone.
     pub fn value(&mut self, id: NodeId) -> String {
-        match self.plan.names.contains_key(&id) {
-            true => self.net(id, 0, self.netlist.nodes[id].width).into(),
-            false => self.definition(id),
+        match self.bits(id) {
+            Some(bits) => self.read(bits),
+            None => self.definition(id),
+        }
+    }
+
+    /// `parts` side by side, given lowest first. Neighbouring lanes of a bus become one slice.
+    pub fn joined(&mut self, parts: &[NodeId]) -> String {
+        let mut pieces: Vec<Result<Bits, NodeId>> = Vec::new();
+        for &part in parts {
+            match (pieces.last_mut(), self.bits(part)) {
+                (Some(Ok(last)), Some(next))
+                    if last.net == next.net && last.low + last.width == next.low =>
+                {
+                    last.width += next.width
+                }
+                (_, next) => pieces.push(next.ok_or(part)),
+            }
+        }
+        let is_one_net = matches!(pieces[..], [Ok(_)]);
+        let texts = pieces.into_iter().rev().map(|piece| match piece {
+            Ok(bits) => self.read(bits),
+            Err(id) => self.definition(id),
+        });
+        let list = texts.collect::<Vec<_>>().join(", ");
+        if is_one_net { list } else { format!("{{{list}}}") }
+    }
+
+    /// A constant by its name, if it has one that nothing else in the module has.
+    fn constant(&mut self, id: NodeId, value: &'a BigUint) -> String {
+        let node = &self.netlist.nodes[id];
+        match node.name.as_deref().filter(|name| self.plan.namespace.is_free(name)) {
+            Some(name)
+                if *self.constants.entry(name).or_insert((node.width, value))
+                    == (node.width, value) =>
+            {
+                name.into()
+            }
+            _ => literal(value, node.width),
         }
     }
 
@@ -90,7 +153,7 @@ impl<'a> Expressions<'a> {
     pub fn definition(&mut self, id: NodeId) -> String {
         let node = &self.netlist.nodes[id];
         match node.op {
-            Op::Const(ref value) => literal(value, node.width),
+            Op::Const(ref value) => self.constant(id, value),
             Op::Wire(ref drivers) => self.value(drivers[0]),
             Op::Not(a) => self.unary('~', a),
             Op::Reduce(Reduce::All, a) => self.unary('&', a),
@@ -100,11 +163,11 @@ impl<'a> Expressions<'a> {
             Op::Mux { select, high, low } => {
                 format!("{} ? {} : {}", self.operand(select), self.operand(high), self.operand(low))
             }
-            Op::Slice { of, low } => part_select(self.net(of, low, node.width), low, node.width),
-            Op::Concat(ref parts) => {
-                let parts: Vec<String> = parts.iter().rev().map(|&part| self.value(part)).collect();
-                format!("{{{}}}", parts.join(", "))
+            Op::Slice { of, low } => {
+                let whole = self.bits(of).expect("what is sliced is a net");
+                self.read(Bits { low: whole.low + low, width: node.width, ..whole })
             }
+            Op::Concat(ref parts) => self.joined(parts),
             Op::Repeat(a) => {
                 format!("{{{}{{{}}}}}", node.width / self.netlist.nodes[a].width, self.value(a))
             }

@@ -50,6 +50,22 @@ pub(crate) fn check_identifier(name: &str) -> Result<(), Error> {
     Err(Error::Name { name: name.into(), rule })
 }
 
+/// The parts of a name between its underscores, or whatever else is no letter or digit.
+pub(super) fn words(name: &str) -> Vec<&str> {
+    name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect()
+}
+
+pub(super) fn number(word: &str) -> Option<usize> {
+    word.parse().ok()
+}
+
+/// A name's words with `#` for each number, and the numbers. Lanes share the first.
+pub(super) fn pattern(name: &str) -> (Vec<&str>, Vec<usize>) {
+    let words = words(name);
+    let numbers = words.iter().copied().filter_map(number).collect();
+    (words.into_iter().map(|word| number(word).map_or(word, |_| "#")).collect(), numbers)
+}
+
 /// The names taken in one module.
 #[derive(Default)]
 pub(super) struct Namespace {
@@ -58,26 +74,31 @@ pub(super) struct Namespace {
 }
 
 impl Namespace {
-    /// `wanted`, or the nearest name that is legal and free.
-    pub fn claim(&mut self, wanted: &str) -> String {
-        let words = wanted.split(|c: char| !c.is_ascii_alphanumeric()).filter(|w| !w.is_empty());
-        let mut base = words.collect::<Vec<_>>().join("_");
-        if !base.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            base.insert(0, 'n');
+    /// `wanted`, made legal. If it is taken, `role` is added, and then a letter.
+    pub fn claim(&mut self, wanted: &str, role: &str) -> String {
+        let mut name = words(wanted).join("_");
+        if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+            name.insert(0, 'n');
         }
-        if is_reserved(&base) {
-            base.push_str("_net");
+        if is_reserved(&name) || self.taken.contains(&name) {
+            name = format!("{name}_{role}");
         }
-        self.claim_exactly(&base)
+        self.claim_exactly(&name)
     }
 
-    /// As `claim`, for a name already known to be legal.
+    pub fn is_free(&self, name: &str) -> bool {
+        !self.taken.contains(name) && !is_reserved(name)
+    }
+
+    /// A name already known to be legal, with letters added if it is taken.
     pub fn claim_exactly(&mut self, base: &str) -> String {
         let mut name = base.to_owned();
         while !self.taken.insert(name.clone()) {
-            let repeat = self.repeats.entry(base.into()).or_insert(1);
+            let repeat = self.repeats.entry(base.into()).or_default();
             *repeat += 1;
-            name = format!("{base}_v{repeat}");
+            let digits = std::iter::successors(Some(*repeat), |n| (*n >= 26).then_some(n / 26));
+            let letters: String = digits.map(|n| char::from(b'a' + (n % 26) as u8)).collect();
+            name = format!("{base}_{letters}");
         }
         name
     }

@@ -1,8 +1,11 @@
-//! Decides which nodes become nets, which nets become ports, and what each is called.
+//! Decides which nodes become nets, and which nets become ports.
 
+use super::buses::{self, Bus, Port};
 use super::names::Namespace;
+use super::naming;
+use super::roles::Roles;
 use crate::netlist::{Binary, MemoryId, Netlist, NodeId, Op, ScopeId, TOP};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// The most operators written in one expression.
 const EXPRESSION_LIMIT: usize = 12;
@@ -11,33 +14,56 @@ const EXPRESSION_LIMIT: usize = 12;
 pub(super) struct ModulePlan {
     pub inputs: BTreeSet<NodeId>,
     pub outputs: BTreeSet<NodeId>,
+    /// The inputs and outputs as they are declared, some packed into buses.
+    pub ports: Vec<Port>,
     /// Nets defined here, in order of creation.
     pub nets: Vec<NodeId>,
+    /// Wires that merely name an input, and that input.
+    pub aliases: BTreeMap<NodeId, NodeId>,
     pub memories: Vec<(MemoryId, String)>,
     /// Submodules and their instance names.
     pub children: Vec<(ScopeId, String)>,
     pub names: HashMap<NodeId, String>,
+    /// Nodes that are read as part of a bus: that bus, and their lowest bit in it.
+    pub lanes: HashMap<NodeId, (Bus, usize)>,
+    /// The net that gathers unread bits.
+    pub sink: String,
     pub namespace: Namespace,
+    /// How many unnamed nets are called after each name.
+    pub temporaries: HashMap<String, usize>,
+}
+
+/// What a node is to the registers that use it. Ports are listed in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Timing {
+    Clock,
+    Reset,
+    Data,
 }
 
 /// One plan for each scope.
 pub(super) fn plan(netlist: &Netlist) -> Vec<ModulePlan> {
     let (live, live_memories) = netlist.live();
     let mut plans: Vec<ModulePlan> = netlist.scopes.iter().map(|_| ModulePlan::default()).collect();
-    let nodes = || netlist.nodes.iter().enumerate().filter(|(id, _)| live[*id]);
-    let memories = || netlist.memories.iter().enumerate().filter(|(id, _)| live_memories[*id]);
+    let nodes = || {
+        let is_written = |id: NodeId| live[id] && netlist.constant(id).is_none();
+        netlist.nodes.iter().enumerate().filter(move |(id, _)| is_written(*id))
+    };
 
     let mut uses: Vec<(NodeId, ScopeId)> = Vec::new();
     let mut is_net = vec![false; netlist.nodes.len()];
+    let mut timing = vec![Timing::Data; netlist.nodes.len()];
     for (id, node) in nodes() {
         uses.extend(node.op.operands().into_iter().map(|operand| (operand, node.scope)));
         is_net[id] |= node.name.is_some();
         match &node.op {
             // Verilog cannot slice an expression, nor wait for an edge of one.
-            Op::Slice { of, .. } => is_net[*of] = true,
+            Op::Slice { of, .. } => is_net[*of] |= netlist.nodes[*of].scope == node.scope,
             Op::Register(register) => {
-                is_net[register.clock] = true;
-                register.reset.iter().for_each(|reset| is_net[reset.active_low] = true);
+                mark(netlist, &mut timing, register.clock, Timing::Clock);
+                if let Some(reset) = &register.reset {
+                    mark(netlist, &mut timing, reset.active_low, Timing::Reset);
+                }
             }
             // The surrounding expression would change their width or their sign.
             Op::Binary(Binary::Mul | Binary::MulSigned | Binary::ShrSigned, ..) => {
@@ -46,35 +72,58 @@ pub(super) fn plan(netlist: &Netlist) -> Vec<ModulePlan> {
             _ => {}
         }
     }
-    for (_, memory) in memories() {
+    for (id, memory) in netlist.memories.iter().enumerate().filter(|(id, _)| live_memories[*id]) {
         uses.extend(memory.writes.iter().flat_map(|w| w.operands()).map(|id| (id, memory.scope)));
+        memory.writes.iter().for_each(|w| mark(netlist, &mut timing, w.clock, Timing::Clock));
+        plans[memory.scope].memories.push((id, memory.name.clone()));
     }
 
+    // A submodule is one use, however often it reads the node.
     let mut use_count = vec![0usize; netlist.nodes.len()];
-    for (id, user) in uses.into_iter().filter(|&(id, _)| netlist.constant(id).is_none()) {
-        use_count[id] += 1;
-        if netlist.nodes[id].scope != user {
-            is_net[id] = true;
-            route(netlist, &mut plans, id, user);
+    for &(id, user) in uses.iter().filter(|(id, _)| netlist.constant(*id).is_none()) {
+        match netlist.nodes[id].scope == user {
+            true => use_count[id] += 1,
+            false => route(netlist, &mut plans, id, user),
         }
+    }
+    for (scope, plan) in plans.iter().enumerate() {
+        plan.outputs.iter().for_each(|&id| is_net[id] = true);
+        let parent = netlist.scopes[scope].parent;
+        let from_parent = plan.inputs.iter().filter(|&&id| netlist.nodes[id].scope == parent);
+        from_parent.for_each(|&id| use_count[id] += 1);
     }
 
     let mut size = vec![0usize; netlist.nodes.len()];
-    for (id, node) in nodes().filter(|(id, _)| netlist.constant(*id).is_none()) {
-        let inner: usize = node.op.combinational_operands().iter().map(|&o| size[o]).sum();
+    for (id, node) in nodes() {
+        let operands = node.op.combinational_operands().into_iter();
+        let inner: usize =
+            operands.filter(|&o| netlist.nodes[o].scope == node.scope).map(|o| size[o]).sum();
         let trivial = inner == 0 && matches!(node.op, Op::Slice { .. } | Op::Not(_));
-        if is_net[id] || (use_count[id] > 1 && !trivial) || inner >= EXPRESSION_LIMIT {
+        let is_shared = use_count[id] > 1 && !trivial;
+        if is_net[id] || timing[id] != Timing::Data || is_shared || inner >= EXPRESSION_LIMIT {
             plans[node.scope].nets.push(id);
         } else {
             size[id] = inner + usize::from(!trivial);
         }
     }
-    for (id, memory) in memories() {
-        plans[memory.scope].memories.push((id, memory.name.clone()));
+    for scope in (0..plans.len()).filter(|&scope| scope != TOP) {
+        plans[scope].aliases = aliases(netlist, &plans[scope]);
+        if !plans[scope].outputs.is_empty() {
+            plans[netlist.scopes[scope].parent].children.push((scope, String::new()));
+        }
     }
-    name_upwards(netlist, &mut plans, &stems(netlist, &live));
-    name_inputs(netlist, &mut plans);
+    naming::name(netlist, &mut plans, &Roles::new(netlist, &live), &timing);
+    buses::declare_ports(netlist, &mut plans, &timing, &uses);
     plans
+}
+
+/// Marks `id` and the chain of wires that brings it.
+fn mark(netlist: &Netlist, timing: &mut [Timing], mut id: NodeId, kind: Timing) {
+    timing[id] = kind;
+    while let Op::Wire(drivers) = &netlist.nodes[id].op {
+        id = drivers[0];
+        timing[id] = kind;
+    }
 }
 
 /// Adds the ports that carry `id` from its own module to `user`.
@@ -88,85 +137,13 @@ fn route(netlist: &Netlist, plans: &mut [ModulePlan], id: NodeId, user: ScopeId)
     }
 }
 
-/// An unnamed node is called after the first named one that it helps to compute.
-pub(crate) fn stems<'a>(netlist: &'a Netlist, live: &[bool]) -> Vec<Option<&'a str>> {
-    let mut stems: Vec<Option<&str>> = netlist.nodes.iter().map(|n| n.name.as_deref()).collect();
-    let nodes = netlist.nodes.iter().enumerate().filter(|(id, _)| live[*id]);
-    let nodes = nodes.filter_map(|(_, n)| Some((n.name.as_deref()?, n.op.operands())));
-    let memories = netlist.memories.iter().map(|memory| {
-        (memory.name.as_str(), memory.writes.iter().flat_map(|write| write.operands()).collect())
-    });
-    for (stem, mut pending) in nodes.chain(memories) {
-        while let Some(id) = pending.pop() {
-            if stems[id].is_none() {
-                stems[id] = Some(stem);
-                pending.extend(netlist.nodes[id].op.operands());
-            }
+fn aliases(netlist: &Netlist, plan: &ModulePlan) -> BTreeMap<NodeId, NodeId> {
+    let mut named = HashSet::new();
+    let alias = |&id: &NodeId| match netlist.nodes[id].op {
+        Op::Wire(ref driver) if plan.inputs.contains(&driver[0]) && !plan.outputs.contains(&id) => {
+            named.insert(driver[0]).then_some((id, driver[0]))
         }
-    }
-    stems
-}
-
-/// Names each module's own nets, then those its submodules export. Children come first.
-fn name_upwards(netlist: &Netlist, plans: &mut [ModulePlan], stems: &[Option<&str>]) {
-    let mut children: Vec<Vec<ScopeId>> = vec![vec![]; plans.len()];
-    for scope in (0..plans.len()).rev() {
-        let mut plan = std::mem::take(&mut plans[scope]);
-        if scope == TOP {
-            for port in &netlist.ports {
-                plan.names
-                    .insert(port.node, plan.namespace.claim_exactly(&netlist.node_path(port.node)));
-            }
-            plan.namespace.claim_exactly(&netlist.scopes[TOP].kind);
-        }
-        let mut temporaries: HashMap<&str, usize> = HashMap::new();
-        for &id in plan.nets.iter() {
-            let stem = stems[id].unwrap_or("net");
-            plan.names.entry(id).or_insert_with(|| match netlist.nodes[id].name {
-                Some(_) => plan.namespace.claim(stem),
-                None => {
-                    let count = temporaries.entry(stem).and_modify(|n| *n += 1).or_insert(0);
-                    plan.namespace.claim(&format!("{stem}_t{count}"))
-                }
-            });
-        }
-        for (_, name) in &mut plan.memories {
-            *name = plan.namespace.claim(name);
-        }
-        for &child in children[scope].iter().rev() {
-            let instance = &netlist.scopes[child].instance;
-            plan.children.push((child, plan.namespace.claim(&format!("u_{instance}"))));
-            for id in &plans[child].outputs {
-                let name = format!("{instance}_{}", plans[child].names[id]);
-                plan.names.insert(*id, plan.namespace.claim(&name));
-            }
-        }
-        if !plan.outputs.is_empty() {
-            children[netlist.scopes[scope].parent].push(scope);
-        }
-        plans[scope] = plan;
-    }
-}
-
-/// An input takes the name of a wire that merely repeats it, or else its name in the parent.
-fn name_inputs(netlist: &Netlist, plans: &mut [ModulePlan]) {
-    for scope in 1..plans.len() {
-        let mut plan = std::mem::take(&mut plans[scope]);
-        plan.nets.retain(|id| match &netlist.nodes[*id].op {
-            Op::Wire(driver)
-                if plan.inputs.contains(&driver[0])
-                    && !plan.names.contains_key(&driver[0])
-                    && !plan.outputs.contains(id) =>
-            {
-                plan.names.insert(driver[0], plan.names[id].clone());
-                false
-            }
-            _ => true,
-        });
-        let parent = &plans[netlist.scopes[scope].parent];
-        for id in &plan.inputs {
-            plan.names.entry(*id).or_insert_with(|| plan.namespace.claim(&parent.names[id]));
-        }
-        plans[scope] = plan;
-    }
+        _ => None,
+    };
+    plan.nets.iter().filter_map(alias).collect()
 }

@@ -62,7 +62,7 @@ pub(super) fn array(
     let is_first = m.named("count_is_first", column.eq(0));
     let mut rooms = Vec::new();
     let build = |index: usize| {
-        m.module("pe", &format!("pe_{index}"), |m| {
+        m.module("element", &format!("pe_{index}"), |m| {
             m.comment("Pointer banks, column queue, entry memory, codebook and accumulators.");
             let count = CountWrite {
                 enable: load.counts[index].enable,
