@@ -1,6 +1,7 @@
 //! The golden model: dense dot products, and separately the cycles that skipping should take.
 
 use crate::config::Tile;
+use num_traits::{Bounded, PrimInt, cast};
 
 /// Sum `x` becomes `x · q · 2^(exponent − 31)` after the bias is added.
 #[derive(Clone, Copy, Debug)]
@@ -23,12 +24,21 @@ impl Kind {
     pub const ALL: [Self; 4] = [Self::Int8, Self::Uint8, Self::Int16, Self::Uint16];
 
     pub fn limits(self) -> (i32, i32) {
-        [(-128, 127), (0, 255), (-32768, 32767), (0, 65535)][self as usize]
+        [limits::<i8>(), limits::<u8>(), limits::<i16>(), limits::<u16>()][self as usize]
     }
 
     pub fn bytes(self) -> u64 {
         1 + self as u64 / 2
     }
+}
+
+fn limits<T: Bounded + Into<i32>>() -> (i32, i32) {
+    (T::min_value().into(), T::max_value().into())
+}
+
+/// The `T` nearest to `value`.
+fn saturate<T: PrimInt>(value: i128) -> T {
+    cast(value).unwrap_or(if value < 0 { T::min_value() } else { T::max_value() })
 }
 
 /// What holds for a whole layer.
@@ -69,10 +79,9 @@ impl Layer {
     pub fn outputs(&self, sums: &[i64]) -> Vec<i8> {
         let output = |(sum, column): (&i64, &Column)| {
             let narrowed = (sum + (1 << self.sum_shift >> 1)) >> self.sum_shift;
-            let biased =
-                (narrowed.clamp(i32::MIN.into(), i32::MAX.into()) as i32).wrapping_add(column.bias);
+            let biased = saturate::<i32>(narrowed.into()).wrapping_add(column.bias);
             let scaled = rescale(biased, column) + i128::from(self.output_zero_point);
-            scaled.clamp(self.min.into(), self.max.into()) as i8
+            saturate::<i8>(scaled).clamp(self.min, self.max)
         };
         sums.iter().zip(&self.columns).map(output).collect()
     }

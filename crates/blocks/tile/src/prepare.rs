@@ -1,5 +1,7 @@
 //! What software does to weights before a tile loads them.
 
+use bitvec::prelude::*;
+
 /// The shuffler's generator is a right-shifting Galois LFSR. It restarts with each output.
 pub(crate) const SHUFFLE_TAPS: u32 = 0x8020_0003;
 pub(crate) const SHUFFLE_SEED: u32 = 0x9e37_79b9;
@@ -20,7 +22,7 @@ pub(crate) fn switches(lanes: usize) -> impl Iterator<Item = (usize, usize)> {
 fn permutation(lanes: usize, control: u32) -> Vec<usize> {
     let mut order: Vec<usize> = (0..lanes).collect();
     for (index, (low, high)) in switches(lanes).enumerate() {
-        if control >> (index % 32) & 1 == 1 {
+        if control.view_bits::<Lsb0>()[index % 32] {
             order.swap(low, high);
         }
     }
@@ -40,12 +42,13 @@ pub fn lane_order(lanes: usize) -> impl Iterator<Item = Vec<usize>> {
 /// It is a 32-bit count of words, whose top bit marks them as depthwise, and for each word a mask
 /// of its non-zero bytes followed by those bytes. All is little-endian, padded to 64 bits.
 pub fn compress_weights(bytes: &[u8], word_bytes: usize, depthwise: bool) -> Vec<u8> {
-    let header = (bytes.len() / word_bytes) as u32 | u32::from(depthwise) << DEPTHWISE_BIT;
+    let mut header = (bytes.len() / word_bytes) as u32;
+    header.view_bits_mut::<Lsb0>().set(DEPTHWISE_BIT, depthwise);
     let mut packet = header.to_le_bytes().to_vec();
     for word in bytes.chunks(word_bytes) {
-        packet.extend(word.chunks(8).map(|eight| {
-            eight.iter().rev().fold(0, |mask, &byte| mask << 1 | u8::from(byte != 0))
-        }));
+        let mut mask: BitVec<u8> = word.iter().map(|&byte| byte != 0).collect();
+        mask.set_uninitialized(false);
+        packet.extend(mask.as_raw_slice());
         packet.extend(word.iter().filter(|&&byte| byte != 0));
     }
     packet.resize(packet.len().next_multiple_of(8), 0);

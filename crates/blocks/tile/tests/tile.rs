@@ -40,6 +40,11 @@ fn dual_sparsity_with_shuffled_and_compressed_weights() {
 }
 
 #[test]
+fn a_window_with_more_turns_than_the_store_has_slices() {
+    verify::<Tile>(&["cols=1", "dual_sparsity=1", "lookahead=4", "weight_slices=5"]);
+}
+
+#[test]
 fn sixteen_bit_operands() {
     verify::<Tile>(&[
         "lanes=3",

@@ -1,34 +1,26 @@
 //! Drives the tile's ports with groups of work, and compares what comes out with the model.
 
+use super::stimulus::Group;
 use crate::config::Tile;
 use crate::model::{Layer, Slice, Weights};
 use crate::prepare::compress_weights;
-use lacuna_cosim::{Channel, Handshake, Pace, Random, Result, Rng, Sim, Source, Word, pack};
-
-/// Outputs computed with one set of weights. Each pass is a list of outputs that between them
-/// use the whole set, and all passes have the same shape.
-pub(super) struct Group {
-    pub weights: Vec<Weights>,
-    pub passes: Vec<Vec<Vec<Slice>>>,
-}
-
-impl Group {
-    /// Each output of each pass, with the weights from its first slice on.
-    pub fn outputs(&self) -> impl Iterator<Item = (&[Slice], &[Weights])> {
-        self.passes.iter().flat_map(|pass| {
-            pass.iter().scan(0, |used, output| {
-                *used += output.len();
-                Some((&output[..], &self.weights[*used - output.len()..]))
-            })
-        })
-    }
-}
+use lacuna_cosim::{Channel, Handshake, Pace, Port, Random, Result, Rng, Sim, Source, Word, pack};
 
 /// What the status ports added up to.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Counts {
     pub cycles: u64,
     pub products: u64,
+}
+
+/// The handshakes and the status ports in one cycle.
+#[derive(Debug, PartialEq)]
+pub(super) struct Status {
+    weights_ready: bool,
+    slices_ready: bool,
+    output_valid: bool,
+    issuing: bool,
+    filled: u64,
 }
 
 pub(super) struct Driver<'a> {
@@ -38,6 +30,7 @@ pub(super) struct Driver<'a> {
     pub random: Random,
     /// Send as many slices as a beat holds, without noise, and only once all weights are in.
     pub flat_out: bool,
+    status: [Port; 5],
 }
 
 impl<'a> Driver<'a> {
@@ -49,6 +42,8 @@ impl<'a> Driver<'a> {
             weights,
             random: sim.random(),
             flat_out: false,
+            status: ["s_weights_tready", "s_axis_tready", "m_axis_tvalid", "issuing", "filled"]
+                .map(|name| sim.port(name)),
         };
         driver.reset(sim)?;
         Ok(driver)
@@ -62,6 +57,32 @@ impl<'a> Driver<'a> {
     pub fn set_pace(&mut self, channel: (Pace, Pace), weights: Pace) {
         self.channel.set_pace(channel);
         self.weights.pace = weights;
+    }
+
+    /// Does `work` with `flat_out` set.
+    pub fn flat_out<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.flat_out = true;
+        let result = work(self);
+        self.flat_out = false;
+        result
+    }
+
+    pub fn status(&self, sim: &mut Sim) -> Status {
+        let [weights_ready, slices_ready, output_valid, issuing, filled] = self.status;
+        Status {
+            weights_ready: sim.is_high(weights_ready),
+            slices_ready: sim.is_high(slices_ready),
+            output_valid: sim.is_high(output_valid),
+            issuing: sim.is_high(issuing),
+            filled: sim.get(filled),
+        }
+    }
+
+    /// One cycle, and the output that left in it.
+    pub fn step(&mut self, sim: &mut Sim) -> Result<Option<Word>> {
+        self.weights.drive(sim);
+        self.weights.sample(sim);
+        self.channel.step(sim)
     }
 
     fn configure(&self, sim: &mut Sim, layer: &Layer) {
@@ -142,14 +163,13 @@ impl<'a> Driver<'a> {
         pack(layer.outputs(&sums).into_iter().map(|value| (i64::from(value), 8)).chain(whole))
     }
 
-    /// Sends `groups` and checks their outputs; all of them, or the first `limit`.
-    pub fn run(
+    /// Sets the layer up and queues the weights. Returns the beats to send and their outputs.
+    pub fn prepare<'g>(
         &mut self,
         sim: &mut Sim,
         layer: &Layer,
-        groups: &[Group],
-        limit: usize,
-    ) -> Result<Counts> {
+        groups: impl IntoIterator<Item = &'g Group>,
+    ) -> (Vec<Word>, Vec<Word>) {
         self.configure(sim, layer);
         let (mut beats, mut expected) = (Vec::new(), Vec::new());
         for group in groups {
@@ -161,7 +181,18 @@ impl<'a> Driver<'a> {
                 group.outputs().map(|(slices, weights)| self.expected(layer, slices, weights)),
             );
         }
-        let (issuing, filled) = (sim.port("issuing"), sim.port("filled"));
+        (beats, expected)
+    }
+
+    /// Sends `groups` and checks their outputs; all of them, or the first `limit`.
+    pub fn run(
+        &mut self,
+        sim: &mut Sim,
+        layer: &Layer,
+        groups: &[Group],
+        limit: usize,
+    ) -> Result<Counts> {
+        let (mut beats, expected) = self.prepare(sim, layer, groups);
         let mut counts = Counts::default();
         let mut expected = expected.into_iter().take(limit).enumerate().peekable();
         // The expander still holds a few words after it has taken the last.
@@ -171,11 +202,10 @@ impl<'a> Driver<'a> {
             if !self.flat_out || settling < 0 {
                 self.channel.source.send(beats.drain(..));
             }
-            self.weights.drive(sim);
-            self.weights.sample(sim);
-            counts.cycles += sim.get(issuing);
-            counts.products += sim.get(filled);
-            if let Some(actual) = self.channel.step(sim)?
+            let status = self.status(sim);
+            counts.cycles += u64::from(status.issuing);
+            counts.products += status.filled;
+            if let Some(actual) = self.step(sim)?
                 && let Some((index, wanted)) = expected.next()
                 && actual != wanted
             {

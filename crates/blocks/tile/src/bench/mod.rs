@@ -3,13 +3,14 @@
 #[cfg(test)]
 mod directed;
 mod driver;
+mod reset;
 mod stimulus;
 
 use crate::config::Tile;
 use crate::model::{Column, Layer};
-use driver::{Counts, Driver, Group};
+use driver::{Counts, Driver};
 use lacuna_cosim::{Pace, Result, Sim};
-use stimulus::{Style, group, layer, plain_layer, short_groups};
+use stimulus::{Group, Style, group, layer, plain_layer, short_groups};
 
 pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
     let mut random = sim.random();
@@ -20,12 +21,8 @@ pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
         let style = [Style::Typical, Style::Small, Style::Large][round / 2 % 3];
         let layer = layer(tile, &mut random, round % 5 == 4, style);
         driver.set_pace(pace, if round % 7 == 3 { Pace::Percent(40) } else { Pace::Full });
+        driver.channel.sink.waits_for_valid = round % 9 == 1;
         let groups = short_groups(tile, &mut random, &layer, style);
-        if round % 4 == 1 {
-            // Stop with work in every stage; none of it may survive the reset.
-            driver.run(sim, &layer, &groups, 3)?;
-            driver.reset(sim)?;
-        }
         driver.run(sim, &layer, &groups, usize::MAX)?;
         driver.channel.expect_silence(sim, 2)?;
         if round % 6 == 0 {
@@ -33,7 +30,9 @@ pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
         }
     }
 
+    reset::check_resets(&mut driver, sim)?;
     check_rescale(&mut driver, sim)?;
+    check_capacity(&mut driver, sim)?;
 
     // A set of weights that fills the store, then one that only streaming can serve.
     let layer = layer(tile, &mut random, false, Style::Large);
@@ -44,6 +43,28 @@ pub(crate) fn verify(tile: &Tile, sim: &mut Sim) -> Result<()> {
     sim.watchdog(100_000);
     driver.run(sim, &layer, &groups, usize::MAX)?;
     driver.channel.expect_silence(sim, 40)
+}
+
+/// The store takes just `weight_slices` slices, even if some were leaving at a reset.
+fn check_capacity(driver: &mut Driver, sim: &mut Sim) -> Result<()> {
+    let tile = driver.tile;
+    // The expander's buffers hide the store's own handshake.
+    if tile.compressed_weights {
+        return Ok(());
+    }
+    let weights = vec![vec![vec![1; tile.outputs()]]; tile.weight_slices + 1];
+    let slices = vec![vec![0; tile.lanes]; weights.len()];
+    let group = Group { weights, passes: vec![vec![slices]] };
+    for _ in 0..3 {
+        reset::interrupt(driver, sim, true)?;
+        driver.prepare(sim, &Layer { depthwise: true, ..plain_layer(tile) }, [&group]);
+        for _ in 0..tile.weight_slices + 8 {
+            driver.step(sim)?;
+        }
+        sim.expect_eq("the slices left outside a full store", driver.weights.pending(), 1)?;
+        driver.reset(sim)?;
+    }
+    Ok(())
 }
 
 /// Every channel meets every corner case, as the bias of an output with nothing to multiply.
@@ -73,9 +94,7 @@ fn check_timing(driver: &mut Driver, sim: &mut Sim) -> Result<()> {
     let products = work.iter().flat_map(|entry| &entry.1).filter(|&&live| live).count() as u64;
     let phases = layer.kinds[0].bytes() * layer.kinds[1].bytes();
     driver.set_pace((Pace::Full, Pace::Full), Pace::Full);
-    driver.flat_out = true;
-    let counts = driver.run(sim, &layer, &[group], usize::MAX)?;
-    driver.flat_out = false;
+    let counts = driver.flat_out(|driver| driver.run(sim, &layer, &[group], usize::MAX))?;
     sim.expect_eq(
         "the work done",
         counts,

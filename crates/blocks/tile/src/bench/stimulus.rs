@@ -1,9 +1,27 @@
 //! Random layers and data.
 
-use super::driver::Group;
 use crate::config::Tile;
-use crate::model::{Column, Kind, Layer};
+use crate::model::{Column, Kind, Layer, Slice, Weights};
 use lacuna_cosim::{Random, Rng};
+
+/// Outputs computed with one set of weights. Each pass is a list of outputs that between them
+/// use the whole set, and all passes have the same shape.
+pub(super) struct Group {
+    pub weights: Vec<Weights>,
+    pub passes: Vec<Vec<Vec<Slice>>>,
+}
+
+impl Group {
+    /// Each output of each pass, with the weights from its first slice on.
+    pub fn outputs(&self) -> impl Iterator<Item = (&[Slice], &[Weights])> {
+        self.passes.iter().flat_map(|pass| {
+            pass.iter().scan(0, |used, output| {
+                *used += output.len();
+                Some((&output[..], &self.weights[*used - output.len()..]))
+            })
+        })
+    }
+}
 
 /// What a layer's multipliers are chosen for.
 #[derive(Clone, Copy, PartialEq)]

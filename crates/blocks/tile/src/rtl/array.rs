@@ -1,11 +1,13 @@
 //! The multipliers, adder trees and accumulators.
 
+use super::control::OutputOrder;
+use super::dual;
+use super::interface::Mode;
 use super::phases::Phase;
 use super::select::{Row, Rows};
 use super::weights::{self, Write};
-use super::{Mode, dual};
 use crate::config::Tile;
-use lacuna_hdl::{Module, Signal};
+use lacuna_hdl::{Bundle, Module, Signal};
 use lacuna_stream::{Ram, Stream};
 
 /// Finished outputs that can wait for the consumer.
@@ -27,21 +29,24 @@ pub(super) fn multiply_accumulate(
 ) -> Stream<Vec<Signal>> {
     let products: Vec<Vec<Vec<Signal>>> = (0..tile.lanes)
         .map(|lane| {
-            m.module("row", &format!("row_{lane}"), |m| {
+            let kind = if work.rows[lane].slice.is_some() { "depthwise_row" } else { "row" };
+            m.module(kind, &format!("row_{lane}"), |m| {
                 row(m, tile, mode, write, lane, &work.rows[lane], &phases[1])
             })
         })
         .collect();
     let latency = latency(tile);
+    // Products under way at a reset are garbage, so the sums restart behind the last of them.
+    let just_reset = m.state("just_reset", 1, 1);
+    just_reset.set(0);
+    let flushing =
+        (0..latency - 2).fold(just_reset, |flag, stage| m.reg(&format!("flushing_{stage}"), flag));
     let mut queues = Vec::new();
     for (tree, &completes) in work.completes.iter().enumerate() {
-        let delay = |flag, stage| m.flag(&format!("tree_{tree}_completes_{stage}"), flag);
-        let completes = (0..latency).fold(completes, delay);
-        // Products already under way at a reset are garbage until the pipeline has flushed.
-        let flushed = (0..latency).fold(m.constant(1, 1), |flag, stage| {
-            m.flag(&format!("tree_{tree}_flushed_{stage}"), flag)
-        });
-        let restart = m.named(&format!("tree_{tree}_restart"), completes | !flushed);
+        let delay = |flag, stage| m.flag(&format!("tree_{tree}_ending_{stage}"), flag);
+        let nearly = (0..latency - 1).fold(completes, delay);
+        let completes = m.flag(&format!("tree_{tree}_completes"), nearly);
+        let restart = m.reg(&format!("tree_{tree}_restart"), nearly | flushing);
         let sums = (0..tile.outputs()).map(|col| {
             let products = products.iter().map(|row| row[tree][col]).collect();
             m.module("column", &format!("tree_{tree}_column_{col}"), |m| {
@@ -78,11 +83,14 @@ fn row(
 ) -> Vec<Vec<Signal>> {
     m.comment("One row of multipliers and the weights of every lane it can reach.");
     let work = m.named("work", work.clone());
-    // One net to every row's RAM would cross the chip. The enable keeps synthesis from merging the copies.
-    let wanted = m.named("write_wanted", write.enables[lane]);
-    let write_enable = m.flag("write_enable", wanted);
-    let address = m.reg_when("write_address", wanted, write.address);
-    let values = m.reg_when("write_values", wanted, write.values);
+    // One net to every row's RAM would cross the chip.
+    let write_enable = m.named("load_enable", write.enables[lane]);
+    let write_enable = m.reg("write_enable", write_enable);
+    let [address, values] =
+        [("address", write.address), ("values", write.values)].map(|(name, shared)| {
+            let shared = m.named(&format!("load_{name}"), shared);
+            m.replica(&format!("write_{name}"), m.constant(1, 1), shared)
+        });
     let ram = m
         .memory("weight_ram", write.values.width(), 1 << weights::address_bits(tile))
         .collision_free();
@@ -131,10 +139,11 @@ fn row(
             .map_or(chosen, |&upper| chosen & if is_lower { !upper } else { upper })
             .mux(products[col], 0)
     };
-    let steered = trees
-        .iter()
-        .map(|&chosen| (0..tile.outputs()).map(|channel| steer(chosen, channel)).collect());
-    m.reg("tree", steered.collect())
+    let steered = |(tree, &chosen): (usize, &Signal)| {
+        let products = (0..tile.outputs()).map(|channel| steer(chosen, channel)).collect();
+        m.reg(&format!("tree_{tree}_product"), products)
+    };
+    trees.iter().enumerate().map(steered).collect()
 }
 
 /// Sums one product from each row, a level a cycle, and accumulates until `restart`.
@@ -152,7 +161,7 @@ fn column(
         let sums = level
             .chunks(2)
             .map(|pair| pair.get(1).map_or(pair[0], |&right| pair[0].add_wide(right)));
-        level = m.reg(&format!("level_{depth}"), sums.collect());
+        level = m.reg(&format!("level_{depth}_sum"), sums.collect());
     }
     let high_bytes = [phase.activation_high, phase.weight_high];
     let term = high_bytes
@@ -170,8 +179,11 @@ fn in_order(m: &mut Module, mut queues: Vec<Stream<Vec<Signal>>>) -> Stream<Vec<
     let Some(odd) = queues.pop() else {
         return even;
     };
-    let is_odd = m.state("output_is_odd", 1, 0);
-    let sums = Stream::choose(m, "sums", is_odd, odd, even);
-    is_odd.set_when(sums.fire(), !is_odd);
-    sums
+    let ready = m.wire("sums_ready", 1);
+    let inputs = [("even_valid", even.valid), ("odd_valid", odd.valid), ("ready", ready)];
+    let order = m.kernel("output_order", &OutputOrder::default(), &inputs);
+    even.ready.drive(order.get("even_ready"));
+    odd.ready.drive(order.get("odd_ready"));
+    let data = odd.data.zip_signals(&even.data, |odd, even| order.get("is_odd").mux(odd, even));
+    Stream { valid: order.get("valid"), ready, data: m.named("sums", data) }
 }

@@ -2,7 +2,7 @@
 //! two weights is not zero. Where some multiplier of a row has two, the activation needs a second
 //! turn, which the scheduler sees as one more slice; where the row has none, it needs no turn.
 
-use super::intake::{Entry, Payload, Tag};
+use super::entry::{Entry, Payload, Tag};
 use super::weights::{Write, address_bits};
 use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, any, concat};

@@ -1,6 +1,7 @@
 //! Expands the packets of [`compress_weights`](crate::compress_weights), a weight word a cycle.
 
-use super::WeightWord;
+use super::control::PacketControl;
+use super::interface::WeightWord;
 use crate::config::Tile;
 use crate::prepare::DEPTHWISE_BIT;
 use lacuna_hdl::{Module, bits_for, concat, count_ones};
@@ -26,9 +27,12 @@ fn expand(m: &mut Module, word_bytes: usize, packed: Stream) -> Stream<WeightWor
     // Bytes from `level` up are zero.
     let buffer = m.state("buffer", 8 * capacity, 0);
     let level = m.state("level", bits_for(capacity), 0);
-    let at_header = m.state("at_header", 1, 1);
-    let words_left = m.state("words_left", DEPTHWISE_BIT, 0);
-    let in_words = m.named("in_words", words_left.any());
+    let [is_whole, word_ready] = ["is_whole", "word_ready"].map(|name| m.wire(name, 1));
+    let count = buffer.low(DEPTHWISE_BIT);
+    let inputs = [("is_whole", is_whole), ("count", count), ("word_ready", word_ready)];
+    let control = m.kernel("control", &PacketControl::default(), &inputs);
+    let [at_header, in_words, step] =
+        ["at_header", "in_words", "step"].map(|name| control.get(name));
 
     let mask = buffer.low(word_bytes).bits();
     let stored = buffer.above(8 * mask_bytes).chunks(8);
@@ -43,12 +47,8 @@ fn expand(m: &mut Module, word_bytes: usize, packed: Stream) -> Stream<WeightWor
     let padding = level.low(3).extend(level.width());
     let word_length = count_ones(mask.clone()).extend(level.width()) + mask_bytes;
     let length = m.named("length", at_header.mux(HEADER_BYTES, in_words.mux(word_length, padding)));
-    let is_whole = m.named("is_whole", level.ge(length));
-    let words = Stream::new(m, "word", in_words & is_whole, word);
-    let step = m.named("step", is_whole & (words.ready | !in_words));
-    at_header.set_when(step, !at_header & !in_words);
-    words_left.set_when(words.fire(), words_left - 1);
-    words_left.set_when(step & at_header, buffer.low(DEPTHWISE_BIT));
+    is_whole.drive(level.ge(length));
+    let words = Stream { valid: in_words & is_whole, ready: word_ready, data: word };
 
     packed.ready.drive(level.le(capacity - 8));
     let arriving =

@@ -1,56 +1,22 @@
 //! Admits slices: removes the zero point, finds the zeros and pairs each slice with its weights.
 
-use super::{Mode, Slices, dual, shuffle, weights};
+use super::entry::{Entry, Payload, Tag};
+use super::interface::{Mode, Slices};
+use super::{array, dual, queue, shuffle, weights};
 use crate::config::Tile;
-use crate::rtl::{array, queue};
 use lacuna_hdl::{Module, Signal, all, bits_for, bundle, concat, count_ones};
 use lacuna_stream::Stream;
 
 bundle! {
-    /// What the scheduler needs to know of a slice.
-    pub(super) struct Tag {
-        /// Lanes that hold a non-zero activation not yet issued.
-        pub live: Signal,
-        pub last: Signal,
-        /// Its weights are not needed again.
-        pub release: Signal,
-    }
-}
-
-bundle! {
-    /// What the multipliers need of a slice.
-    pub(super) struct Payload {
-        /// For each lane, the signed distance from the zero point.
-        pub values: Vec<Signal>,
-        pub weight_address: Signal,
-        pub second_turn: Option<Signal>,
-    }
-}
-
-bundle! {
-    /// A slice on its way into the queue, if `push` is set.
-    pub(super) struct Entry {
-        pub push: Signal,
-        pub tag: Tag,
-        pub payload: Payload,
-    }
-}
-
-impl Entry {
-    /// The entries one cycle later.
-    pub fn delayed(m: &mut Module, name: &str, entries: Vec<Self>) -> Vec<Self> {
-        let delayed =
-            entries.into_iter().enumerate().map(|(index, Self { push, tag, payload })| {
-                let (tag, payload) = m.reg(&format!("{name}_{index}"), (tag, payload));
-                Self { push: m.flag(&format!("{name}_{index}_push"), push), tag, payload }
-            });
-        delayed.collect()
+    /// For each lane, the signed distance from the zero point.
+    struct Centred {
+        values: Vec<Signal>,
     }
 }
 
 bundle! {
     struct Prepared {
-        slices: Vec<Vec<Signal>>,
+        slices: Vec<Centred>,
         tags: Vec<Tag>,
         present: Vec<Signal>,
         keep: Signal,
@@ -81,8 +47,9 @@ fn prepare(tile: &Tile, mode: &Mode, input: Slices) -> Prepared {
         last: last & present,
         release: !input.keep,
     };
-    let centred =
-        |slice| lanes(slice).map(|x| x.sub_wide(zero).low(tile.operand_bits + 1)).collect();
+    let centred = |slice| Centred {
+        values: lanes(slice).map(|x| x.sub_wide(zero).low(tile.operand_bits + 1)).collect(),
+    };
     Prepared {
         slices: input.values.iter().map(centred).collect(),
         tags: input.values.iter().zip(input.last.iter().zip(&input.present)).map(tag).collect(),
@@ -135,7 +102,7 @@ pub(super) fn admit(
         push: m.named(&format!("push_{k}"), go & offered.present[k]),
         tag: offered.tags[k].clone(),
         payload: Payload {
-            values: offered.slices[k].clone(),
+            values: offered.slices[k].values.clone(),
             weight_address: addresses[k].low(weights::address_bits(tile)),
             second_turn: None,
         },

@@ -4,9 +4,12 @@
 //! their outputs have room, so no enable has to cross the array.
 
 mod array;
+mod control;
 mod dual;
+mod entry;
 mod expand;
 mod intake;
+mod interface;
 mod phases;
 mod ports;
 mod queue;
@@ -16,70 +19,10 @@ mod shuffle;
 mod weights;
 
 use crate::config::Tile;
-use lacuna_hdl::{Module, Signal, any, bits_for, bundle, count_ones};
+pub use interface::{Activity, Mode, OperandType, Slices, WeightWord};
+use lacuna_hdl::{Module, Signal, any, bits_for, count_ones};
 use lacuna_stream::Stream;
 pub(crate) use ports::top;
-
-bundle! {
-    /// From one to `lookahead` consecutive slices.
-    ///
-    /// Slices meet the stored weights in the order those were loaded. A pass over the weights
-    /// either keeps them for another pass or uses them up.
-    pub struct Slices {
-        /// `lanes` values of `operand_bits` each.
-        pub values: Vec<Signal>,
-        /// Which slices exist: the first, and no later one after a gap.
-        pub present: Vec<Signal>,
-        /// The slice ends an output.
-        pub last: Vec<Signal>,
-        /// The weights stay for a later pass.
-        pub keep: Signal,
-        /// With `keep`: the next slice starts again at the oldest weights.
-        pub rewind: Signal,
-    }
-}
-
-bundle! {
-    /// One weight for each output channel. A slice takes `lanes` words, or one if it is depthwise.
-    pub struct WeightWord {
-        pub values: Signal,
-        pub depthwise: Signal,
-    }
-}
-
-bundle! {
-    /// How a 16-bit field is read. An 8-bit operand is its low byte.
-    pub struct OperandType {
-        pub is_16_bit: Signal,
-        pub is_unsigned: Signal,
-    }
-}
-
-bundle! {
-    /// Settings that may change only while no slice is in flight.
-    pub struct Mode {
-        /// The activation that stands for zero.
-        pub zero_point: Signal,
-        /// Column `c` multiplies lane `c` alone, and each slice takes one row of multipliers.
-        pub depthwise: Signal,
-        /// Of the activations and of the weights, if `operand_bits` is 16.
-        pub types: Option<(OperandType, OperandType)>,
-    }
-}
-
-bundle! {
-    /// What the tile does in one cycle.
-    pub struct Activity {
-        pub issuing: Signal,
-        /// Rows of multipliers that have work.
-        pub filled: Signal,
-        /// Rows that a dense tile would have needed for the slices that retire.
-        pub operands: Signal,
-        pub awaiting_weights: Signal,
-        /// The consumer of the sums holds the tile back.
-        pub awaiting_sink: Signal,
-    }
-}
 
 impl Tile {
     /// Builds the core: one signed sum for each channel of each output, in order. Sums have 32
@@ -120,7 +63,7 @@ impl Tile {
             &phases[select::LATENCY..],
         );
 
-        let retired = m.flag("retired", count_ones(issue.slots.iter().map(|slot| slot.retires)));
+        let retired = m.flag("retired", count_ones(issue.retires.clone()));
         feedback.retired.drive(retired);
         feedback.output_taken.drive(sums.fire());
         released.drive(rows.released);

@@ -1,7 +1,8 @@
 //! Operands wider than a multiplier, taken a byte at a time. One choice of lanes is held for
 //! one, two or four cycles.
 
-use super::{Mode, OperandType};
+use super::control::BytePairs;
+use super::interface::{Mode, OperandType};
 use lacuna_hdl::{Bundle, Module, Signal, bundle};
 
 bundle! {
@@ -23,19 +24,12 @@ pub(super) fn phases(m: &mut Module, mode: &Mode, stages: usize) -> Vec<Phase> {
             stages + 1
         ];
     };
-    let (activation_high, weight_high) =
-        (m.state("activation_high", 1, 0), m.state("weight_high", 1, 0));
-    let weight_done = weight_high | !weights.is_16_bit;
-    let activation_done = activation_high | !activations.is_16_bit;
-    weight_high.set(!weight_done);
-    activation_high.set_when(weight_done, !activation_done);
-    let is_first = !activation_high & !weight_high;
-    let mut phases = vec![Phase {
-        activation_high,
-        weight_high,
-        is_first,
-        is_last: weight_done & activation_done,
-    }];
+    let inputs =
+        [("activation_is_wide", activations.is_16_bit), ("weight_is_wide", weights.is_16_bit)];
+    let pairs = m.kernel("byte_pairs", &BytePairs::default(), &inputs);
+    let [activation_high, weight_high, is_first, is_last] =
+        ["activation_high", "weight_high", "is_first", "is_last"].map(|name| pairs.get(name));
+    let mut phases = vec![Phase { activation_high, weight_high, is_first, is_last }];
     for stage in 0..stages {
         phases.push(
             phases[stage]

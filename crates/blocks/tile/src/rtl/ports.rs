@@ -1,6 +1,6 @@
 //! The tile as a block: the datapath, the rescale and their ports.
 
-use super::{Mode, OperandType, Slices, WeightWord};
+use super::interface::{Mode, OperandType, Slices, WeightWord};
 use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, concat};
 use lacuna_rescale::{LATENCY, MAX_EXPONENT, OutputRange, Scale, rescale};

@@ -1,7 +1,7 @@
 //! The skip decision. It is the tile's one feedback loop, so it sees only each slice's mask of
 //! non-zero lanes; the values follow a cycle later.
 
-use super::intake::{Entry, Tag};
+use super::entry::{Entry, Tag};
 use super::queue;
 use crate::config::Tile;
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, count_ones, index_bits};
@@ -19,7 +19,6 @@ bundle! {
     pub(super) struct IssuedSlot {
         /// The queue bank with the slice's payload.
         pub bank: Signal,
-        pub retires: Signal,
         pub last: Signal,
         pub release: Signal,
     }
@@ -29,10 +28,32 @@ bundle! {
     /// One cycle's decision.
     pub(super) struct Issue {
         pub slots: Vec<IssuedSlot>,
+        /// For each slot, whether it holds a slice and that slice is done.
+        pub retires: Vec<Signal>,
         /// The lanes that issue their own entry of the head slice.
         pub own: Signal,
         /// For each of [`Tile::options`], the lanes that take it.
         pub claims: Vec<Signal>,
+    }
+}
+
+impl Issue {
+    /// Each slot, and whether its slice retires.
+    pub fn retiring(&self) -> impl Iterator<Item = (&IssuedSlot, Signal)> {
+        self.slots.iter().zip(self.retires.iter().copied())
+    }
+
+    /// The decision one cycle later. A reset withdraws its work, after which no slot is looked at.
+    pub fn delayed(&self, m: &mut Module, name: &str) -> Self {
+        let mut flags = |role: &str, flags: &Vec<Signal>| {
+            flags.map_signals(&format!("{name}_{role}"), &mut |name, flag| m.flag(name, flag))
+        };
+        Self {
+            retires: flags("retires", &self.retires),
+            claims: flags("claims", &self.claims),
+            own: m.flag(&format!("{name}_own"), self.own),
+            slots: m.reg(&format!("{name}_slot"), self.slots.clone()),
+        }
     }
 }
 
@@ -41,13 +62,17 @@ pub(super) fn schedule(m: &mut Module, tile: &Tile, entries: &[Entry], advance: 
     let (tags, push): (Vec<Tag>, Vec<Signal>) =
         entries.iter().map(|entry| (entry.tag.clone(), entry.push)).unzip();
     m.comment("Fills the lanes that the head slice leaves free from the slices behind it.");
-    let shape = Slot {
-        tag: tags[0].clone(),
-        real: push[0],
-        bank: m.constant(index_bits(queue::banks(tile)), 0),
+    let bubble = |depth: usize| {
+        let name = |field: &str| format!("window_{depth}_{field}");
+        let tag = Tag {
+            live: m.state(&name("live"), tile.lanes, 0),
+            last: m.state(&name("last"), 1, 0),
+            release: m.register(&name("release"), 1),
+        };
+        let bank = m.register(&name("bank"), index_bits(queue::banks(tile)));
+        Slot { tag, real: m.state(&name("real"), 1, 0), bank }
     };
-    let window = vec![shape; tile.window()]
-        .map_signals("window", &mut |name, field| m.state(name, field.width(), 0));
+    let window: Vec<Slot> = (0..tile.window()).map(bubble).collect();
 
     // With two trees, a slice of a third output must wait.
     let mut hidden = vec![m.constant(1, 0)];
@@ -94,14 +119,13 @@ pub(super) fn schedule(m: &mut Module, tile: &Tile, entries: &[Entry], advance: 
             .for_each(|(register, value)| register.set_when(advance, value));
     }
 
-    let slots = window.iter().zip(leaves).map(|(slot, leaves)| IssuedSlot {
+    let retires = window.iter().zip(leaves).map(|(slot, leaves)| leaves & slot.real).collect();
+    let slots = window.iter().map(|slot| IssuedSlot {
         bank: slot.bank,
-        retires: leaves & slot.real,
         last: slot.tag.last,
         release: slot.tag.release,
     });
-    Issue { slots: slots.collect(), own, claims }
-        .map_signals("issue", &mut |name, value| m.flag(name, value))
+    Issue { slots: slots.collect(), retires, own, claims }.delayed(m, "issue")
 }
 
 /// `mask` with the bits of partners exchanged; zero for a lane without one.
@@ -139,8 +163,7 @@ fn arrivals(
     let slot = |(k, &real): (usize, &Signal)| {
         let bank = queue::bank_after(tile, head, k);
         let tag = queue::front_of(&fronts, bank);
-        let tag =
-            Tag { live: real.mux(tag.live, 0), last: real & tag.last, release: real & tag.release };
+        let tag = Tag { live: real.mux(tag.live, 0), last: real & tag.last, ..tag };
         Slot { tag, real, bank }
     };
     m.named("arrival", exists.iter().enumerate().map(slot).collect())

@@ -1,11 +1,12 @@
 //! Carries out the scheduler's decision: gives each row its activation, weight address and tree.
 
-use super::intake::{Entry, Payload};
+use super::entry::{Entry, Payload};
+use super::interface::Mode;
 use super::phases::Phase;
+use super::queue;
 use super::schedule::Issue;
-use super::{Mode, queue};
 use crate::config::Tile;
-use lacuna_hdl::{Bundle, Module, Signal, any, bundle, count_ones, one_hot_select};
+use lacuna_hdl::{Module, Signal, any, bundle, count_ones, one_hot_select};
 
 /// Cycles from the scheduler's window to the rows.
 pub(super) const LATENCY: usize = 3;
@@ -41,7 +42,7 @@ pub(super) fn operands(
 ) -> Rows {
     m.comment("Holds the queued activations and hands each to the row that claimed it.");
     let retiring_from =
-        |bank: usize| any(issue.slots.iter().map(|slot| slot.retires & slot.bank.eq(bank)));
+        |bank: usize| any(issue.retiring().map(|(slot, retires)| retires & slot.bank.eq(bank)));
     let pop: Vec<Signal> = (0..queue::banks(tile)).map(retiring_from).collect();
     let (payloads, push): (Vec<Payload>, Vec<Signal>) =
         entries.iter().map(|entry| (entry.payload.clone(), entry.push)).unzip();
@@ -49,7 +50,7 @@ pub(super) fn operands(
     let payloads: Vec<Payload> =
         issue.slots.iter().map(|slot| queue::front_of(&fronts, slot.bank)).collect();
     let payloads = m.reg("slice", payloads);
-    let issue = issue.map_signals("chosen", &mut |name, value| m.flag(name, value));
+    let issue = issue.delayed(m, "chosen");
     let slot_trees = trees(m, tile, &issue);
 
     // A decision is held through all its phases, and ends with the last.
@@ -67,7 +68,7 @@ pub(super) fn operands(
         });
         let sources: Vec<(Signal, usize, usize)> =
             borrowed.chain([(issue.own.bit(lane), 0, lane)]).collect();
-        let whole_slice = issue.slots.get(lane).map(|slot| mode.depthwise & slot.retires);
+        let whole_slice = issue.retires.get(lane).map(|&retires| mode.depthwise & retires);
         let uses_slot = |slot: usize| {
             let claims = sources.iter().filter(|source| source.1 == slot).map(|source| source.0);
             any(claims.chain(whole_slice.filter(|_| slot == lane)))
@@ -103,10 +104,11 @@ pub(super) fn operands(
         });
     }
 
-    let slots = || issue.slots.iter().zip(&slot_trees);
-    let completes =
-        |tree: usize| any(slots().map(|(slot, trees)| slot.retires & slot.last & trees[tree]));
-    let released = count_ones(issue.slots.iter().map(|slot| slot.retires & slot.release));
+    let slots = || issue.retiring().zip(&slot_trees);
+    let completes = |tree: usize| {
+        any(slots().map(|((slot, retires), trees)| retires & slot.last & trees[tree]))
+    };
+    let released = count_ones(issue.retiring().map(|(slot, retires)| retires & slot.release));
     Rows {
         rows,
         completes: (0..tile.trees())
@@ -122,8 +124,9 @@ fn trees(m: &mut Module, tile: &Tile, issue: &Issue) -> Vec<Vec<Signal>> {
         return vec![vec![m.constant(1, 1)]];
     }
     let head_is_odd = m.state("head_is_odd", 1, 0);
-    head_is_odd
-        .set(issue.slots.iter().fold(head_is_odd, |odd, slot| odd ^ (slot.retires & slot.last)));
+    head_is_odd.set(
+        issue.retiring().fold(head_is_odd, |odd, (slot, retires)| odd ^ (retires & slot.last)),
+    );
     let mut odd = head_is_odd;
     let trees = issue.slots.iter().map(|slot| {
         let trees = vec![!odd, odd];

@@ -1,8 +1,8 @@
 //! The lane shuffler. Non-zeros that crowd into the same lanes, slice after slice, are out of the
 //! look-aside's reach; a different permutation for each slice spreads them.
 
-use super::Mode;
-use super::intake::Entry;
+use super::entry::Entry;
+use super::interface::Mode;
 use crate::config::Tile;
 use crate::prepare::{SHUFFLE_SEED, SHUFFLE_TAPS, switches};
 use lacuna_hdl::{Bundle, Module, Signal, concat};

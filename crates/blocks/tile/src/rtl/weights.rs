@@ -4,7 +4,8 @@
 //! slice `s` at `s · reach + l mod reach`. Borrowing a weight then costs an address, not a
 //! multiplexer as wide as the row.
 
-use super::WeightWord;
+use super::control::RingControl;
+use super::interface::WeightWord;
 use crate::config::Tile;
 use lacuna_hdl::{Module, Signal, any, bits_for, bundle, concat, index_bits, one_hot_select};
 use lacuna_stream::Stream;
@@ -42,26 +43,31 @@ pub(super) fn load(
     let end = m.state("ring_end", bits + 1, 0);
     let held = m.state("slices_held", bits_for(tile.weight_slices), 0);
     let lane = m.state("lane", tile.lanes, 1);
-    words.ready.drive(held.ne(tile.weight_slices));
-    let take = m.named("take", words.fire());
     let depthwise = words.data.depthwise;
-    let completes = m.named("completes", take & (depthwise | lane.msb()));
+    let inputs = [
+        ("word_valid", words.valid),
+        ("word_ends_slice", depthwise | lane.msb()),
+        ("nearly_full", held.eq(tile.weight_slices - 1)),
+        ("releasing", released.any()),
+    ];
+    let control = m.kernel("control", &RingControl::default(), &inputs);
+    words.ready.drive(control.get("word_ready"));
+    let (take, completes) = (control.get("take"), control.get("completes"));
 
     let mut next_lane = lane.bits();
     next_lane.rotate_right(1);
     lane.set_when(take & !depthwise, concat(next_lane));
     end.set_when(completes, end + tile.reach());
-    let remaining = m.named("remaining", held - released.extend(held.width()));
+    // No more slices can leave than are held, however wide the window.
+    let remaining = m.named("remaining", held - released.resize(held.width()));
     held.set(completes.mux(remaining + 1, remaining));
 
     let offset =
         one_hot_select((0..tile.lanes).map(|l| (lane.bit(l), m.constant(bits, l % tile.reach()))));
+    // These need no reset: a stray write lands before any word that is loaded afterwards.
     let enables = (0..tile.lanes).map(|row| {
         let reachable = (0..tile.lanes).filter(|l| l.abs_diff(row) <= tile.lookaside);
-        m.flag(
-            &format!("write_row_{row}"),
-            take & (depthwise | any(reachable.map(|l| lane.bit(l)))),
-        )
+        m.reg(&format!("write_row_{row}"), take & (depthwise | any(reachable.map(|l| lane.bit(l)))))
     });
     let write = Write {
         enables: enables.collect(),
@@ -69,7 +75,7 @@ pub(super) fn load(
         values: m.reg("write_values", words.data.values),
         slice: tile
             .dual_sparsity
-            .then(|| (m.reg("write_slice", end.low(bits)), m.flag("write_completes", completes))),
+            .then(|| (m.reg("write_slice", end.low(bits)), m.reg("write_completes", completes))),
     };
     Store { write, end }
 }
