@@ -80,7 +80,8 @@ pub(crate) fn verify(config: &Encoder, sim: &mut Sim) -> Result<()> {
     let mut channel = Channel::axis(sim);
     let longest = config.outputs;
     let short = longest.min(8 * config.pes + (6 << config.gap_bits));
-    for pace in Pace::SWEEP {
+    for (round, pace) in Pace::SWEEP.into_iter().enumerate() {
+        channel.sink.waits_for_valid = round == 3;
         channel.reset(sim, 1)?;
         channel.expect_silence(sim, 4)?;
         channel.set_pace(pace);

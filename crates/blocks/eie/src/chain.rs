@@ -2,7 +2,7 @@
 
 use crate::config::{Eie, params};
 use crate::error::{Error, require};
-use crate::geometry::layer_field;
+use crate::geometry::{layer_field, word};
 use crate::image::ImageWriter;
 use crate::matrix::{most_entries, shares};
 use crate::model::Layer;
@@ -38,14 +38,14 @@ impl Eie {
         let mut first_column = 0;
         for (index, layer) in layers.iter().enumerate() {
             let fields = [
-                (first_column, layer_field::FIRST_COLUMN),
-                (layer.matrix.columns(), layer_field::COLUMNS),
-                (layer.matrix.rows().div_ceil(array.pes), layer_field::ROWS),
-                (layer.shift as usize, layer_field::SHIFT),
-                (layer.relu.into(), layer_field::RELU),
-                ((index + 1 == layers.len()).into(), layer_field::IS_FINAL),
+                (layer_field::FIRST_COLUMN, first_column),
+                (layer_field::COLUMNS, layer.matrix.columns()),
+                (layer_field::ROWS, layer.matrix.rows().div_ceil(array.pes)),
+                (layer_field::SHIFT, layer.shift as usize),
+                (layer_field::RELU, layer.relu.into()),
+                (layer_field::IS_FINAL, (index + 1 == layers.len()).into()),
             ];
-            records.push(fields.iter().map(|&(value, low)| (value as u64) << low).sum());
+            records.push(word(fields));
             first_column += layer.matrix.columns();
             // A row that only rounds the layer up to whole PEs gives zero, which is never sent.
             biases.extend(&layer.bias);

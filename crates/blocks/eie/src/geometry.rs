@@ -1,20 +1,33 @@
 //! The sizes of a PE array, and the layout of the words that load it.
 
+use bitvec::prelude::*;
 use lacuna_hdl::{bits_for, index_bits};
+use std::ops::Range;
 
 pub(crate) const WORD_BITS: usize = 64;
 const IMAGE_FORMAT: usize = 1;
 /// Bits in an activation, a shared weight and a result of the `eie` block.
 pub(crate) const VALUE_BITS: usize = 16;
 
-/// Where the fields of a record of the `layer` section start.
+/// The fields of a record of the `layer` section.
 pub(crate) mod layer_field {
-    pub const FIRST_COLUMN: usize = 0;
-    pub const COLUMNS: usize = 20;
-    pub const ROWS: usize = 40;
-    pub const SHIFT: usize = 57;
-    pub const RELU: usize = 62;
-    pub const IS_FINAL: usize = 63;
+    use std::ops::Range;
+
+    pub const FIRST_COLUMN: Range<usize> = 0..20;
+    pub const COLUMNS: Range<usize> = 20..40;
+    pub const ROWS: Range<usize> = 40..57;
+    pub const SHIFT: Range<usize> = 57..62;
+    pub const RELU: Range<usize> = 62..63;
+    pub const IS_FINAL: Range<usize> = 63..64;
+}
+
+/// A word with each value in its range of bits.
+pub(crate) fn word(fields: impl IntoIterator<Item = (Range<usize>, usize)>) -> u64 {
+    let mut word = 0u64;
+    for (bits, value) in fields {
+        word.view_bits_mut::<Lsb0>()[bits].store_le(value);
+    }
+    word
 }
 
 /// The sizes of a PE array, which are the parameters of the `eie` block.
@@ -121,13 +134,13 @@ impl Geometry {
     /// The high half of a section's header. It names everything that the layout depends on.
     pub fn signature(&self, section: usize) -> u32 {
         let fields = [
-            (IMAGE_FORMAT, 4),
-            (self.array.pes, 8),
-            (self.array.index_bits, 4),
-            (self.array.gap_bits, 4),
-            (self.count_bits(), 8),
-            (section, 4),
+            (0..4, section),
+            (4..12, self.count_bits()),
+            (12..16, self.array.gap_bits),
+            (16..20, self.array.index_bits),
+            (20..28, self.array.pes),
+            (28..32, IMAGE_FORMAT),
         ];
-        fields.iter().fold(0, |high, &(value, bits)| high << bits | value as u32)
+        word(fields) as u32
     }
 }

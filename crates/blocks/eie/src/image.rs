@@ -1,7 +1,8 @@
 //! The words that load matrices into the hardware.
 
-use crate::geometry::{Array, Geometry, Section, WORD_BITS};
+use crate::geometry::{Array, Geometry, Section, word};
 use crate::matrix::{Matrix, most_entries, shares};
+use bitvec::prelude::*;
 
 pub(crate) struct ImageWriter<'a> {
     geometry: &'a Geometry,
@@ -23,14 +24,15 @@ impl<'a> ImageWriter<'a> {
     ) {
         let signature = self.geometry.signature(self.sections);
         self.sections += 1;
-        self.words.push(u64::from(signature) << 32 | (records as u64 - 1));
-        let mask = u64::MAX >> (WORD_BITS - section.slot_bits);
+        self.words.push(word([(0..32, records - 1), (32..64, signature as usize)]));
         for record in 0..records {
             for first in (0..section.slots).step_by(section.slots_per_word()) {
-                let slots = first..section.slots.min(first + section.slots_per_word());
-                let place =
-                    |slot| (field(record, slot) & mask) << ((slot - first) * section.slot_bits);
-                self.words.push(slots.map(place).sum());
+                let mut word = 0u64;
+                let places = word.view_bits_mut::<Lsb0>().chunks_exact_mut(section.slot_bits);
+                for (place, slot) in places.zip(first..section.slots) {
+                    place.store_le(field(record, slot));
+                }
+                self.words.push(word);
             }
         }
     }
@@ -51,7 +53,8 @@ impl<'a> ImageWriter<'a> {
         self.section(count, columns, |column, pe| shares[pe].column(column).len() as u64);
         self.section(entry, most_entries(&shares).max(1), |record, pe| {
             let entry = shares[pe].entries().get(record);
-            entry.map_or(0, |entry| u64::from(entry.gap) << index_bits | u64::from(entry.value))
+            let (label, gap) = (0..index_bits, index_bits..index_bits + gap_bits);
+            entry.map_or(0, |entry| word([(label, entry.value.into()), (gap, entry.gap.into())]))
         });
         self.words
     }

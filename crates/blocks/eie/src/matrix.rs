@@ -2,6 +2,7 @@
 
 use crate::error::{Error, require};
 use lacuna_csc::Columns;
+use num_traits::NumAssign;
 
 pub(crate) const LONGEST_SIDE: usize = 1 << 16;
 const MOST_WEIGHTS: usize = 1 << 27;
@@ -84,6 +85,21 @@ impl Matrix {
 
     pub fn nonzeros(&self) -> usize {
         self.labels.iter().filter(|&&label| label != 0).count()
+    }
+
+    /// `self · input + bias`, in any type that holds a weight.
+    pub(crate) fn affine<T: NumAssign + Copy + From<i16>>(
+        &self,
+        input: impl IntoIterator<Item = T>,
+        bias: impl IntoIterator<Item = T>,
+    ) -> Vec<T> {
+        let mut sums: Vec<T> = bias.into_iter().collect();
+        for (column, value) in input.into_iter().enumerate() {
+            for (row, sum) in sums.iter_mut().enumerate() {
+                *sum += T::from(self.weight(row, column)) * value;
+            }
+        }
+        sums
     }
 
     /// The labels of one column.

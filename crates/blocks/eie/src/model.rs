@@ -35,12 +35,8 @@ impl Layer {
     /// # Panics
     /// If `input` is longer than a row.
     pub fn unsaturated(&self, input: &[i16]) -> Vec<i64> {
-        let mut sums: Vec<i64> = self.bias.iter().map(|&bias| bias.into()).collect();
-        for (column, &value) in input.iter().enumerate() {
-            for (row, sum) in sums.iter_mut().enumerate() {
-                *sum += i64::from(self.matrix.weight(row, column)) * i64::from(value);
-            }
-        }
+        let input = input.iter().map(|&value| i64::from(value));
+        let sums = self.matrix.affine(input, self.bias.iter().map(|&bias| bias.into()));
         let divisor = 1i64 << self.shift;
         let floor = if self.relu { 0 } else { i64::MIN };
         sums.into_iter().map(|sum| (sum + divisor / 2).div_euclid(divisor).max(floor)).collect()

@@ -1,5 +1,6 @@
 //! Between absolute positions and gaps.
 
+use super::control::DecodeControl;
 use super::{Coded, Indexed};
 use lacuna_hdl::{Module, bits_for};
 use lacuna_stream::Stream;
@@ -35,12 +36,17 @@ pub fn decoder(m: &mut Module, input: Stream<Coded>, length: usize) -> Stream<In
         let beyond = next.msb().append_zeros(width);
         let index = m.named("index", sum | beyond);
 
-        let value_sent = m.state("value_sent", 1, 0);
-        let has_value = m.named("has_value", value.any() & !value_sent);
-        let item = Indexed { value, index, end: !has_value };
-        let output = Stream::new(m, "item", input.valid & (has_value | last), item);
-        input.ready.drive(output.ready & !(has_value & last));
-        value_sent.set_when(output.fire(), has_value & last);
+        let ready = m.wire("item_ready", 1);
+        let inputs = [
+            ("beat_valid", input.valid),
+            ("beat_has_value", value.any()),
+            ("beat_is_last", last),
+            ("item_ready", ready),
+        ];
+        let control = m.kernel("control", &DecodeControl::default(), &inputs);
+        let item = Indexed { value, index, end: control.get("item_is_end") };
+        let output = Stream { valid: control.get("item_valid"), ready, data: item };
+        input.ready.drive(control.get("beat_ready"));
         next.set_when(input.fire(), last.mux(0, (sum + 1) | beyond));
         output.skid(m, "indexed")
     })

@@ -4,6 +4,7 @@
 //! Row ── find_nonzero ──► Indexed ── gap coder ──► Coded ── decoder ──► Indexed
 //! ```
 
+mod control;
 mod gaps;
 mod scan;
 

@@ -1,5 +1,6 @@
 //! Picks the non-zero values out of dense rows.
 
+use super::control::ScanControl;
 use super::{Indexed, Row};
 use lacuna_hdl::{Module, Signal, any, concat};
 use lacuna_stream::Stream;
@@ -36,12 +37,11 @@ fn lowest(mut level: Vec<Candidate>) -> Candidate {
 pub fn find_nonzero(m: &mut Module, rows: Stream<Row>, index_bits: usize) -> Stream<Indexed> {
     let lanes = rows.data.values.len();
     let position = |m: &Module, lane: usize| m.constant(index_bits, lane % (1 << index_bits));
-    let full = m.state("held_valid", 1, 0);
-    let held = m.reg_when("held", rows.ready, rows.data.clone());
+    let held = m.reg_when("held", rows.ready, rows.data.values.clone());
     let pending = m.register("pending", lanes);
     let base = m.state("base", index_bits, 0);
 
-    let candidates = held.values.iter().enumerate().map(|(lane, &value)| Candidate {
+    let candidates = held.iter().enumerate().map(|(lane, &value)| Candidate {
         present: pending.bit(lane),
         value,
         lane: position(m, lane),
@@ -50,14 +50,21 @@ pub fn find_nonzero(m: &mut Module, rows: Stream<Row>, index_bits: usize) -> Str
     let found = m.named("any_pending", first.present);
     let others = m.named("others", pending & (pending - 1));
     let item = Indexed { value: first.value, index: base + first.lane, end: !found };
-    let output = Stream::new(m, "pick", full & (found | held.last), item);
+    let ready = m.wire("pick_ready", 1);
+    let inputs = [
+        ("row_valid", rows.valid),
+        ("row_is_last", rows.data.last),
+        ("has_value", found),
+        ("has_more", others.any()),
+        ("item_ready", ready),
+    ];
+    let control = m.kernel("scan", &ScanControl::default(), &inputs);
+    let output = Stream { valid: control.get("item_valid"), ready, data: item };
 
-    let nothing_follows = held.last.mux(!found, !others.any());
-    let finished = m.named("row_finished", full & output.ready & nothing_follows);
-    rows.ready.drive(finished | !full);
-    full.set_when(rows.ready, rows.valid);
+    rows.ready.drive(control.get("row_ready"));
     pending.set_when(output.ready, others);
     pending.set_when(rows.ready, concat(rows.data.values.iter().map(|value| value.any())));
-    base.set_when(finished, held.last.mux(0, base + position(m, lanes)));
+    let next_base = control.get("in_last_row").mux(0, base + position(m, lanes));
+    base.set_when(control.get("finished"), next_base);
     output.skid(m, "found")
 }

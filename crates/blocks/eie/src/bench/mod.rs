@@ -1,5 +1,7 @@
 //! The bench of `eie` and of `eie-pe`, which differ only in how results leave.
 
+mod limits;
+mod recovery;
 mod stimulus;
 
 use crate::config::Eie;
@@ -9,9 +11,6 @@ use crate::model::Layer;
 use crate::simulator::Driver;
 use lacuna_cosim::{Pace, Random, Result, Rng, Sim, Word, pack};
 use lacuna_csc::beats;
-
-/// Cycles from a vector's first beat to its first product's step into the adder.
-const LATENCY: u64 = 13;
 
 struct Bench<'a> {
     config: &'a Eie,
@@ -66,6 +65,10 @@ impl<'a> Bench<'a> {
             self.step()?;
         }
         Ok(())
+    }
+
+    fn run_for(&mut self, cycles: usize) -> Result<()> {
+        (0..cycles).try_for_each(|_| self.step())
     }
 
     fn image(&self, layers: &[Layer]) -> Result<Vec<u64>> {
@@ -130,7 +133,7 @@ impl<'a> Bench<'a> {
     /// Runs until all is sent and received, then checks the status ports.
     fn settle(&mut self, error: bool) -> Result<()> {
         self.run_while(|bench| !bench.expected.is_empty() || bench.driver.loader.pending() > 0)?;
-        (0..4).try_for_each(|_| self.step())?;
+        self.run_for(4)?;
         let visits = self.pe.map_or(&self.visits[..], |pe| &self.visits[pe..=pe]);
         self.sim.expect_eq("the count of busy cycles", &self.driver.busy_cycles[..], visits)?;
         let flag = self.sim.peek("error");
@@ -146,6 +149,7 @@ impl<'a> Bench<'a> {
     fn traffic(&mut self, pace: (Pace, Pace)) -> Result<()> {
         self.reset()?;
         self.set_pace(pace);
+        self.driver.channel.sink.waits_for_valid = pace.0 == Pace::Percent(60);
         for _ in 0..(48 / self.config.array().pes).clamp(2, 8) {
             let layers = self.random_chain();
             self.start_load(&layers)?;
@@ -199,7 +203,7 @@ impl<'a> Bench<'a> {
         self.start_load(&old)?;
         self.set_pace((Pace::Full, Pace::Stopped));
         self.send_random(&old, 40);
-        (0..400).try_for_each(|_| self.step())?;
+        self.run_for(400)?;
         self.set_pace((Pace::Full, Pace::Full));
         self.settle(false)?;
 
@@ -210,61 +214,6 @@ impl<'a> Bench<'a> {
         self.send(&new, &vec![7; columns], true);
         self.settle(false)
     }
-
-    /// A word a cycle into the memories, and an entry a cycle out of them.
-    fn rate(&mut self) -> Result<()> {
-        let rows = self.config.geometry.rows().min(self.config.array().entries).min(3);
-        // A queue of one takes a column every other cycle.
-        let most = if rows == 1 && self.config.array().queue_depth == 1 { 1 } else { 50 };
-        let columns =
-            (self.config.array().entries / rows).min(self.config.array().inputs).min(most);
-        let layers = [stimulus::uniform(rows * self.config.array().pes, columns, 1)];
-        self.reset()?;
-        self.driver.await_clearing(self.sim, self.config)?;
-        let image = self.image(&layers)?;
-        let cycles = self.driver.load(self.sim, &image)?;
-        self.sim.expect_eq("the time to load", cycles, image.len() as u64)?;
-        let start = self.sim.cycle();
-        self.send(&layers, &vec![1; columns], true);
-        self.settle(false)?;
-        let cycles = self.driver.last_busy - start;
-        self.sim.expect_eq("the time to multiply", cycles, (rows * columns) as u64 + LATENCY)
-    }
-
-    /// Bad headers and overlong vectors raise `error`, and harm nothing that follows.
-    fn misuse(&mut self) -> Result<()> {
-        let layers = self.random_chain();
-        let image = self.image(&layers)?;
-        let second_header = layers.len() + 1;
-        let too_many = image[0] >> 32 << 32 | self.config.geometry.layers as u64;
-        let flipped = (28..64).map(|bit| vec![image[0] ^ 1 << bit]);
-        let cut_short = [&image[..second_header], &[0]].concat();
-        for words in flipped.chain([vec![too_many], cut_short]) {
-            self.reset()?;
-            self.driver.load(self.sim, &words)?;
-            self.settle(true)?;
-        }
-        self.start_load(&layers)?;
-        self.send_random(&layers, 2);
-        self.settle(true)?;
-
-        let columns = layers[0].matrix.columns();
-        for excess in [1, 9 * self.config.array().inputs] {
-            self.reset()?;
-            self.start_load(&layers)?;
-            let mut input = stimulus::dense_vector(&mut self.random, columns);
-            self.expect(&layers, &input);
-            input.extend((0..excess).map(|index| i16::from(index % 7 == 0)));
-            self.driver.channel.source.send(beats(
-                &input,
-                VALUE_BITS,
-                self.config.array().gap_bits,
-            ));
-            self.send_random(&layers, 1);
-            self.settle(true)?;
-        }
-        Ok(())
-    }
 }
 
 pub(crate) fn verify(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<()> {
@@ -274,7 +223,11 @@ pub(crate) fn verify(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<(
     bench.extremes()?;
     bench.congestion()?;
     bench.rate()?;
-    bench.misuse()
+    bench.vectors_in_flight()?;
+    bench.queue_depth()?;
+    bench.resets()?;
+    bench.bad_headers()?;
+    bench.overlong_vectors()
 }
 
 /// Loads a small layer, then sends the vector (2, 0, 3).

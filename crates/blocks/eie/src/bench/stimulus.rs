@@ -71,6 +71,16 @@ fn layer(config: &Eie, random: &mut Random, rows: usize, columns: usize, budget:
     layer
 }
 
+/// A chain that is quick to load and to run.
+pub(super) fn small_chain(config: &Eie, random: &mut Random) -> Vec<Layer> {
+    let mut small = config.clone();
+    let array = &mut small.geometry.array;
+    let depth = random.random_range(1..=config.geometry.layers);
+    array.inputs = array.inputs.min(6 * depth);
+    array.outputs = array.outputs.min(4 * depth * array.pes);
+    chain(&small, random, depth, false)
+}
+
 /// As many as `depth` layers. With `fill`, they use every column,
 /// row and entry that they can.
 pub(super) fn chain(config: &Eie, random: &mut Random, depth: usize, fill: bool) -> Vec<Layer> {

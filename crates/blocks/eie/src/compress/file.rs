@@ -1,10 +1,11 @@
 //! The `.eie` file. `docs/compress.md` gives its layout.
 
 use super::Compressed;
-use super::huffman::{self, BitReader, BitWriter, Code};
+use super::huffman::{self, Code, Stream};
 use crate::error::{Error, require};
 use crate::matrix::{Matrix, shares};
 use crate::model::Layer;
+use bitvec::prelude::*;
 
 const MAGIC: &[u8; 8] = b"LACUNEIE";
 const FORMAT: u16 = 1;
@@ -44,17 +45,18 @@ impl Compressed {
             Code::new(&lengths).expect("Huffman's lengths make a prefix code")
         });
 
-        let mut writer = BitWriter::after(bytes);
+        let mut stream = Stream::from_vec(bytes);
         for column in 0..self.matrix.columns() {
             for share in &shares {
                 for entry in share.column(column) {
-                    writer.write(&gaps, entry.gap.into());
-                    writer.write(&labels, entry.value.into());
+                    gaps.write(entry.gap.into(), &mut stream);
+                    labels.write(entry.value.into(), &mut stream);
                 }
-                writer.write(&gaps, end_of_column);
+                gaps.write(end_of_column, &mut stream);
             }
         }
-        let mut bytes = writer.finish();
+        stream.set_uninitialized(false);
+        let mut bytes = stream.into_vec();
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
     }
@@ -116,18 +118,18 @@ fn parse(mut rest: Cursor) -> Option<Compressed> {
     let gap_code = Code::new(rest.take(end_of_column + 1)?)?;
     let label_code = Code::new(rest.take(codebook.len())?)?;
 
-    let mut reader = BitReader::new(rest.0);
+    let mut stream = rest.0.view_bits::<Msb0>().iter().by_vals();
     let mut labels = vec![0; rows * columns];
     for column in labels.chunks_mut(rows) {
         for pe in 0..pes {
             let mut next = pe;
             loop {
-                let gap = reader.read(&gap_code)?;
+                let gap = gap_code.read(&mut stream)?;
                 if gap == end_of_column {
                     break;
                 }
                 next += gap * pes;
-                *column.get_mut(next)? = reader.read(&label_code)? as u8;
+                *column.get_mut(next)? = label_code.read(&mut stream)? as u8;
                 next += pes;
             }
         }
@@ -135,5 +137,6 @@ fn parse(mut rest: Cursor) -> Option<Compressed> {
     let matrix = Matrix::from_columns(rows, codebook, labels);
     let relu = relu == 1;
     let layer = Compressed { matrix, fraction_bits, bias, shift, relu, pes, index_bits, gap_bits };
-    reader.is_in_last_byte().then_some(layer)
+    // Only the last byte's padding may be left.
+    (stream.len() < 8).then_some(layer)
 }

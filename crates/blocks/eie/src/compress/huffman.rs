@@ -1,7 +1,11 @@
 //! Canonical Huffman codes, first bit highest.
 
+use bitvec::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+
+/// Coded symbols, which fill each byte from its highest bit.
+pub(super) type Stream = BitVec<u8, Msb0>;
 
 /// A longer code would need more symbols than the largest matrix has.
 const LONGEST: usize = 56;
@@ -55,64 +59,23 @@ impl Code {
         }
         Some(Self { symbols, counts, words })
     }
-}
 
-pub(super) struct BitWriter {
-    bytes: Vec<u8>,
-    pending: u64,
-    pending_bits: u8,
-}
-
-impl BitWriter {
-    pub fn after(bytes: Vec<u8>) -> Self {
-        Self { bytes, pending: 0, pending_bits: 0 }
+    pub fn write(&self, symbol: usize, stream: &mut Stream) {
+        let ((bits, length), start) = (self.words[symbol], stream.len());
+        stream.resize(start + usize::from(length), false);
+        stream[start..].store_be(bits);
     }
 
-    pub fn write(&mut self, code: &Code, symbol: usize) {
-        let (bits, length) = code.words[symbol];
-        self.pending = self.pending << length | bits;
-        self.pending_bits += length;
-        while self.pending_bits >= 8 {
-            self.pending_bits -= 8;
-            self.bytes.push((self.pending >> self.pending_bits) as u8);
-        }
-    }
-
-    /// Pads the last byte with zeros.
-    pub fn finish(mut self) -> Vec<u8> {
-        if self.pending_bits > 0 {
-            self.bytes.push((self.pending << (8 - self.pending_bits)) as u8);
-        }
-        self.bytes
-    }
-}
-
-pub(super) struct BitReader<'a> {
-    bytes: &'a [u8],
-    position: usize,
-}
-
-impl<'a> BitReader<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0 }
-    }
-
-    /// `None` at the end of the bytes, or on bits that are no symbol's code.
-    pub fn read(&mut self, code: &Code) -> Option<usize> {
+    /// `None` at the end of the stream, or on bits that are no symbol's code.
+    pub fn read(&self, stream: &mut impl Iterator<Item = bool>) -> Option<usize> {
         let (mut rank, mut shorter) = (0, 0);
-        for &count in &code.counts[1..] {
-            let bit = self.bytes.get(self.position / 8)? >> (7 - self.position % 8) & 1;
-            self.position += 1;
-            rank = rank << 1 | u64::from(bit);
+        for &count in &self.counts[1..] {
+            rank = 2 * rank + u64::from(stream.next()?);
             if rank < count {
-                return Some(code.symbols[(shorter + rank) as usize].into());
+                return Some(self.symbols[(shorter + rank) as usize].into());
             }
             (rank, shorter) = (rank - count, shorter + count);
         }
         None
-    }
-
-    pub fn is_in_last_byte(&self) -> bool {
-        self.position.div_ceil(8) == self.bytes.len()
     }
 }

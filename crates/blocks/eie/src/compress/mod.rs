@@ -191,13 +191,8 @@ impl Compressed {
     }
 
     fn apply(&self, input: &[f64]) -> Vec<f64> {
-        let mut sums = self.bias.clone();
-        for (column, value) in input.iter().enumerate() {
-            let value = value / f64::from(self.fraction_bits).exp2();
-            for (row, sum) in sums.iter_mut().enumerate() {
-                *sum += f64::from(self.matrix.weight(row, column)) * value;
-            }
-        }
+        let input = input.iter().map(|value| value / f64::from(self.fraction_bits).exp2());
+        let sums = self.matrix.affine(input, self.bias.iter().copied());
         let floor = if self.relu { 0.0 } else { f64::NEG_INFINITY };
         sums.into_iter().map(|sum| (sum / f64::from(self.shift).exp2()).max(floor)).collect()
     }

@@ -2,6 +2,7 @@
 
 use super::array::{Activation, array};
 use super::join;
+use super::load_control::ImageRequest;
 use super::loader::loader;
 use crate::geometry::{Array, Geometry};
 use lacuna_csc::rtl::{Indexed, Row, find_nonzero};
@@ -35,15 +36,18 @@ impl Array {
     pub fn build(&self, m: &mut Module, inputs: Inputs) -> Outputs {
         let Inputs { words, zero_point, rows, .. } = inputs;
         let geometry = Geometry::int8(self.clone());
-        let wanted = m.state("image_wanted", 1, 0);
-        // What is left of a corrupt image must drain, or its checksum would never be reached.
-        let stray = m.state("stray_word", 1, 0);
+        let may_start = m.wire("may_start_image", 1);
         let is_header = words.data.above(32).eq(geometry.signature(0));
-        let loading = wanted | words.fire();
-        let load = loader(m, &geometry, &[], words, wanted | stray);
-        stray.set(load.waiting & !is_header);
-        wanted.set_when(load.primed, 0);
-        wanted.set_when(inputs.load, 1);
+        let taking = words.fire();
+        let load = loader(m, &geometry, &[], words, may_start);
+        let pins = [
+            ("ask", inputs.load),
+            ("primed", load.primed),
+            ("stray_word", load.waiting & !is_header),
+        ];
+        let request = m.kernel("image_request", &ImageRequest::default(), &pins);
+        may_start.drive(request.get("may_start"));
+        let wanted = request.get("wanted");
 
         // XOR makes the zero point zero for the search; only the value found needs a subtractor.
         let marked = inputs.activations.map(|Row { values, last }| Row {
@@ -67,6 +71,6 @@ impl Array {
             sums.fifo(m, &format!("sums_{index}"), SLACK, Ram::Distributed).0
         });
         let buffered = buffered.collect();
-        Outputs { sums: join(m, "row", buffered), busy, loading }
+        Outputs { sums: join(m, "row", buffered), busy, loading: wanted | taking }
     }
 }

@@ -29,15 +29,20 @@ bundle! {
 pub(super) fn table(m: &mut Module, geometry: &Geometry, write: &Write) -> Vec<Descriptor> {
     let word = write.data;
     let loaded = Descriptor {
-        first_column: word.slice(layer_field::FIRST_COLUMN, geometry.column_bits()),
-        columns: word.slice(layer_field::COLUMNS, bits_for(geometry.array.inputs)),
-        rows: word.slice(layer_field::ROWS, geometry.count_bits()),
+        first_column: word.slice(layer_field::FIRST_COLUMN.start, geometry.column_bits()),
+        columns: word.slice(layer_field::COLUMNS.start, bits_for(geometry.array.inputs)),
+        rows: word.slice(layer_field::ROWS.start, geometry.count_bits()),
         finish: Finish {
-            shift: word.slice(layer_field::SHIFT, layer_field::RELU - layer_field::SHIFT),
-            relu: word.bit(layer_field::RELU),
-            is_final: word.bit(layer_field::IS_FINAL),
+            shift: word.slice(layer_field::SHIFT.start, layer_field::SHIFT.len()),
+            relu: word.bit(layer_field::RELU.start),
+            is_final: word.bit(layer_field::IS_FINAL.start),
         },
     };
+    if geometry.layers == 1 {
+        let mut only = m.reg_when("layer", write.enable, loaded);
+        only.finish.is_final = m.constant(1, 1);
+        return vec![only];
+    }
     let hold = |layer: usize| {
         m.reg_when(
             &format!("layer_{layer}"),

@@ -1,5 +1,6 @@
 //! Cuts the load image into writes to the PEs' memories.
 
+use super::load_control::LoadControl;
 use crate::geometry::{Geometry, Section};
 use lacuna_hdl::{Module, Signal, bundle, index_bits};
 use lacuna_stream::Stream;
@@ -43,7 +44,6 @@ pub(super) fn loader(
         let words = words.named(m, "word");
         let most = |size: fn(&Section) -> usize| sections.iter().map(size).max().unwrap_or(1);
         let section = m.state("section", index_bits(sections.len()), 0);
-        let in_body = m.state("in_body", 1, 0);
         let record = m.register("record", index_bits(most(|section| section.capacity)));
         let part = m.register("part", index_bits(most(Section::words_per_record)));
         let of_section = |m: &Module, width, value: &dyn Fn(usize) -> usize| {
@@ -52,36 +52,48 @@ pub(super) fn loader(
             section.select(&options)
         };
 
-        let at_start = m.named("at_start", section.eq(0) & !in_body);
-        words.ready.drive(m.named("may_start", may_start) | !at_start);
-        let header = m.named("header", words.fire() & !in_body);
         let signature = of_section(m, 32, &|index| geometry.signature(index) as usize);
         let capacity = of_section(m, 32, &|index| sections[index].capacity);
         let sound = words.data.above(32).eq(signature) & words.data.low(32).lt(capacity);
-        let sound = m.named("header_sound", sound);
-        let last_record = m.reg_when("last_record", !in_body, words.data.low(record.width()));
-
-        let body = m.named("body", words.valid & in_body);
+        let last_record = m.register("last_record", record.width());
         let last_part = of_section(m, part.width(), &|i| sections[i].words_per_record() - 1);
-        let record_done = m.named("record_done", body & part.eq(last_part));
-        let section_done = m.named("section_done", record_done & record.eq(last_record));
-        let in_entries = section.eq(sections.len() - 1);
-        part.set_when(body, part + 1);
-        part.set_when(record_done | !in_body, 0);
-        record.set_when(record_done, record + 1);
-        record.set_when(!in_body, 0);
-        in_body.set_when(header, sound);
-        in_body.set_when(section_done, 0);
-        section.set_when(section_done, in_entries.mux(0, section + 1));
-        section.set_when(header & !sound, 0);
+        let ends_record = m.named("ends_record", part.eq(last_part));
+        let inputs = [
+            ("word_valid", words.valid),
+            ("may_start", m.named("may_start", may_start)),
+            ("is_sound", sound),
+            ("ends_section", ends_record & record.eq(last_record)),
+            ("in_last_section", section.eq(sections.len() - 1)),
+        ];
+        let control = m.kernel("control", &LoadControl::default(), &inputs);
+        words.ready.drive(control.get("word_ready"));
+
+        let in_records = control.get("in_records");
+        let body = m.named("body", words.valid & in_records);
+        last_record.set_when(!in_records, words.data.low(record.width()));
+        part.set_when(body, ends_record.mux(0, part + 1));
+        part.set_when(!in_records, 0);
+        record.set_when(body & ends_record, record + 1);
+        record.set_when(!in_records, 0);
+        section.set_when(control.get("advance"), section + 1);
+        section.set_when(control.get("restart"), 0);
 
         let data = m.reg("data", words.data);
         let address = m.reg("address", record);
         let mut writes = Vec::new();
         for (index, layout) in sections.iter().enumerate() {
+            // No reset: an image must follow one, and overwrites whatever it goes on to use.
             let mut strobe = |word: usize| {
                 let name = format!("{}_write_{word}", layout.name);
-                m.flag(&name, body & section.eq(index) & part.eq(word))
+                let in_section = body & section.eq(index);
+                m.reg(
+                    &name,
+                    if layout.words_per_record() > 1 {
+                        in_section & part.eq(word)
+                    } else {
+                        in_section
+                    },
+                )
             };
             let strobes: Vec<_> = (0..layout.words_per_record()).map(&mut strobe).collect();
             let write = |slot: usize| Write {
@@ -95,8 +107,8 @@ pub(super) fn loader(
         let [mut codebook, counts, entries] =
             writes.split_off(leading.len()).try_into().expect("the array has three sections");
 
-        let primed = m.flag("primed", header & sound & in_entries);
-        let entries_loaded = m.state("entries_loaded", geometry.pointer_bits(), 0);
+        let primed = control.get("primed");
+        let entries_loaded = m.register("entries_loaded", geometry.pointer_bits());
         entries_loaded.set_when(entries[geometry.array.pes - 1].enable, entries_loaded + 1);
         entries_loaded.set_when(primed, 0);
         Load {
@@ -105,9 +117,9 @@ pub(super) fn loader(
             counts,
             entries,
             entries_loaded,
-            waiting: words.valid & at_start,
+            waiting: control.get("waiting"),
             primed,
-            rejected: m.flag("rejected", header & !sound),
+            rejected: control.get("rejected"),
         }
     })
 }

@@ -11,10 +11,12 @@ mod admission;
 mod array;
 pub(crate) mod int8;
 mod layers;
+mod load_control;
 mod loader;
 mod pointers;
 mod rescale;
 mod walk;
+mod walk_control;
 
 use crate::config::Eie;
 use crate::geometry::{VALUE_BITS, WORD_BITS};

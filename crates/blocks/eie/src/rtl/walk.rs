@@ -1,6 +1,7 @@
 //! Steps through queued columns, an entry a cycle, with no bubble between them.
 
 use super::pointers::Column;
+use super::walk_control::WalkControl;
 use crate::geometry::Geometry;
 use lacuna_hdl::{Module, Signal, bundle};
 use lacuna_stream::{Pipeline, Stream};
@@ -29,25 +30,24 @@ pub(super) fn walk(
     loaded: Signal,
 ) -> (Pipeline, Step) {
     let go = m.wire("go", 1);
-    let active = m.state("active", 1, 1);
-    let drain = m.state("draining", 1, 1);
-    let discard = m.state("clearing", 1, 1);
-    let first = m.state("first", 1, 1);
     let remaining = m.state("remaining", geometry.count_bits(), geometry.rows());
     let address = m.register("address", geometry.pointer_bits());
 
-    let stepping = m.named("stepping", go & active & (drain | address.lt(loaded)));
     let last = m.named("last", remaining.eq(1));
+    let inputs = [
+        ("column_valid", queue.valid),
+        ("column_is_drain", queue.data.drain),
+        ("advance", go),
+        ("entry_loaded", address.lt(loaded)),
+        ("is_last", last),
+    ];
+    let control = m.kernel("walk", &WalkControl::default(), &inputs);
+    let [next, stepping, first, drain, discard] =
+        ["column_ready", "stepping", "is_first", "drain", "discard"].map(|name| control.get(name));
+
+    queue.ready.drive(next);
     address.set_when(stepping, address + 1);
     remaining.set_when(stepping, remaining - 1);
-    first.set_when(stepping, 0);
-
-    let next = m.named("next_column", !active | (stepping & last));
-    queue.ready.drive(next);
-    active.set_when(next, queue.valid);
-    drain.set_when(next, queue.data.drain);
-    discard.set_when(next, 0);
-    first.set_when(next, 1);
     remaining.set_when(next, queue.data.length);
     address.set_when(next, queue.data.start);
     let value = m.reg_when("value", next, queue.data.value);

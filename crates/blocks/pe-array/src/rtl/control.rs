@@ -28,14 +28,22 @@ impl Logic for PassControl {
         dff_setup!(self, clock, phase);
         self.issuing.next = self.phase.q.val() == Phase::Issuing;
         self.busy.next = self.phase.q.val() != Phase::Loading;
-        if self.run.val() {
-            self.phase.d.next = Phase::Issuing;
-        }
-        if self.issued.val() {
-            self.phase.d.next = Phase::Draining;
-        }
-        if self.written.val() {
-            self.phase.d.next = Phase::Loading;
+        match self.phase.q.val() {
+            Phase::Loading => {
+                if self.run.val() {
+                    self.phase.d.next = Phase::Issuing;
+                }
+            }
+            Phase::Issuing => {
+                if self.issued.val() {
+                    self.phase.d.next = Phase::Draining;
+                }
+            }
+            Phase::Draining => {
+                if self.written.val() {
+                    self.phase.d.next = Phase::Loading;
+                }
+            }
         }
     }
 }
