@@ -9,6 +9,7 @@ mod eie;
 mod explore;
 mod fir;
 mod mutate;
+mod parameters;
 mod refusals;
 mod released;
 mod report;
