@@ -1,7 +1,7 @@
 //! Structural checks that every design passes before it can be written.
 
 use crate::Error;
-use crate::netlist::{Netlist, NodeId, Op, Register, Role};
+use crate::netlist::{Binary, Netlist, NodeId, Op, Register, Reset, Role};
 use crate::verilog::check_identifier;
 use std::collections::HashSet;
 
@@ -140,9 +140,15 @@ fn crossings(netlist: &Netlist, order: &[NodeId]) -> Result<(), Error> {
 /// The inputs of a register that must come from its own domain.
 fn timed_inputs(netlist: &Netlist, register: &Register) -> Vec<NodeId> {
     let glitch_free = |id| matches!(netlist.nodes[netlist.source(id)].op, Op::Register(_));
+    // It cannot change as the reset is released, if it changes only once that release has passed
+    // a synchroniser.
+    let waits = |reset: &Reset| {
+        let reset = netlist.source(reset.active_low);
+        register.updates.iter().all(|update| needs_release(netlist, update.0, reset))
+    };
     let mut inputs = Vec::new();
     if let Some(reset) = &register.reset
-        && !(reset.asynchronous && register.role == Role::Synchroniser)
+        && !(reset.asynchronous && (register.role == Role::Synchroniser || waits(reset)))
     {
         inputs.push(reset.active_low);
     }
@@ -153,4 +159,16 @@ fn timed_inputs(netlist: &Netlist, register: &Register) -> Vec<NodeId> {
         }
     }
     inputs
+}
+
+/// Whether `condition` is low until a synchroniser that `reset` clears has risen.
+fn needs_release(netlist: &Netlist, condition: NodeId, reset: NodeId) -> bool {
+    match &netlist.nodes[netlist.source(condition)].op {
+        &Op::Binary(Binary::And, a, b) => [a, b].iter().any(|&c| needs_release(netlist, c, reset)),
+        Op::Register(stage) if stage.role == Role::Synchroniser => stage
+            .reset
+            .as_ref()
+            .is_some_and(|r| r.asynchronous && netlist.source(r.active_low) == reset),
+        _ => false,
+    }
 }

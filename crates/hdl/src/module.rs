@@ -185,6 +185,7 @@ impl Module {
             active_low: self.domain().reset_n().checked(self.arena, 1),
             asynchronous: self.domain().asynchronous,
             value: value.expect("a reset value must be a constant"),
+            constant: initial,
         };
         // An asynchronous reset that is low from the start has no edge in a two-state simulator.
         let power_up = reset.asynchronous.then(|| reset.value.clone());

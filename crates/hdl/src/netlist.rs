@@ -122,6 +122,8 @@ pub(crate) struct Reset {
     pub active_low: NodeId,
     pub asynchronous: bool,
     pub value: BigUint,
+    /// The constant that gave `value`, which may have a name.
+    pub constant: NodeId,
 }
 
 #[derive(Clone, Debug)]

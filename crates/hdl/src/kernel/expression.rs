@@ -3,16 +3,21 @@
 
 use super::hierarchy::literal_value;
 use crate::fold::wrap;
+use crate::netlist::NodeId;
 use crate::{Module, Signal};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use rust_hdl::core::ast::{VerilogExpression as Expr, VerilogOp, VerilogOpUnary};
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, HashMap};
 
 pub(super) struct Scope<'a> {
     pub m: &'a Module,
     pub nets: &'a BTreeMap<String, Signal>,
-    pub variants: BTreeMap<String, usize>,
+    /// The number of each enum variant, and its named constant.
+    pub variants: BTreeMap<String, (usize, Signal)>,
+    /// Comparisons with a constant, by the two nodes, so that each state is decoded once.
+    pub decoded: RefCell<HashMap<(NodeId, NodeId), Signal>>,
     /// The variables of the enclosing loops.
     pub indices: Vec<(String, usize)>,
 }
@@ -51,7 +56,8 @@ impl Scope<'_> {
             Expr::Paren(inner) => self.number(inner),
             Expr::Signal(name) => {
                 let index = self.indices.iter().rev().find(|index| index.0 == *name);
-                index.map(|index| index.1).or(self.variants.get(name).copied()).map(BigInt::from)
+                let variant = self.variants.get(name).map(|variant| variant.0);
+                index.map(|index| index.1).or(variant).map(BigInt::from)
             }
             Expr::Unary(VerilogOpUnary::Neg, a) => Some(-self.number(a)?),
             Expr::Unary(VerilogOpUnary::Not, a) => Some(!self.number(a)?),
@@ -101,6 +107,12 @@ impl Scope<'_> {
     pub fn lower(&self, expr: &Expr, context: Option<Signal>) -> Lowered<Signal> {
         let context_or =
             |what: &str| context.ok_or(format!("the width of {what} cannot be inferred"));
+        if let Expr::Signal(name) = expr
+            && let Some(&(_, variant)) = self.variants.get(name)
+            && context.is_some_and(|like| like.width() == variant.width())
+        {
+            return Ok(variant);
+        }
         if let Some(number) = self.number(expr) {
             let like = context_or("a literal")?;
             let bits = self.m.constant(like.width(), wrap(number, like.width()));
@@ -137,6 +149,10 @@ impl Scope<'_> {
         })
     }
 
+    pub fn equal(&self, a: Signal, b: Signal) -> Signal {
+        *self.decoded.borrow_mut().entry((a.id, b.id)).or_insert_with(|| a.eq(b))
+    }
+
     fn field(&self, base: &Expr, at: &Expr, width: usize) -> Lowered<Signal> {
         let base = self.lower(base, None)?.unsigned();
         Ok(match self.number(at).and_then(|at| at.to_usize()) {
@@ -171,7 +187,7 @@ impl Scope<'_> {
             BitAnd | LogicalAnd => pair(context).map(|(a, b)| a & b)?,
             BitOr | LogicalOr => pair(context).map(|(a, b)| a | b)?,
             BitXor => pair(context).map(|(a, b)| a ^ b)?,
-            Eq => pair(None).map(|(a, b)| a.eq(b))?,
+            Eq => pair(None).map(|(a, b)| self.equal(a, b))?,
             Ne => pair(None).map(|(a, b)| a.ne(b))?,
             Lt => pair(None).map(ordered).map(|(a, b)| a.lt(b))?,
             Le => pair(None).map(ordered).map(|(a, b)| a.le(b))?,

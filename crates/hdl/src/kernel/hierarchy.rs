@@ -8,7 +8,7 @@ use rust_hdl::core::atom::{self, AtomKind};
 use rust_hdl::core::probe::Probe;
 use rust_hdl::core::type_descriptor::{TypeDescriptor, TypeKind};
 use rust_hdl::prelude::Block;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 #[derive(PartialEq)]
 pub(super) enum Role {
@@ -29,6 +29,14 @@ pub(super) struct Atom {
 }
 
 impl Atom {
+    /// The variant that an enum holds before simulation starts.
+    pub fn variant(&self) -> Option<&String> {
+        match &self.descriptor.kind {
+            TypeKind::Enum(labels) => labels.get(usize::try_from(&self.value).ok()?),
+            _ => None,
+        }
+    }
+
     pub fn typed(&self, signal: Signal) -> Signal {
         match self.descriptor.kind {
             TypeKind::Signed(_) => signal.signed(),
@@ -49,23 +57,21 @@ pub(super) struct BlockInfo {
 }
 
 impl BlockInfo {
-    /// The value of each enum variant that the kernel can name.
-    pub fn variants(&self) -> BTreeMap<String, usize> {
+    /// The variants of each enum that the kernel can name, as `State::Idle`.
+    pub fn enums(&self) -> BTreeSet<&Vec<String>> {
         let atoms = self.atoms.iter().chain(self.children.iter().flat_map(|child| &child.atoms));
         let mut pending: Vec<&TypeDescriptor> = atoms.map(|atom| &atom.descriptor).collect();
-        let mut variants = BTreeMap::new();
+        let mut enums = BTreeSet::new();
         while let Some(descriptor) = pending.pop() {
             match &descriptor.kind {
-                TypeKind::Enum(labels) => {
-                    variants.extend(labels.iter().map(|label| label.replace("::", "$")).zip(0..));
-                }
+                TypeKind::Enum(labels) => _ = enums.insert(labels),
                 TypeKind::Composite(fields) => {
                     pending.extend(fields.iter().map(|field| &field.kind))
                 }
                 _ => {}
             }
         }
-        variants
+        enums
     }
 }
 

@@ -4,8 +4,9 @@ mod expression;
 mod hierarchy;
 mod statement;
 
-use crate::{Error, Module, Signal};
+use crate::{Error, Module, Signal, index_bits};
 use hierarchy::{Atom, BlockInfo, Role};
+use num_bigint::BigInt;
 use rust_hdl::core::ast::Verilog;
 use rust_hdl::prelude::Block;
 use std::collections::BTreeMap;
@@ -84,7 +85,7 @@ fn import(
                 let outer = connect(m, atom)?;
                 m.named(&atom.name, outer)
             }
-            Role::Constant(value) => m.constant(atom.width, value.clone()),
+            Role::Constant(value) => parameter(m, &atom.name, atom.width, value.clone()),
             Role::Output | Role::Local => {
                 assigned.push(atom.name.clone());
                 m.wire(&atom.name, atom.width)
@@ -92,6 +93,7 @@ fn import(
         };
         nets.insert(atom.name.clone(), atom.typed(signal));
     }
+    let (variants, mut registers) = (variants(m, info), Vec::new());
     for child in &info.children {
         let path = |pin: &str| format!("{}${pin}", child.name);
         for atom in child.atoms.iter().filter(|atom| atom.role == Role::Input) {
@@ -101,8 +103,10 @@ fn import(
         }
         let outputs = match child.atoms.iter().find(|atom| child.is_flip_flop && atom.name == "q") {
             Some(q) => {
-                let register = m.state(&child.name, q.width, q.value.clone());
-                register.set(nets[&path("d")]);
+                let variant = q.variant().and_then(|label| variants.get(&label.replace("::", "$")));
+                let initial = variant.map_or_else(|| m.constant(q.width, q.value.clone()), |v| v.1);
+                let register = m.state(&child.name, q.width, initial);
+                registers.push((path("d"), register));
                 BTreeMap::from([("q".into(), q.typed(register))])
             }
             None => m.module(&child.name, &child.name, |m| {
@@ -111,14 +115,55 @@ fn import(
         };
         nets.extend(outputs.into_iter().map(|(pin, signal)| (path(&pin), signal)));
     }
-    let scope = expression::Scope { m, nets: &nets, variants: info.variants(), indices: vec![] };
-    let values = statement::execute(scope, code)?;
+    let decoded = Default::default();
+    let scope = expression::Scope { m, nets: &nets, variants, decoded, indices: vec![] };
+    let effects = statement::execute(scope, code)?;
     for name in assigned {
-        let value = values.get(&name).ok_or(format!("`{name}` is not assigned on every path"))?;
-        nets[&name].drive(*value);
+        let value = effects.values.get(&name);
+        nets[&name].drive(*value.ok_or(format!("`{name}` is not assigned on every path"))?);
+    }
+    // A flip-flop takes the assignments themselves, so its Verilog lists them with their conditions.
+    for (input, register) in registers {
+        register.set(register);
+        let mut holds = true;
+        for assignment in effects.assignments.iter().filter(|a| a.target == input) {
+            if holds && assignment.value.id != register.id {
+                register.edit_register(|register| register.updates.clear());
+                holds = false;
+            }
+            if !holds {
+                register.set_when(assignment.condition, assignment.value);
+            }
+        }
     }
     let outputs = info.atoms.iter().filter(|atom| atom.role == Role::Output);
     Ok(outputs.map(|atom| (atom.name.clone(), nets[&atom.name])).collect())
+}
+
+/// A constant that the Verilog calls by `name`, in capitals.
+fn parameter(m: &Module, name: &str, width: usize, value: impl Into<BigInt>) -> Signal {
+    let constant = m.constant(width, value);
+    let name = name.replace('$', "_").to_uppercase();
+    m.arena.with(|draft| draft.netlist.nodes[constant.id].name = Some(name));
+    constant
+}
+
+/// A variant is called by its own name, after its enum's if another enum has that name too.
+fn variants(m: &Module, info: &BlockInfo) -> BTreeMap<String, (usize, Signal)> {
+    let enums = info.enums();
+    let all: Vec<String> = enums.iter().copied().flatten().map(|label| snake_case(label)).collect();
+    let mut variants = BTreeMap::new();
+    for labels in enums {
+        for (number, label) in labels.iter().enumerate() {
+            let mut name = snake_case(label);
+            if all.iter().filter(|other| **other == name).count() > 1 {
+                name = snake_case(&label.replace("::", ""));
+            }
+            let constant = parameter(m, &name, index_bits(labels.len()), number);
+            variants.insert(label.replace("::", "$"), (number, constant));
+        }
+    }
+    variants
 }
 
 /// `a::b::RunControl<8>` becomes `run_control`.

@@ -226,7 +226,8 @@ impl<'a> Body<'a> {
             if reset.asynchronous {
                 edges += &format!(" or negedge {net}");
             }
-            branches.push(format!("if (!{net}) {name} <= {};", literal(&reset.value, width)));
+            let value = self.expressions.value(reset.constant);
+            branches.push(format!("if (!{net}) {name} <= {value};"));
         }
         for &(condition, value) in register.updates.iter().rev() {
             let guard = self.guard(condition);

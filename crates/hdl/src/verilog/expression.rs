@@ -35,7 +35,7 @@ pub(super) struct Expressions<'a> {
     plan: &'a ModulePlan,
     read: HashMap<&'a str, Vec<bool>>,
     /// The named constants that were used.
-    constants: BTreeMap<&'a str, (usize, &'a BigUint)>,
+    constants: BTreeMap<&'a str, NodeId>,
 }
 
 impl<'a> Expressions<'a> {
@@ -58,12 +58,13 @@ impl<'a> Expressions<'a> {
 
     /// A `localparam` for each named constant that was used.
     pub fn parameters(&self) -> Vec<String> {
-        let mut constants: Vec<_> = self.constants.iter().collect();
-        constants.sort_by_key(|(name, (_, value))| (name.split('_').next(), *value));
-        let declare = |(name, &(width, value)): (&&str, _)| {
-            format!("localparam [{}:0] {name} = {};", width - 1, literal(value, width))
+        let mut constants: Vec<(&&str, &NodeId)> = self.constants.iter().collect();
+        constants.sort_by_key(|(_, id)| **id);
+        let declare = |(name, &id): (&&str, &NodeId)| {
+            let (value, width) = (self.netlist.constant(id)?, self.netlist.nodes[id].width);
+            Some(format!("localparam [{}:0] {name} = {};", width - 1, literal(value, width)))
         };
-        constants.into_iter().map(declare).collect()
+        constants.into_iter().filter_map(declare).collect()
     }
 
     /// Where `id` lies, unless it is written in place.
@@ -116,12 +117,7 @@ impl<'a> Expressions<'a> {
     fn constant(&mut self, id: NodeId, value: &'a BigUint) -> String {
         let node = &self.netlist.nodes[id];
         match node.name.as_deref().filter(|name| self.plan.namespace.is_free(name)) {
-            Some(name)
-                if *self.constants.entry(name).or_insert((node.width, value))
-                    == (node.width, value) =>
-            {
-                name.into()
-            }
+            Some(name) if *self.constants.entry(name).or_insert(id) == id => name.into(),
             _ => literal(value, node.width),
         }
     }

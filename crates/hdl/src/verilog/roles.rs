@@ -1,7 +1,7 @@
 //! The name that each node would like, before its module makes it unique.
 
 use super::names::pattern;
-use crate::netlist::{Netlist, NodeId, Op, ScopeId};
+use crate::netlist::{Binary, Netlist, NodeId, Op, ScopeId};
 use std::collections::HashMap;
 
 /// The word that parts two indices.
@@ -33,7 +33,9 @@ impl Roles {
                 Op::Wire(drivers) => _ = driven.insert(drivers[0], Driven::Wire(id)),
                 Op::Register(register) => {
                     for &(condition, value) in &register.updates {
-                        driven.insert(condition, Driven::Enable(id));
+                        if register.updates.len() == 1 {
+                            driven.insert(condition, Driven::Enable(id));
+                        }
                         driven.insert(value, Driven::Value(id));
                     }
                 }
@@ -61,6 +63,9 @@ impl Roles {
             None => (None, None),
         };
         let source = match netlist.nodes[id].op {
+            Op::Binary(Binary::Eq, a, b) if netlist.constant(b).is_some() => {
+                self.given(b).and_then(|state| after(a, &format!("_is_{}", state.to_lowercase())))
+            }
             Op::Not(a) => after(a, "_n"),
             Op::Slice { of, low: 0 } => after(of, "_low"),
             Op::Slice { of, low } if low + netlist.nodes[id].width == netlist.nodes[of].width => {
@@ -73,7 +78,10 @@ impl Roles {
             },
             _ => None,
         };
-        [wire, register, source].into_iter().flatten()
+        let is_decode = matches!(netlist.nodes[id].op, Op::Binary(Binary::Eq, ..));
+        if is_decode { [source, wire, register] } else { [wire, register, source] }
+            .into_iter()
+            .flatten()
     }
 }
 

@@ -144,7 +144,12 @@ fn a_kernel_runs_alike_in_rust_hdl_and_on_verilator() {
         floor: Constant::new(signed(-5)),
         reverse: Default::default(),
     };
-    let mut sim = start(design(&block, &[("go", 1), ("data", 8)], &["result", "is_negative"]));
+    let design = design(&block, &[("go", 1), ("data", 8)], &["result", "is_negative"]);
+    let verilog = design.as_ref().unwrap().verilog();
+    for text in ["localparam [1:0] MIXING = 2'd2;", "if (!rst_n) phase <= IDLE;", "LIMIT < total"] {
+        assert!(verilog.contains(text), "{text} is not in {verilog}");
+    }
+    let mut sim = start(design);
     sim.reset(1).unwrap();
     block.clock.connect();
     block.go.connect();
