@@ -1,6 +1,7 @@
 //! From runs of bytes to bursts, and from bursts to words.
 
 use super::WordPlace;
+use super::control::{SplitControl, WordControl};
 use super::ports::Bus;
 use lacuna_hdl::{Module, Signal, bundle, concat};
 use lacuna_stream::Stream;
@@ -43,29 +44,30 @@ bundle! {
 pub(super) fn split(m: &mut Module, runs: Stream<Run>) -> Stream<Burst> {
     m.comment("Cuts runs of bytes at 256-byte boundaries.");
     let run = &runs.data;
-    let busy = m.state("busy", 1, 0);
-    runs.ready.drive(!busy);
     let block = m.register("block", 32 - BLOCK_BITS);
     let first = m.register("first", BLOCK_BITS);
     let origin = m.register("origin", run.local.width());
     // The run's last byte, counted from the start of the current block.
     let end = m.register("last_byte", run.last_byte.width() + 1);
-    let is_final = m.reg_when("is_final", !busy, run.is_final);
-
     let ends_here = m.named("ends_here", !end.above(BLOCK_BITS).any());
+    let ready = m.wire("burst_ready", 1);
+    let inputs = [("run_valid", runs.valid), ("burst_ready", ready), ("ends_here", ends_here)];
+    let cutting = m.kernel("control", &SplitControl::default(), &inputs).get("cutting");
+    runs.ready.drive(!cutting);
+
+    let is_final = m.reg_when("is_final", !cutting, run.is_final);
     let last = ends_here.mux(end.low(BLOCK_BITS), 0xff);
     let span = Span { first, last, origin, is_final: is_final & ends_here };
-    let bursts = Stream::new(m, "burst", busy, Burst { block, span });
+    let bursts = Stream { valid: cutting, ready, data: Burst { block, span } };
     let offset = run.address.low(BLOCK_BITS);
     for (register, next, initial) in [
         (block, block + 1, run.address.above(BLOCK_BITS)),
         (first, first.like(0), offset),
         (origin, origin + (1 << BLOCK_BITS), run.local - offset.extend(origin.width())),
         (end, end - (1 << BLOCK_BITS), run.last_byte.add_wide(offset)),
-        (busy, !ends_here, runs.valid),
     ] {
         register.set_when(bursts.ready, next);
-        register.set_when(!busy, initial);
+        register.set_when(!cutting, initial);
     }
     bursts.skid(m, "cut")
 }
@@ -83,13 +85,17 @@ pub(super) fn words<T: lacuna_hdl::Bundle>(
 ) -> Stream<(WordPlace, T)> {
     let (span, tag) = spans.data.clone();
     let unit = unit_bits(bus);
-    let fresh = m.state("fresh_burst", 1, 1);
+    let (ready, ends_burst) = (m.wire("place_ready", 1), m.wire("ends_burst", 1));
+    let inputs = [("span_valid", spans.valid), ("place_ready", ready), ("ends_burst", ends_burst)];
+    let control = m.kernel("words", &WordControl::default(), &inputs);
+    spans.ready.drive(control.get("span_ready"));
     let following = m.register("following_word", BLOCK_BITS - WORD_BITS);
-    let word = m
-        .named("word", fresh.mux(span.first.above(unit).append_zeros(unit - WORD_BITS), following));
+    let first_word = span.first.above(unit).append_zeros(unit - WORD_BITS);
+    let word = m.named("word", control.get("is_first").mux(first_word, following));
+    following.set_when(control.get("step"), word + 1);
     let last_word =
         m.named("last_word", span.last.above(WORD_BITS) | ((1 << (unit - WORD_BITS)) - 1));
-    let ends_burst = m.named("ends_burst", word.eq(last_word));
+    ends_burst.drive(word.eq(last_word));
 
     let all = m.constant(8, 0xff);
     let (first, last) = (span.first.above(WORD_BITS), span.last.above(WORD_BITS));
@@ -101,9 +107,5 @@ pub(super) fn words<T: lacuna_hdl::Bundle>(
     let place =
         WordPlace { address: span.origin + offset, mask: outside.mux(0, head & tail), ends_burst };
 
-    let places = Stream::new(m, "place", spans.valid, (place, tag));
-    spans.ready.drive(places.ready & ends_burst);
-    fresh.set_when(places.fire(), ends_burst);
-    following.set_when(places.fire(), word + 1);
-    places.skid(m, "placed")
+    Stream { valid: spans.valid, ready, data: (place, tag) }.skid(m, "placed")
 }

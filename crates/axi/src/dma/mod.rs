@@ -4,6 +4,7 @@
 //! at any byte. Bursts are aligned, full width and inside one 256-byte block.
 
 mod bursts;
+mod control;
 mod ports;
 mod read;
 mod rows;
@@ -99,17 +100,14 @@ pub fn dma(m: &mut Module, prefix: &str, bus_bits: usize, inputs: DmaInputs) -> 
     let bursts = m.module("dma_bursts", "tensor_bursts", |m| bursts::split(m, runs));
     let (stores, loads) = bursts.route(m, "tensor_burst", transfer.is_store);
 
-    let unread = m.state("program_unread", 1, 1);
     let last_byte = program_bytes - 1;
     let whole =
         Run { address: base, last_byte, local: transfer.local.like(0), is_final: m.constant(1, 0) };
-    let whole = Stream::new(m, "program_run", unread & program_bytes.any(), whole);
-    unread.set_when(whole.ready, 0);
-    let program_bursts = m.module("dma_bursts", "program_bursts", |m| bursts::split(m, whole));
+    let program = read::Program { run: whole, exists: program_bytes.any() };
 
     let bus = ports::Bus { prefix, bits: bus_bits };
     let write = m.module("dma_write", "write", |m| write::write(m, bus, stores, store_words, stop));
-    let read = m.module("dma_read", "read", |m| read::read(m, bus, loads, program_bursts, stop));
+    let read = m.module("dma_read", "read", |m| read::read(m, bus, loads, program, stop));
     DmaOutputs {
         program: read.program,
         load_valid: read.load_valid,

@@ -101,6 +101,6 @@ impl Bus<'_> {
         let response = self.input(m, "bresp", 2);
         let valid = self.input(m, "bvalid", 1);
         self.output(m, "bready", m.constant(1, 1));
-        (m.flag("acknowledged", valid), m.flag("write_error", valid & response.bit(1)))
+        (m.flag("responded", valid), m.flag("write_error", valid & response.bit(1)))
     }
 }

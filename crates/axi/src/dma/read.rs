@@ -1,7 +1,8 @@
 //! The read side, shared by loads and the program. Program bursts are issued only with room
 //! reserved for them, so a stalled program never blocks a load.
 
-use super::bursts::{self, BLOCK_BITS, Burst};
+use super::bursts::{self, BLOCK_BITS, Burst, Run};
+use super::control::ProgramControl;
 use super::ports::Bus;
 use super::{OUTSTANDING, WordPlace};
 use lacuna_hdl::{Bundle, Module, Signal, bits_for};
@@ -10,6 +11,12 @@ use lacuna_stream::{Ram, Stream};
 /// Program words read ahead: enough to hide the memory's latency, few enough not to delay a load.
 const READ_AHEAD: usize = 128;
 const BURST_WORDS: usize = (1 << BLOCK_BITS) / 8;
+
+/// Where the program lies.
+pub(super) struct Program {
+    pub run: Run,
+    pub exists: Signal,
+}
 
 pub(super) struct Read {
     pub program: Stream,
@@ -25,13 +32,19 @@ pub(super) fn read(
     m: &mut Module,
     bus: Bus,
     loads: Stream<Burst>,
-    program: Stream<Burst>,
+    program: Program,
     stop: Signal,
 ) -> Read {
     m.comment("Issues read bursts and sorts the data into loads and program words.");
-    // Counts a whole burst for each one issued; a short one, first or last, just wastes a little.
-    let reserved = m.state("reserved", bits_for(READ_AHEAD + BURST_WORDS), 0);
-    let program = program.only_when(m, "program_burst", reserved.le(READ_AHEAD - BURST_WORDS));
+    let [run_ready, program_issued, taken] =
+        ["program_run_ready", "program_issued", "taken"].map(|name| m.wire(name, 1));
+    let inputs = [("run_ready", run_ready), ("issued", program_issued), ("taken", taken)];
+    let control = m.kernel("control", &ProgramControl::new(READ_AHEAD, BURST_WORDS), &inputs);
+    let valid = control.get("requesting") & program.exists;
+    let whole = Stream { valid, ready: run_ready, data: program.run };
+    let program = m.module("dma_bursts", "program_bursts", |m| bursts::split(m, whole));
+    let program = program.only_when(m, "program_burst", control.get("has_room"));
+    program_issued.drive(program.fire());
     let burst =
         loads.data.zip_signals(&program.data, |load, program| loads.valid.mux(load, program));
     let bursts = Stream::new(m, "burst", loads.valid | program.valid, (burst, loads.valid));
@@ -59,8 +72,7 @@ pub(super) fn read(
     let program_valid = m.flag("program_valid", arrived & !is_load);
     let program_words = Stream::new(m, "program_in", program_valid, data);
     let (program_words, _) = program_words.fifo(m, "read_ahead", READ_AHEAD, Ram::Block);
-    let taken = m.flag("program_taken", program_words.fire()).extend(reserved.width());
-    reserved.set(program.fire().mux(reserved - taken + BURST_WORDS, reserved - taken));
+    taken.drive(m.flag("program_taken", program_words.fire()));
     Read {
         program: program_words.skid(m, "program"),
         load_valid: m.flag("load_valid", arrived & is_load),

@@ -1,9 +1,10 @@
 //! The write side. Data never waits for its address to be taken, as AXI requires.
 
 use super::bursts::{self, Burst};
+use super::control::StoreControl;
 use super::ports::Bus;
 use super::{OUTSTANDING, WordPlace, WriteWord};
-use lacuna_hdl::{Module, Signal, bits_for};
+use lacuna_hdl::{Module, Signal};
 use lacuna_stream::{Ram, Stream};
 
 pub(super) struct Write {
@@ -21,10 +22,12 @@ pub(super) fn write(
     stop: Signal,
 ) -> Write {
     m.comment("Issues write bursts and counts their acknowledgements.");
-    let open = m.state("open_bursts", bits_for(OUTSTANDING), 0);
-    let bursts = bursts.only_when(m, "allowed", !stop & open.ne(OUTSTANDING));
-    let issued = m.named("issued", bursts.fire());
+    let (issued, acknowledged) = (m.wire("issued", 1), m.wire("acknowledged", 1));
     let is_final = bursts.data.span.is_final;
+    let inputs = [("issued", issued), ("is_final", is_final), ("acknowledged", acknowledged)];
+    let control = m.kernel("control", &StoreControl::default(), &inputs);
+    let bursts = bursts.only_when(m, "allowed", !stop & control.get("has_room"));
+    issued.drive(bursts.fire());
     let (addresses, spans) = bursts.fork(m, "issue");
     bus.address_channel(m, "aw", addresses);
     bus.write_data(m, words);
@@ -32,10 +35,7 @@ pub(super) fn write(
     let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.skid(m, "span");
     let requests = bursts::words(m, bus, spans).map(|(place, _)| place);
 
-    let (acknowledged, error) = bus.write_response(m);
-    open.set_when(issued ^ acknowledged, open + acknowledged.mux(!open.like(0), 1));
-    let idle = m.named("idle", !open.any());
-    let all_issued = m.state("all_issued", 1, 0);
-    all_issued.set((issued & is_final) | (all_issued & !idle));
-    Write { requests, done: m.flag("done", all_issued & idle), idle, error }
+    let (response, error) = bus.write_response(m);
+    acknowledged.drive(response);
+    Write { requests, done: control.get("done"), idle: control.get("idle"), error }
 }

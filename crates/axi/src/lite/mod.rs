@@ -1,5 +1,8 @@
 //! An AXI4-Lite subordinate with 32-bit data. No path runs from an input port to an output port.
 
+mod control;
+
+use control::{LiteReadControl, LiteWriteControl};
 use lacuna_hdl::{Module, Signal, concat};
 
 /// Register accesses, by byte address. Every access is answered OKAY.
@@ -31,46 +34,47 @@ impl RegisterBus {
 /// Declares the ports `{prefix}_*`, with 32-bit addresses of which `address_bits` are decoded.
 pub fn register_bus(m: &mut Module, prefix: &str, address_bits: usize) -> RegisterBus {
     let port = |name: &str| format!("{prefix}_{name}");
-    // Takes one request into a register, and no other until its flag is set again.
-    let channel = |m: &mut Module, name: &str, fields: [(&str, usize); 2]| {
-        let payload: Vec<Signal> =
-            fields.iter().map(|&(field, width)| m.input(&port(field), width)).collect();
-        let valid = m.input(&port(&format!("{name}valid")), 1);
-        let empty = m.state(&format!("{name}_empty"), 1, 1);
-        empty.set_when(valid, 0);
-        m.output(&port(&format!("{name}ready")), empty);
-        (empty, payload)
+    let inputs = |m: &mut Module, fields: [(&str, usize); 3]| {
+        fields.map(|(field, width)| m.input(&port(field), width))
     };
-    let answer = |m: &mut Module, name: &str, due: Signal| {
-        let valid = m.state(&format!("{name}_valid"), 1, 0);
-        m.output(&port(&format!("{name}resp")), m.constant(2, 0));
-        m.output(&port(&format!("{name}valid")), valid);
-        let ready = m.input(&port(&format!("{name}ready")), 1);
-        valid.set(due | (valid & !ready));
-        valid
+    let output = |m: &mut Module, name: &str| {
+        let wire = m.wire(name, 1);
+        m.output(&port(name), wire);
+        wire
+    };
+    let response = |m: &mut Module, channel: &str| {
+        m.output(&port(&format!("{channel}resp")), m.constant(2, 0));
+        (output(m, &format!("{channel}valid")), m.input(&port(&format!("{channel}ready")), 1))
     };
 
-    let (aw_empty, aw) = channel(m, "aw", [("awaddr", 32), ("awprot", 3)]);
-    let (w_empty, w) = channel(m, "w", [("wdata", 32), ("wstrb", 4)]);
-    let write = m.wire("register_write", 1);
-    write.drive(!aw_empty & !w_empty & !answer(m, "b", write));
-    aw_empty.set_when(write, 1);
-    w_empty.set_when(write, 1);
+    let [awaddr, _, awvalid] = inputs(m, [("awaddr", 32), ("awprot", 3), ("awvalid", 1)]);
+    let awready = output(m, "awready");
+    let [wdata, wstrb, wvalid] = inputs(m, [("wdata", 32), ("wstrb", 4), ("wvalid", 1)]);
+    let wready = output(m, "wready");
+    let (bvalid, bready) = response(m, "b");
+    let handshakes = [("awvalid", awvalid), ("wvalid", wvalid), ("bready", bready)];
+    let writer = m.kernel("writer", &LiteWriteControl::default(), &handshakes);
+    for (wire, name) in [(awready, "awready"), (wready, "wready"), (bvalid, "bvalid")] {
+        wire.drive(writer.get(name));
+    }
 
-    let (ar_empty, ar) = channel(m, "ar", [("araddr", 32), ("arprot", 3)]);
-    let read_data = m.wire("register_read_data", 32);
-    let read = m.state("register_read", 1, 0);
-    let answered = m.reg_when("r_data", read, read_data);
-    m.output(&port("rdata"), answered);
-    read.set(!ar_empty & !read & !answer(m, "r", read));
-    ar_empty.set_when(read, 1);
+    let [araddr, _, arvalid] = inputs(m, [("araddr", 32), ("arprot", 3), ("arvalid", 1)]);
+    let arready = output(m, "arready");
+    let (read_data, answer) = (m.wire("register_read_data", 32), m.register("r_data", 32));
+    m.output(&port("rdata"), answer);
+    let (rvalid, rready) = response(m, "r");
+    let handshakes = [("arvalid", arvalid), ("rready", rready)];
+    let reader = m.kernel("reader", &LiteReadControl::default(), &handshakes);
+    arready.drive(reader.get("arready"));
+    rvalid.drive(reader.get("rvalid"));
+    answer.set_when(reader.get("capture"), read_data);
 
     RegisterBus {
-        write,
-        write_address: m.reg_when("aw_address", aw_empty, aw[0].low(address_bits)),
-        write_data: m.reg_when("w_data", w_empty, w[0]),
-        write_strobes: m.reg_when("w_strobes", w_empty, w[1]),
-        read_address: m.reg_when("ar_address", ar_empty, ar[0].low(address_bits)),
+        write: writer.get("write"),
+        write_address: m.reg_when("aw_address", awready, awaddr.low(address_bits)),
+        write_data: m.reg_when("w_data", wready, wdata),
+        write_strobes: m.reg_when("w_strobes", wready, wstrb),
+        read_address: m.reg_when("ar_address", arready, araddr.low(address_bits)),
         read_data,
     }
 }
