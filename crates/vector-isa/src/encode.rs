@@ -105,7 +105,8 @@ impl Row {
         bits.fold(0, |all, bits| all | bits)
     }
 
-    pub(crate) fn is_paired(&self, word: u32) -> bool {
+    #[doc(hidden)]
+    pub fn is_paired(&self, word: u32) -> bool {
         self.pairing != Pairing::Plain && word & self.unpairing_bits() == 0
     }
 }

@@ -1,168 +1,197 @@
-//! What any assembler's source has: lines, comments, labels, constants and numbers. It knows no
-//! instruction, and takes each statement to be one word.
-//!
-//! ```text
-//! .equ ROWS, 8        ; a constant
-//! top: add s0, s0, ROWS - 1   // a label and a statement
-//! ```
+//! The first pass: it carries out the directives, and keeps the statements that become words.
 
-use std::collections::HashMap;
+use super::expression::Symbols;
+use super::line::{self, Line, NAME_RULE, is_name, split_operands};
+use super::region::{Layout, Role};
+use super::{Error, operands, suggestion};
+use std::collections::{HashMap, HashSet};
 
-pub const MAX_SOURCE_BYTES: usize = 4 << 20;
-pub const MAX_LINE_BYTES: usize = 1024;
+const MAX_BYTES: usize = 4 << 20;
+const MAX_NAMES: usize = 1 << 14;
+/// Four gathers can become one word, and labels count too.
+const MAX_STATEMENTS: usize = 1 << 15;
 
-/// A fault in the source.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("line {line}: {cause}")]
-#[non_exhaustive]
-pub struct Error {
-    /// From 1.
-    pub line: usize,
-    pub cause: String,
+/// Each directive, and the operands that it takes.
+const DIRECTIVES: [(&str, &str); 13] = [
+    (".equ", " NAME, value"),
+    (".alias", " name, operand"),
+    (".assert", " condition"),
+    (".if", " condition"),
+    (".else", ""),
+    (".endif", ""),
+    (".input", " name, i8[rows, columns]"),
+    (".output", " name, i8[rows, columns]"),
+    (".data", " name, i8[rows, columns]"),
+    (".values", " value, ..."),
+    (".align", " bytes"),
+    (".at", " address"),
+    (".word", " value"),
+];
+
+pub enum Statement {
+    Label(String),
+    /// Aliases are already replaced.
+    Code {
+        mnemonic: String,
+        operands: Vec<String>,
+    },
 }
 
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Statement<'a> {
-    pub line: usize,
-    pub mnemonic: &'a str,
-    /// Split at the commas outside brackets, and trimmed.
-    pub operands: Vec<&'a str>,
+/// An open `.if`.
+struct Condition {
+    line: usize,
+    holds: bool,
+    in_else: bool,
 }
 
-impl Statement<'_> {
-    pub fn error(&self, cause: impl ToString) -> Error {
-        Error { line: self.line, cause: cause.to_string() }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+#[derive(Default)]
 pub struct Source<'a> {
-    /// Each one's position is its address.
-    pub statements: Vec<Statement<'a>>,
-    /// The values of labels and constants.
-    pub symbols: HashMap<&'a str, i64>,
+    /// With their lines.
+    pub statements: Vec<(usize, Statement)>,
+    /// Constants and regions. Labels have no value yet.
+    pub symbols: Symbols,
+    pub memory: Layout,
+    aliases: HashMap<String, String>,
+    /// The line that defines each name.
+    names: HashMap<String, usize>,
+    constants: HashSet<String>,
+    conditions: Vec<Condition>,
+    definitions: HashMap<&'a str, &'a str>,
 }
 
 impl<'a> Source<'a> {
-    /// Reads at most `max_statements`. No symbol may have a name that `is_reserved`.
-    pub fn parse(
-        text: &'a str,
-        max_statements: usize,
-        is_reserved: impl Fn(&str) -> bool,
-    ) -> Result<Self, Error> {
-        if text.len() > MAX_SOURCE_BYTES {
-            let cause = format!("the source is longer than {MAX_SOURCE_BYTES} bytes");
-            return Err(Error { line: 1, cause });
+    pub fn read(text: &str, definitions: &[(&'a str, &'a str)]) -> Result<Self, Error> {
+        let whole = |cause| Err(Error { line: None, cause });
+        if text.len() > MAX_BYTES {
+            return whole(format!("the source is longer than {} MiB", MAX_BYTES >> 20));
         }
-        let mut source = Self::default();
-        for (line, text) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
-            source.read_line(line, text, &is_reserved).map_err(|cause| Error { line, cause })?;
-            if source.statements.len() > max_statements {
-                let cause = format!("the program is longer than {max_statements} instructions");
-                return Err(Error { line, cause });
+        let mut source =
+            Self { definitions: definitions.iter().copied().collect(), ..Self::default() };
+        for (line, text) in (1..).zip(text.lines().flat_map(|line| line.split('\r'))) {
+            source.read_line(line, text).map_err(Error::at(line))?;
+        }
+        if let Some(open) = source.conditions.pop() {
+            return Err(Error::at(open.line)("this `.if` has no `.endif`".into()));
+        }
+        match definitions.iter().find(|(name, _)| !source.constants.contains(*name)) {
+            Some((name, _)) => {
+                let hint = suggestion(name, source.constants.iter().map(String::as_str));
+                whole(format!("there is no `.equ {name}` to redefine{hint}"))
             }
+            None => Ok(source),
         }
-        Ok(source)
     }
 
-    /// A sum or difference of symbols and numbers, which are decimal, `0x` or `0b`.
-    pub fn evaluate(&self, expression: &str) -> Result<i64, String> {
-        let expression = expression.trim();
-        let (mut sign, mut rest) =
-            expression.strip_prefix('-').map_or((1, expression), |r| (-1, r));
-        let mut total = 0i64;
-        loop {
-            let (term, tail) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
-            let sum = self.term(term.trim())?.checked_mul(sign).and_then(|t| total.checked_add(t));
-            total = sum.ok_or_else(|| format!("`{expression}` is too large"))?;
-            if tail.is_empty() {
-                return Ok(total);
+    fn is_active(&self) -> bool {
+        self.conditions.iter().all(|condition| condition.holds != condition.in_else)
+    }
+
+    fn read_line(&mut self, line: usize, text: &str) -> Result<(), String> {
+        let Line { labels, mnemonic, operands } = Line::split(text)?;
+        if self.is_active() {
+            for label in labels {
+                self.claim(label, line)?;
+                self.push(line, Statement::Label(label.into()))?;
             }
-            (sign, rest) = (if tail.starts_with('-') { -1 } else { 1 }, &tail[1..]);
+        } else if !matches!(mnemonic.as_str(), ".if" | ".else" | ".endif") {
+            return Ok(());
         }
-    }
-
-    fn term(&self, term: &str) -> Result<i64, String> {
-        if is_name(term) {
-            return self.symbols.get(term).copied().ok_or(format!("`{term}` is not defined"));
-        }
-        let digits = term.replace('_', "");
-        let prefixed = |(prefix, radix)| Some((digits.strip_prefix(prefix)?, radix));
-        let (digits, radix) =
-            [("0x", 16), ("0b", 2)].into_iter().find_map(prefixed).unwrap_or((&digits, 10));
-        i64::from_str_radix(digits, radix).map_err(|_| match term {
-            "" => "a number is missing".into(),
-            _ => format!("`{term}` is not a number that fits 64 bits"),
-        })
-    }
-
-    fn read_line(
-        &mut self,
-        line: usize,
-        text: &'a str,
-        is_reserved: &dyn Fn(&str) -> bool,
-    ) -> Result<(), String> {
-        if text.len() > MAX_LINE_BYTES {
-            return Err(format!("it is longer than {MAX_LINE_BYTES} bytes"));
-        }
-        let end = [";", "#", "//"].iter().filter_map(|mark| text.find(mark)).min();
-        let mut text = text[..end.unwrap_or(text.len())].trim();
-        while let Some((label, rest)) = text.split_once(':').filter(|(label, _)| is_name(label)) {
-            self.define(label, self.statements.len() as i64, is_reserved)?;
-            text = rest.trim_start();
-        }
-        let (mnemonic, operands) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
         let operands = split_operands(operands)?;
-        match (mnemonic, &operands[..]) {
-            ("", _) => {}
-            (".equ", &[name, value]) if is_name(name) => {
-                self.define(name, self.evaluate(value)?, is_reserved)?;
+        match (mnemonic.as_str(), &operands[..]) {
+            ("", _) => Ok(()),
+            (".word", [_]) => self.code(line, mnemonic, &operands),
+            (name, _) if name.starts_with('.') => self.directive(line, name, &operands),
+            _ => self.code(line, mnemonic, &operands),
+        }
+    }
+
+    fn code(&mut self, line: usize, mnemonic: String, operands: &[&str]) -> Result<(), String> {
+        let operands = operands.iter().map(|text| self.expand(text)).collect::<Result<_, _>>()?;
+        self.push(line, Statement::Code { mnemonic, operands })
+    }
+
+    fn push(&mut self, line: usize, statement: Statement) -> Result<(), String> {
+        if self.statements.len() == MAX_STATEMENTS {
+            return Err(super::code::too_long());
+        }
+        self.statements.push((line, statement));
+        Ok(())
+    }
+
+    fn directive(&mut self, line: usize, directive: &str, operands: &[&str]) -> Result<(), String> {
+        match (directive, operands, Role::declared_by(directive)) {
+            (".equ", &[name, value], _) => {
+                self.claim(name, line)?;
+                let value = match self.definitions.get(name) {
+                    Some(given) => (self.symbols.integer(given))
+                        .map_err(|cause| format!("the value given for `{name}`: {cause}"))?,
+                    None => self.symbols.integer(value)?,
+                };
+                self.constants.insert(name.into());
+                self.symbols.0.insert(name.into(), value);
             }
-            (".equ", _) => return Err("the form is `.equ NAME, value`".into()),
-            _ => self.statements.push(Statement { line, mnemonic, operands }),
+            (".alias", &[name, operand], _) => {
+                self.claim(name, line)?;
+                self.aliases.insert(name.into(), self.expand(operand)?);
+            }
+            (".assert", &[condition], _) if self.symbols.integer(condition)? == 0 => {
+                return Err(format!("the program needs `{condition}`"));
+            }
+            (".assert", [_], _) => {}
+            (".if", [_], _) if self.conditions.len() == 32 => {
+                return Err("`.if` is nested more than 32 deep".into());
+            }
+            (".if", &[condition], _) => {
+                let holds = self.is_active() && self.symbols.integer(condition)? != 0;
+                self.conditions.push(Condition { line, holds, in_else: false });
+            }
+            (".else", [], _) => {
+                let open = self.conditions.last_mut().filter(|open| !open.in_else);
+                open.ok_or("this `.else` has no `.if`")?.in_else = true;
+            }
+            (".endif", [], _) => drop(self.conditions.pop().ok_or("this `.endif` has no `.if`")?),
+            (_, &[name, form], Some(role)) => {
+                self.claim(name, line)?;
+                let address = self.memory.declare(role, name, form, &self.symbols)?;
+                self.symbols.0.insert(name.into(), address as i64);
+            }
+            (".values", [_, ..], _) => self.memory.fill(operands, &self.symbols)?,
+            (".align", &[bytes], _) => self.memory.align(self.symbols.fitting(bytes)?)?,
+            (".at", &[address], _) => self.memory.place(self.symbols.fitting(address)?),
+            _ => {
+                return Err(match DIRECTIVES.iter().find(|known| known.0 == directive) {
+                    Some((_, operands)) => format!("the form is `{directive}{operands}`"),
+                    None => {
+                        let hint = suggestion(directive, DIRECTIVES.map(|known| known.0));
+                        format!("there is no directive `{directive}`{hint}")
+                    }
+                });
+            }
         }
         Ok(())
     }
 
-    fn define(
-        &mut self,
-        name: &'a str,
-        value: i64,
-        is_reserved: &dyn Fn(&str) -> bool,
-    ) -> Result<(), String> {
-        if is_reserved(name) {
-            return Err(format!("`{name}` is reserved, and cannot name a label or a constant"));
+    fn claim(&mut self, name: &str, line: usize) -> Result<(), String> {
+        if !is_name(name) {
+            return Err(format!("`{name}` cannot be defined; {NAME_RULE}"));
         }
-        self.symbols
-            .insert(name, value)
-            .map_or(Ok(()), |_| Err(format!("`{name}` is defined twice")))
-    }
-}
-
-fn is_name(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-}
-
-fn split_operands(text: &str) -> Result<Vec<&str>, String> {
-    let (mut operands, mut open, mut start) = (Vec::new(), Vec::new(), 0);
-    for (position, c) in text.char_indices() {
-        match c {
-            '(' => open.push(')'),
-            '[' => open.push(']'),
-            '{' => open.push('}'),
-            ')' | ']' | '}' if open.pop() != Some(c) => {
-                return Err(format!("`{c}` closes nothing"));
-            }
-            ',' if open.is_empty() => {
-                operands.push(text[start..position].trim());
-                start = position + 1;
-            }
-            _ => {}
+        if operands::register(name).is_some() {
+            return Err(format!("`{name}` is a register, and cannot name anything else"));
         }
+        if self.names.len() == MAX_NAMES {
+            return Err(format!("there are more than {MAX_NAMES} names"));
+        }
+        let earlier = self.names.insert(name.into(), line);
+        earlier.map_or(Ok(()), |line| Err(format!("`{name}` is already defined on line {line}")))
     }
-    operands.extend((!text.is_empty()).then(|| text[start..].trim()));
-    open.pop().map_or(Ok(operands), |c| Err(format!("`{c}` is missing")))
+
+    /// `text` with its aliases replaced.
+    fn expand(&self, text: &str) -> Result<String, String> {
+        let replace = |word| self.aliases.get(word).map_or(word, String::as_str);
+        let expanded: String = line::words(text).map(replace).collect();
+        if expanded.len() > text.len().max(line::MAX_NAME_BYTES) * 2 {
+            return Err(format!("the aliases in `{text}` make it too long"));
+        }
+        Ok(expanded)
+    }
 }
