@@ -3,6 +3,7 @@
 mod commands;
 mod inference;
 mod output;
+mod program;
 mod registry;
 mod remarks;
 mod settings;

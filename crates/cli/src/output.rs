@@ -4,6 +4,7 @@ use crate::remarks;
 use serde_json::Value;
 use std::fmt;
 use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
 
 /// A longer cell pushes the rest of its own row along.
 const WIDEST_COLUMN: usize = 72;
@@ -54,6 +55,22 @@ impl Output {
             _ => Ok(()),
         }
     }
+}
+
+/// Refuses to write over a file that the command reads.
+pub fn check_unread<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    sources: impl IntoIterator<Item = &'a PathBuf>,
+) -> anyhow::Result<()> {
+    let sources: Vec<_> = sources.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
+    for path in outputs.into_iter().filter(|path| path.is_file()) {
+        anyhow::ensure!(
+            !path.canonicalize().is_ok_and(|path| sources.contains(&path)),
+            "{}: is read by this run; write to another file",
+            path.display()
+        );
+    }
+    Ok(())
 }
 
 /// Prints to standard error, which may be closed or full.

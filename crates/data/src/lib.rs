@@ -46,7 +46,7 @@ pub use samples::{
     InputElement, InputSpec, Meaning, PixelScale, Sample, SampleOptions, Samples, read_inputs,
     read_samples,
 };
-pub use text::read_text;
+pub use text::{decode_text, read_text};
 pub use write::{
     check_array_output, encode_array, encode_arrays, write_array, write_arrays, write_csv,
 };

@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+mod asm;
 mod check;
 mod compile;
 mod completions;
@@ -33,6 +34,8 @@ pub enum Command {
     Explore(explore::Args),
     /// Prune, share and encode a matrix for `eie`
     Compress(compress::Args),
+    /// Assemble or disassemble a program for `vector-core`
+    Asm(asm::Args),
     /// Co-simulate blocks against their golden models
     Verify(verify::Args),
     /// Measure a block's area and clock rate with Yosys and nextpnr
@@ -55,6 +58,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         match self {
+            Self::Asm(args) => args.run(output),
             Self::Check(args) => args.run(output),
             Self::Doctor(args) => args.run(output),
             Self::Completions(args) => args.run(output),

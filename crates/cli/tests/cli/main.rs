@@ -1,6 +1,7 @@
 //! Runs the `lacuna` binary as a user would. One module for each topic.
 
 mod arithmetic;
+mod asm;
 mod blocks;
 mod check;
 mod compile;
