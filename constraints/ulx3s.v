@@ -7,9 +7,13 @@ module ulx3s (
     output wire uart_tx,
     output wire led_locked,
     output wire led_irq,
-    output wire led_bad_frame
+    output wire led_bad_frame,
+    output wire wifi_gpio0
 );
     wire core_clk;
+
+    // The ESP32 reads this as a button, and may reload the FPGA unless it is high.
+    assign wifi_gpio0 = 1'b1;
 
     // core_clk = 25 MHz * CLKFB_DIV / CLKI_DIV = 62.5 MHz. The PLL's VCO runs at CLKOP_DIV times
     // that, and must stay between 400 and 800 MHz. `ecppll -i 25 -o MHZ` finds other dividers.

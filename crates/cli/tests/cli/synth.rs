@@ -1,6 +1,6 @@
 //! What `lacuna synth` refuses before it needs a tool, and the core file of `lacuna gen`.
 
-use crate::support::{Run, Scratch};
+use crate::support::{Run, Scratch, repository};
 
 #[test]
 fn a_missing_tool_says_how_to_get_it() {
@@ -34,4 +34,16 @@ fn the_core_file_follows_the_module_s_name() {
     let core = scratch.read("cores/rx.core");
     assert!(core.starts_with("CAPI=2:\nname: lacuna:blocks:rx:"), "{core}");
     assert!(core.contains("- rx.v: {file_type: verilogSource-2005}"), "{core}");
+}
+
+#[test]
+fn the_ulx3s_places_every_port_and_holds_the_esp32_off() {
+    let read = |name| std::fs::read_to_string(repository("constraints").join(name)).unwrap();
+    let (top, pins) = (read("ulx3s.v"), read("ulx3s.lpf"));
+    let ports = top.lines().filter_map(|line| line.split_once("put ")?.1.split_whitespace().nth(1));
+    let placed = pins.lines().filter_map(|line| line.strip_prefix("LOCATE")?.split('"').nth(1));
+    let ports: Vec<&str> = ports.map(|port| port.trim_end_matches(',')).collect();
+    assert_eq!(ports, placed.collect::<Vec<_>>());
+    assert!(top.contains("assign wifi_gpio0 = 1'b1;"));
+    assert!(pins.contains(r#"LOCATE COMP "wifi_gpio0" SITE "L2";"#));
 }
