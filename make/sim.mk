@@ -2,9 +2,9 @@
 
 SIM_CHECK = --lacuna "$(LACUNA)"
 
-.PHONY: sim sim-slow sim-lint sim-netlists sim-cocotb sim-standalone sim-tools
+.PHONY: sim sim-slow sim-lint sim-netlists sim-cocotb sim-standalone sim-fusesoc sim-tools
 
-sim: sim-lint sim-netlists sim-cocotb sim-standalone
+sim: sim-lint sim-netlists sim-cocotb sim-standalone sim-fusesoc
 
 sim-tools: simulator-tools
 	@scripts/need iverilog=iverilog yosys=yosys
@@ -15,6 +15,10 @@ sim-lint sim-netlists sim-cocotb: sim-%: sim-tools
 
 sim-standalone: sim-tools
 	$(PYTHON) sim/check_standalone.py $(SIM_CHECK) $(MODELS)
+
+sim-fusesoc: simulator-tools
+	$(call pip,fusesoc~=2.4)
+	$(PYTHON) sim/check_fusesoc.py $(SIM_CHECK)
 
 sim-slow: sim-tools
 	$(PYTHON) sim/check_cocotb.py $(SIM_CHECK) --slow

@@ -1,7 +1,7 @@
 //! Blocks without their types: registry entries, and the files made from a configuration.
 
 use crate::params::suggestion;
-use crate::{Block, ConfigError, Info, Settings};
+use crate::{Block, ConfigError, Info, Settings, fusesoc};
 use lacuna_hdl::{Design, Direction, Module};
 use serde_json::json;
 
@@ -86,50 +86,11 @@ impl Configured {
         ];
         files.retain(|standard| own.iter().all(|file| file.suffix != standard.suffix));
         files.extend(own);
-        files.push(Companion { suffix: ".core", text: self.fusesoc_core(design.name(), &files) });
+        fusesoc::add_core(&mut files, design.name(), self.info.summary);
         files
             .into_iter()
             .map(|file| (format!("{}{}", design.name(), file.suffix), file.text))
             .collect()
-    }
-
-    /// The default target holds the Verilog alone, since the constraints are a top module's.
-    fn fusesoc_core(&self, module: &str, files: &[Companion]) -> String {
-        let entry = |file: &Companion| {
-            let kind = match file.suffix.rsplit('.').next() {
-                Some("sdc") => "SDC",
-                Some("xdc") => "xdc",
-                Some("c" | "h") => "cSource",
-                _ => "user",
-            };
-            format!("      - {module}{}: {{file_type: {kind}}}\n", file.suffix)
-        };
-        let others: String = files.iter().filter(|file| file.suffix != ".v").map(entry).collect();
-        format!(
-            r#"CAPI=2:
-name: lacuna:blocks:{module}:{version}
-description: {summary}
-
-filesets:
-  rtl:
-    files:
-      - {module}.v: {{file_type: verilogSource-2005}}
-  companions:
-    files:
-{others}
-targets:
-  default:
-    filesets: [rtl]
-    toplevel: "{module}"
-  lint:
-    filesets: [rtl]
-    toplevel: "{module}"
-    flow: lint
-    flow_options: {{tool: verilator}}
-"#,
-            version = env!("CARGO_PKG_VERSION"),
-            summary = json!(self.info.summary),
-        )
     }
 
     fn port_list(&self, design: &Design) -> String {

@@ -3,6 +3,7 @@
 
 mod configured;
 mod diagram;
+mod fusesoc;
 mod mutation;
 mod params;
 pub mod testing;
