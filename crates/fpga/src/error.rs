@@ -26,6 +26,11 @@ pub enum Error {
     Data(#[from] lacuna_data::Error),
     #[error(transparent)]
     Cache(#[from] lacuna_cosim::Error),
+    #[error(
+        "{version} is too old: it lacks {lacks}; \
+         run `make synth-tools` in Lacuna's folder, or `pip install --upgrade {package}`"
+    )]
+    OldTool { version: String, lacks: String, package: &'static str },
 }
 
 impl Error {

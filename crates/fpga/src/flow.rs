@@ -2,7 +2,7 @@
 
 use crate::report::{Cells, Utilisation};
 use crate::target::Device;
-use crate::tool::Tool;
+use crate::tool::{STATIC_PLACER, Tool};
 use crate::{Circuit, Error, Report, Result, Target, Timing, floorplan, ice40};
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -93,6 +93,13 @@ pub fn implement(circuit: &Circuit, options: &Options, progress: &dyn Fn(&str)) 
     };
 
     let large = options.goal != Goal::Area && is_large(&netlist);
+    if large && !nextpnr.has(STATIC_PLACER) {
+        report.warnings.push(format!(
+            "{} has no {STATIC_PLACER} placer, so its default one is used, which takes several \
+             times as long on a design of this size; `pip install {}` gives one that has it",
+            nextpnr.version, device.package
+        ));
+    }
     let seeds = match options.goal {
         Goal::Area => vec![None],
         // The placer for large designs never ends on one that does not fit, so those are packed first.
@@ -195,8 +202,11 @@ impl Flow<'_> {
             None => " --pack-only".into(),
         };
         let planned = seed.filter(|_| self.options.target == Target::Ecp5 && large);
+        if planned.is_some() && nextpnr.has(STATIC_PLACER) {
+            line += &format!(" --placer {STATIC_PLACER}");
+        }
         if planned.is_some() {
-            line += " --placer static --router router2";
+            line += " --router router2";
         }
         line += &match constraints {
             Some(_) => format!(" --{} {pin_file}", device.constraint_format),

@@ -22,6 +22,9 @@ pub struct Report {
     pub tools: Vec<String>,
     #[serde(skip)]
     pub bitstream: Option<Vec<u8>>,
+    /// What makes these figures worse than other tools would give.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 impl Report {

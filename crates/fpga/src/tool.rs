@@ -2,24 +2,70 @@
 
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, ExitStatus, Output, Stdio};
 
 /// The prefix of the WebAssembly builds on PyPI.
 const PORTABLE: &str = "yowasp-";
 
+/// The placer for large ECP5 designs, which older builds of nextpnr lack.
+pub(crate) const STATIC_PLACER: &str = "static";
+
+/// What the flow asks of a program that not every version has, in the words of its help.
+struct Demands {
+    help: &'static [&'static str],
+    needed: &'static [&'static str],
+    /// The flow works without these, but worse.
+    wanted: &'static [&'static str],
+}
+
+impl Demands {
+    fn on(name: &str) -> Self {
+        let (help, needed, wanted): (&[_], &[_], &[_]) = match name {
+            "yosys" => (&["-h", "stat"], &["-json"], &[]),
+            "nextpnr-ecp5" => (&["--help"], &["--report", "router2"], &[STATIC_PLACER]),
+            "nextpnr-ice40" => (&["--help"], &["--report"], &[]),
+            "ecppack" => (&["--help"], &["--compress"], &[]),
+            _ => (&["--help"], &[], &[]),
+        };
+        Self { help, needed, wanted }
+    }
+}
+
 pub(crate) struct Tool {
     name: &'static str,
     path: PathBuf,
+    lacks: Lacks,
     pub version: String,
+}
+
+/// The [`Demands`] that one build does not meet.
+#[derive(Default)]
+struct Lacks {
+    needed: Vec<&'static str>,
+    wanted: Vec<&'static str>,
+}
+
+impl Lacks {
+    fn of(name: &str, path: &Path) -> Self {
+        let demands = Demands::on(name);
+        // Some of these exit with an error after their help.
+        let help = printed(path, Path::new("."), demands.help).map_or(String::new(), |run| run.1);
+        let is_known = |word| help.split(|c: char| " \n,;:[]".contains(c)).any(|own| own == word);
+        let unknown = |words: &[_]| words.iter().copied().filter(|&word| !is_known(word)).collect();
+        Self { needed: unknown(demands.needed), wanted: unknown(demands.wanted) }
+    }
 }
 
 /// Where the flow would find the program `name`, or its portable build.
 pub fn locate_tool(name: &str) -> Option<PathBuf> {
-    locate(name, false).filter(|path| path.is_file())
+    // A portable build is not asked, since its first start can take minutes.
+    let lacks =
+        |path: &Path| if is_portable(path) { Lacks::default() } else { Lacks::of(name, path) };
+    ablest(candidates(name, false), lacks).map(|(path, _)| path).filter(|path| path.is_file())
 }
 
-/// Looks on `PATH`, then in `.venv/bin`, unless a variable such as `LACUNA_YOSYS` names the program.
-fn locate(name: &str, prefer_portable: bool) -> Option<PathBuf> {
+/// Every build on `PATH` and then in `.venv/bin`, unless a variable such as `LACUNA_YOSYS` names one.
+fn candidates(name: &str, prefer_portable: bool) -> Vec<PathBuf> {
     let mut names = [name.to_owned(), format!("{PORTABLE}{name}")];
     if prefer_portable {
         names.reverse();
@@ -27,43 +73,71 @@ fn locate(name: &str, prefer_portable: bool) -> Option<PathBuf> {
     let search = std::env::var_os("PATH").unwrap_or_default();
     let folders: Vec<PathBuf> =
         std::env::split_paths(&search).chain([".venv/bin".into()]).collect();
-    let search = |name: &Path| folders.iter().map(|f| f.join(name)).find(|path| path.is_file());
+    let search = |name: &Path| -> Vec<PathBuf> {
+        folders.iter().map(|folder| folder.join(name)).filter(|path| path.is_file()).collect()
+    };
     let variable = format!("LACUNA_{}", name.to_uppercase().replace('-', "_"));
     match std::env::var_os(variable).filter(|value| !value.is_empty()) {
-        Some(chosen) => Some(search(chosen.as_ref()).unwrap_or(chosen.into())),
-        None => names.iter().find_map(|name| search(name.as_ref())),
+        Some(chosen) => vec![search(chosen.as_ref()).into_iter().next().unwrap_or(chosen.into())],
+        None => names.iter().flat_map(|name| search(name.as_ref())).collect(),
     }
 }
 
+/// The first build that lacks nothing, or else the one that lacks least.
+fn ablest(builds: Vec<PathBuf>, lacks: impl Fn(&Path) -> Lacks) -> Option<(PathBuf, Lacks)> {
+    let mut wanting = Vec::new();
+    for path in builds {
+        let lacks = lacks(&path);
+        if lacks.needed.is_empty() && lacks.wanted.is_empty() {
+            return Some((path, lacks));
+        }
+        wanting.push((path, lacks));
+    }
+    wanting.into_iter().min_by_key(|(_, lacks)| (lacks.needed.len(), lacks.wanted.len()))
+}
+
+fn program(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+fn is_portable(path: &Path) -> bool {
+    program(path).starts_with(PORTABLE)
+}
+
+fn printed(path: &Path, folder: &Path, arguments: &[&str]) -> Result<(ExitStatus, String)> {
+    let mut command = Command::new(std::path::absolute(path).map_err(Error::at(path))?);
+    command.args(arguments).current_dir(folder).stdin(Stdio::null());
+    let Output { status, stdout, stderr } = command.output().map_err(Error::at(path))?;
+    Ok((status, String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned()))
+}
+
 impl Tool {
-    /// A native build is preferred, except beside a portable `partner`: tools from one source are
-    /// of one age.
+    /// Of the builds that can do the job, a native one is preferred, except beside a portable
+    /// `partner`: tools from one source are of one age.
     pub fn find(name: &'static str, package: &'static str, partner: Option<&Tool>) -> Result<Self> {
-        let path = locate(name, partner.is_some_and(Tool::is_portable))
+        let builds = candidates(name, partner.is_some_and(|partner| is_portable(&partner.path)));
+        let (path, lacks) = ablest(builds, |path| Lacks::of(name, path))
             .ok_or(Error::MissingTool { tool: name, package })?;
-        let path = std::path::absolute(&path).map_err(Error::at(&path))?;
-        let mut tool = Self { name, path, version: String::new() };
+        let mut tool = Self { name, path, lacks, version: String::new() };
         let banner = tool.run(Path::new("."), &["--version"])?;
         // A portable tool first says that it is compiling itself.
         let line = banner.lines().find(|line| !line.starts_with("Preparing")).unwrap_or_default();
-        tool.version = format!("{} {}", tool.program(), version_number(line));
-        Ok(tool)
+        tool.version = format!("{} {}", program(&tool.path), version_number(line));
+        if tool.lacks.needed.is_empty() {
+            return Ok(tool);
+        }
+        let lacks = tool.lacks.needed.join(" and ");
+        Err(Error::OldTool { version: tool.version, lacks, package })
     }
 
-    fn program(&self) -> String {
-        self.path.file_name().unwrap_or_default().to_string_lossy().into()
-    }
-
-    fn is_portable(&self) -> bool {
-        self.program().starts_with(PORTABLE)
+    /// Whether it has `feature`, one of those that the flow can do without.
+    pub fn has(&self, feature: &str) -> bool {
+        !self.lacks.wanted.contains(&feature)
     }
 
     /// Runs in `folder`, and returns what was printed. The portable builds see relative paths only.
     pub fn run(&self, folder: &Path, arguments: &[&str]) -> Result<String> {
-        let mut command = Command::new(&self.path);
-        command.args(arguments).current_dir(folder).stdin(Stdio::null());
-        let Output { status, stdout, stderr } = command.output().map_err(Error::at(&self.path))?;
-        let printed = String::from_utf8_lossy(&[stdout, stderr].concat()).into_owned();
+        let (status, printed) = printed(&self.path, folder, arguments)?;
         if status.success() {
             return Ok(printed);
         }

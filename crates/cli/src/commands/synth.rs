@@ -76,6 +76,7 @@ impl Args {
         if let (Some(path), Some(bitstream)) = (&self.bitstream, &report.bitstream) {
             lacuna_data::write_atomic(path, bitstream)?;
         }
+        report.warnings.iter().for_each(crate::remarks::warn);
         let mut document = json!(report);
         document["target"] = json!(self.target.to_string());
         document["fmax_mhz"] = json!(report.median().and_then(|run| run.fmax_mhz));
