@@ -1,6 +1,7 @@
 //! Agents for valid/ready streams.
 
-use crate::{Pace, Port, Random, Result, Sim, Word, random_word};
+use crate::word::Fields;
+use crate::{Pace, Port, Random, Result, Sim, Word, field, random_word};
 use std::collections::VecDeque;
 
 /// The ports of one stream. A word is its payload ports joined, first lowest.
@@ -44,16 +45,21 @@ impl Handshake {
     }
 
     fn read(&self, sim: &mut Sim) -> Word {
-        self.payload
-            .iter()
-            .rev()
-            .fold(Word::ZERO, |high, &port| high << port.width() | sim.get_word(port))
+        if let [port] = self.payload[..] {
+            return sim.get_word(port);
+        }
+        let mut fields = Fields::default();
+        self.payload.iter().for_each(|&port| fields.push_bytes(sim.get_bytes(port), port.width()));
+        fields.word()
     }
 
     fn write(&self, sim: &mut Sim, word: &Word) {
         let mut low = 0;
         for &port in &self.payload {
-            sim.set_word(port, &(word >> low));
+            match port.width() {
+                width @ ..=64 => sim.set(port, field(word, low, width) as u64),
+                _ => sim.set_word(port, &(word >> low)),
+            }
             low += port.width();
         }
     }
