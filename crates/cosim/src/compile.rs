@@ -1,10 +1,11 @@
 //! Runs Verilator and the C++ compiler. Tools get fixed, relative file names or whole arguments,
 //! never a shell or a makefile, so the cache may be at any path.
 
+use crate::tools::{self, compiler, compiler_version, run, verilator_version};
 use crate::{Build, Error, Result, WaveFormat, cache, shim};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::sync::OnceLock;
 
 pub(crate) const LIBRARY: &str = "model.so";
@@ -34,60 +35,6 @@ const HEADER_OPTIMISATION: &str = "-O1";
 /// longer still for megabytes of gates.
 fn function_length(build: &Build) -> &'static str {
     if cfg!(debug_assertions) || build.verilog.len() > 1 << 20 { "500" } else { "20000" }
-}
-
-fn compiler() -> Command {
-    Command::new(std::env::var_os("CXX").filter(|name| !name.is_empty()).unwrap_or("c++".into()))
-}
-
-fn run(command: &mut Command) -> Result<Output> {
-    let tool = command.get_program().to_string_lossy().into_owned();
-    match command.output() {
-        Ok(output) if output.status.success() => Ok(output),
-        Ok(output) => {
-            let log = String::from_utf8_lossy(&output.stderr);
-            if log.contains("zlib.h") {
-                return Err(Error::MissingTool {
-                    tool: "zlib, for FST files,".into(),
-                    packages: "zlib1g-dev",
-                });
-            }
-            let errors = log.lines().skip_while(|line| !line.to_lowercase().contains("error"));
-            let errors: Vec<&str> = errors.take(20).collect();
-            Err(Error::Tool {
-                tool,
-                log: if errors.is_empty() { output.status.to_string() } else { errors.join("\n") },
-            })
-        }
-        Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => {
-            Err(Error::MissingTool { tool, packages: "verilator g++ make" })
-        }
-        Err(cause) => Err(Error::Tool { tool, log: cause.to_string() }),
-    }
-}
-
-fn stdout(command: &mut Command) -> Result<String> {
-    Ok(String::from_utf8_lossy(&run(command)?.stdout).trim().to_owned())
-}
-
-/// The version of Verilator, or why it is missing or too old.
-pub fn verilator_version() -> Result<String> {
-    let banner = stdout(Command::new("verilator").arg("--version"))?;
-    let major = banner.split([' ', '.']).nth(1).and_then(|major| major.parse().ok());
-    if major.is_some_and(|major: u32| major < 5) {
-        return Err(Error::Tool { tool: banner, log: "Verilator 5 or later is needed".into() });
-    }
-    Ok(banner)
-}
-
-/// The version of the C++ compiler: `CXX`, or `c++`.
-pub fn compiler_version() -> Result<String> {
-    stdout(compiler().arg("--version"))
-}
-
-/// Fails unless the compiler finds zlib, which FST waveforms need.
-pub fn check_zlib() -> Result<()> {
-    run(compiler().args(["-x", "c++", "-E", "-include", "zlib.h", "-"])).map(drop)
 }
 
 /// Both tools' versions, which every cache key includes.
@@ -146,13 +93,19 @@ fn write(path: &Path, text: &str) -> Result<()> {
 pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf> {
     let cache = build.cache.clone().unwrap_or_else(cache::cache_folder);
     let length = function_length(build);
-    let options = format!("{:?} {:?} {VERILATOR_FLAGS} {length}", build.top, build.waves);
+    let is_fst = build.waves == Some(WaveFormat::Fst);
+    let libraries = if is_fst { tools::fst_libraries()? } else { vec![] };
+    let (top, waves, linked) = (&build.top, build.waves, libraries.concat());
+    let options = format!("{top:?} {waves:?} {VERILATOR_FLAGS} {length}{linked}");
     let key =
         [versions()?, shim::TEMPLATE, SYSTEM_TASKS, LARGE_OPTIMISATION, &options, &build.verilog];
     cache::entry(&cache, "model", &key, |folder| {
+        if is_fst {
+            tools::check_zlib()?;
+            tools::check_lz4()?;
+        }
         announce();
-        let root = stdout(Command::new("verilator").args(["--getenv", "VERILATOR_ROOT"]))?;
-        let tools = Toolchain { cache: cache.clone(), include: Path::new(&root).join("include") };
+        let tools = Toolchain { cache: cache.clone(), include: tools::verilator_include()? };
         std::thread::scope(|scope| {
             let runtime = scope.spawn(|| runtime_objects(&tools, build.waves));
             verilate(build, folder)?;
@@ -160,7 +113,7 @@ pub(crate) fn compile(build: &Build, announce: impl FnOnce()) -> Result<PathBuf>
             let mut link = compiler();
             link.current_dir(folder).args(["-shared", "-pthread", "-o", LIBRARY]).args(objects);
             link.args(runtime.join().expect("the runtime build does not panic")?);
-            run(link.args((build.waves == Some(WaveFormat::Fst)).then_some("-lz")))
+            run(link.args(libraries))
         })?;
         fs::remove_dir_all(folder.join("obj")).map_err(Error::at(folder))
     })

@@ -33,18 +33,19 @@ mod shim;
 mod sim;
 mod stream;
 mod sweep;
+mod tools;
 mod word;
 
 pub use axi::{AxiMemory, LiteManager};
 pub use cache::{cache_folder, cached};
 pub use clocks::{ClockId, Clocks, Edges};
-pub use compile::{check_zlib, compiler_version, verilator_version};
 pub use error::{Error, Result};
 pub use model::{Build, Model, WaveFormat};
 pub use pace::Pace;
 pub use rand::Rng;
 pub use sim::{Frame, Port, Sim};
 pub use stream::{Channel, Handshake, Sink, Source};
+pub use tools::{check_lz4, check_zlib, compiler_version, verilator_version};
 pub use word::{Word, corner_word, field, pack, random_word, signed_field};
 
 /// The seeded generator behind all stimulus; its sequence is the same on every platform.

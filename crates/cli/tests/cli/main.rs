@@ -10,6 +10,7 @@ mod eie;
 mod explore;
 mod fir;
 mod mutate;
+mod outside_tools;
 mod parameters;
 mod refusals;
 mod released;
