@@ -3,5 +3,5 @@
 mod dma;
 mod lite;
 
-pub use dma::{DmaInputs, DmaOutputs, Transfer, WordPlace, WriteWord, dma};
+pub use dma::{DmaInputs, DmaOutputs, Transfer, WordPlace, WriteWord, dma, yielding_dma};
 pub use lite::{RegisterBus, register_bus};

@@ -88,7 +88,9 @@ impl Param {
     pub fn rule(&self) -> String {
         match (&self.choices, self.min, self.max) {
             (Some(choices), ..) => {
-                choices.iter().map(Value::to_string).collect::<Vec<_>>().join(" or ")
+                let (sets, words): (Vec<_>, Vec<_>) =
+                    choices.iter().map(Value::to_string).partition(|word| word.contains('+'));
+                words.join(" or ") + if sets.is_empty() { "" } else { ", or several joined by +" }
             }
             (None, min, max) => {
                 let kind = if self.power_of_two { "a power of two from " } else { "" };
@@ -107,7 +109,7 @@ impl Param {
             ))
         };
         if let Some(choices) = &self.choices {
-            let known = choices.iter().find(|choice| choice.to_string() == text);
+            let known = choices.iter().find(|choice| members(&choice.to_string()) == members(text));
             return known.cloned().ok_or_else(|| refuse("is not a choice"));
         }
         let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
@@ -122,6 +124,13 @@ impl Param {
             Some(n) => Ok(Value::Number(n)),
         }
     }
+}
+
+/// The words of a choice such as `tile+eie`, whose order means nothing.
+fn members(choice: &str) -> Vec<&str> {
+    let mut words: Vec<&str> = choice.split('+').map(str::trim).collect();
+    words.sort_unstable();
+    words
 }
 
 /// "; did you mean …?" or the list of names, to end a message about an unknown one.

@@ -4,10 +4,11 @@ use crate::Error;
 use crate::lower::Lowered;
 use crate::place::Placement;
 use crate::program::Program;
+use crate::target::Target;
 use crate::task::Task;
 use lacuna_graph::{Graph, Node};
 use lacuna_isa::registers::{BASE, CONTROL, MEMORY_BYTES, PROFILE_RECORDS, PROGRAM_BYTES, START};
-use lacuna_isa::{ALIGNMENT, FORMAT, Target};
+use lacuna_isa::{ALIGNMENT, FORMAT, OLDEST_FORMAT};
 use serde::Serialize;
 
 pub(crate) const HOST: &str = "host";
@@ -25,7 +26,10 @@ pub struct Image {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Manifest {
+    /// The version of this file, which is also what the low byte of the device's `ID` must read.
     pub format: u32,
+    /// The version of the image. The device's `NEWEST_FORMAT` must not be below it.
+    pub image_format: u32,
     /// What the device's `SIGNATURE` register must read.
     pub signature: u32,
     pub base: u32,
@@ -86,11 +90,8 @@ pub(crate) fn layers(
     let index = |task: &Task| folded.nodes[task.node].index;
     let mut done = std::collections::HashMap::new();
     for (record, tasks) in lowered.tasks.chunk_by(|a, b| index(a) == index(b)).enumerate() {
-        let engine = if tasks.iter().any(|task| task.work.uses_engine()) {
-            target.engine.name()
-        } else {
-            "vector"
-        };
+        let engine = tasks.iter().find_map(|task| task.work.engine());
+        let engine = engine.map_or("vector", |engine| target.engines()[engine].name());
         done.insert(index(&tasks[0]), (engine, Some(record.min(PROFILE_RECORDS - 1))));
     }
     done.extend(lowered.host_nodes.iter().map(|node| (node.index, (HOST, None))));
@@ -170,7 +171,8 @@ pub(crate) fn link(
         .map(|node| node.name)
         .chain(graph.output_edges.iter().map(|edge| edge.name));
     let manifest = Manifest {
-        format: FORMAT,
+        format: OLDEST_FORMAT,
+        image_format: FORMAT,
         signature,
         base,
         program_bytes,

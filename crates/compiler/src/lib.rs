@@ -3,10 +3,12 @@
 //! 1. Channels that cannot affect the outputs are folded away.
 //! 2. Operators are lowered to two kinds of task: sliding windows and strided element-wise work.
 //! 3. Each tensor is placed in SRAM for its lifetime, or in external memory if there is no room.
-//! 4. Tasks are cut to fit, and become commands and weights.
+//! 4. Tasks are cut to fit, and become commands and weights. Each command waits only for those that
+//!    touch the same SRAM.
 
 mod emit;
-mod engine;
+#[doc(hidden)]
+pub mod engine;
 mod image;
 mod lower;
 mod place;
@@ -14,11 +16,12 @@ mod program;
 #[allow(deprecated)]
 mod released;
 mod scale;
+mod target;
 mod task;
 
 pub use image::{Image, Layer, Manifest, Region};
-pub use lacuna_isa::Target;
 pub use released::*;
+pub use target::{Engines, Target};
 
 use lacuna_graph::{Graph, Node};
 
@@ -46,7 +49,7 @@ pub fn compile_graph(graph: &Graph, target: &Target, base: u32) -> Result<Image,
     let folded = lacuna_graph::fold_channels(graph);
     let lowered = lower::lower(&folded, target)?;
     let placement = place::place(&lowered, target);
-    let mut program = program::Program::new(target);
+    let mut program = program::Program::new(target.geometry(), target.signature());
     for (step, task) in lowered.tasks.iter().enumerate() {
         let node = &folded.nodes[task.node];
         emit::Emitter::new(&mut program, target, &placement, step)

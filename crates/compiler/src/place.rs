@@ -1,9 +1,9 @@
 //! Decides where each buffer lives.
 
-use crate::engine;
 use crate::lower::Lowered;
+use crate::target::Target;
 use crate::task::{BufferId, Work};
-use lacuna_isa::{ALIGNMENT, Target};
+use lacuna_isa::ALIGNMENT;
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
@@ -174,9 +174,9 @@ fn blocked_layouts(lowered: &Lowered, target: &Target) -> Vec<Option<(usize, usi
                 .for_each(|id| possible[id] = false);
             continue;
         };
-        wanted[sliding.input.buffer] |= sliding.gains_from_blocks(target) && target.lookahead > 1;
+        wanted[sliding.input.buffer] |= target.gains_from_blocks(sliding) && target.lookahead > 1;
         possible[sliding.input.buffer] &= !sliding.is_conv();
-        let (group, width) = (engine::slice_and_group(target, sliding).1, target.vector_width());
+        let (group, width) = (target.slice_and_group(sliding).1, target.vector_width());
         possible[sliding.output.buffer] &=
             group == width || sliding.output.shape[2] <= group.min(width);
         for map in [sliding.input, sliding.output] {

@@ -8,7 +8,7 @@ use lacuna_rescale::MAX_EXPONENT;
 pub(crate) struct Scale {
     pub q: u32,
     exponent: i32,
-    round_twice: bool,
+    pub round_twice: bool,
 }
 
 impl Scale {
@@ -43,8 +43,12 @@ impl Scale {
         Ok(Self { q: q as u32, exponent: 1 - bits as i32, round_twice: false })
     }
 
+    pub fn shift(self) -> u8 {
+        (MAX_EXPONENT - self.exponent) as u8
+    }
+
     pub fn shift_byte(self) -> u8 {
-        (MAX_EXPONENT - self.exponent) as u8 | u8::from(self.round_twice) << ROUND_TWICE_BIT
+        self.shift() | u8::from(self.round_twice) << ROUND_TWICE_BIT
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::scale::Scale;
 use lacuna_graph::{Filters, Range as Clamp, Window};
-use lacuna_isa::{Engine, Target, VectorOp};
+use lacuna_isa::VectorOp;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -106,6 +106,8 @@ pub(crate) struct Map {
 pub(crate) struct Weights<'a> {
     pub filters: &'a Filters,
     pub scales: Vec<Scale>,
+    /// The share of the weights that are not zero.
+    pub density: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -126,6 +128,8 @@ pub(crate) struct Sliding<'a> {
     /// What padding reads as.
     pub fill: i8,
     pub reduction: Reduction<'a>,
+    /// Which of the target's engines runs it; none for a pooling.
+    pub engine: Option<usize>,
     pub finish: Finish,
 }
 
@@ -134,13 +138,22 @@ impl Sliding<'_> {
         matches!(self.reduction, Reduction::Conv(_))
     }
 
-    /// A depthwise layer reads several taps a cycle if each group's pixels are adjacent slices.
-    /// The PE array reads each pixel once, however many taps meet it.
-    pub fn gains_from_blocks(&self, target: &Target) -> bool {
-        matches!(self.reduction, Reduction::Depthwise(_))
-            && !matches!(target.engine, Engine::PeArray(_))
-            && self.window.kernel[1] > 1
-            && self.window.dilation[1] == 1
+    pub fn weights(&self) -> Option<&Weights<'_>> {
+        match &self.reduction {
+            Reduction::Conv(weights) | Reduction::Depthwise(weights) => Some(weights),
+            Reduction::Pool(_) => None,
+        }
+    }
+
+    /// The share of its weights that are not zero.
+    pub fn weight_density(&self) -> f64 {
+        self.weights().map_or(1.0, |layer| layer.density)
+    }
+
+    /// A guess at the share of its activations that are not zero. A ReLU leaves its zero point at
+    /// the bottom of the range, and about half of the values there.
+    pub fn activation_density(&self) -> f64 {
+        if self.fill == i8::MIN { 0.55 } else { 1.0 }
     }
 }
 
@@ -165,8 +178,12 @@ impl Work<'_> {
         }
     }
 
-    pub fn uses_engine(&self) -> bool {
-        matches!(self, Self::Sliding(task) if !matches!(task.reduction, Reduction::Pool(_)))
+    /// Which of the target's engines runs it, if any does.
+    pub fn engine(&self) -> Option<usize> {
+        match self {
+            Self::Sliding(task) => task.engine,
+            Self::Elementwise(_) => None,
+        }
     }
 }
 

@@ -1,21 +1,26 @@
 //! Damaged and absurd models are refused or compiled, with no panic and in little memory.
 
+use lacuna_compiler::engine::tile::Tiles;
 use lacuna_compiler::{Target, compile_graph, survey_graph};
 use lacuna_graph::{Graph, Node, Op, Range, Tensor, Window};
-use lacuna_isa::{Engine, Tiles};
+use lacuna_isa::Geometry;
 use lacuna_tflite::arbitrary;
 use std::path::Path;
 
 fn target(sram_kib: usize) -> Target {
-    let engine = Engine::Tile(Tiles {
+    let tiles = Tiles {
         count: 1,
         weight_slices: 680,
         dual_sparsity: false,
         shuffle: false,
         compressed_weights: false,
         cache_words: 0,
-    });
-    Target { lanes: 8, cols: 8, lookahead: 3, sram_bytes: sram_kib << 10, engine }
+    };
+    let sram_bytes = sram_kib << 10;
+    Target::new(
+        Geometry { lanes: 8, cols: 8, lookahead: 3, vector_width: 8, sram_bytes },
+        vec![tiles.engine()],
+    )
 }
 
 /// `LACUNA_FUZZ_ROUNDS` sets the number of mutants of each model.

@@ -7,12 +7,17 @@
 #![doc(hidden)]
 
 mod command;
+pub mod format_1;
+mod geometry;
 mod layout;
 mod packet;
-pub mod pe_array;
+mod parameters;
+mod payload;
 pub mod registers;
-mod target;
 
 pub use command::*;
+pub use geometry::*;
+pub use layout::*;
 pub use packet::*;
-pub use target::*;
+pub use parameters::*;
+pub use payload::*;

@@ -34,14 +34,14 @@ macro_rules! codes {
 registers! {
     CONTROL = 0x00, "W", "Write one of the CONTROL bits";
     STATUS = 0x04, "R", "The STATUS bits, and the last run's error code in bits 15:8";
-    ID = 0x08, "R", "0x4c434e (LCN) in bits 31:8, the image format in bits 7:0";
+    ID = 0x08, "R", "0x4c434e (LCN) in bits 31:8, and in bits 7:0 the oldest image format that runs";
     SIGNATURE = 0x0c, "R", "A hash of the parameters that an image depends on; bytes 4 to 7 of an image";
     BASE = 0x10, "RW", "The address of the image, a multiple of 64. Fixed during a run";
     PROGRAM_BYTES = 0x14, "RW", "The size of the program at the start of the image, a multiple of 64. Fixed during a run";
     MEMORY_BYTES = 0x18, "RW", "The size of the memory that the run may use, a multiple of 64. Fixed during a run";
     CYCLES = 0x1c, "R", "Cycles from the last start write to irq, or so far";
-    ENGINE = 0x20, "R", "Parameter engine: 0 for the tile, 1 for eie, 2 for pe-array";
-    MULTIPLIERS = 0x24, "R", "Multipliers in the engine";
+    ENGINE = 0x20, "R", "The code of the first engine: 0 for the tile, 1 for eie, 2 for pe-array";
+    MULTIPLIERS = 0x24, "R", "Multipliers in all the engines";
     LANES = 0x28, "R", "Parameter lanes";
     COLS = 0x2c, "R", "Parameter cols";
     LOOKAHEAD = 0x30, "R", "Parameter lookahead";
@@ -52,6 +52,8 @@ registers! {
     TILES = 0x44, "R", "Parameter tiles";
     CACHE_HITS = 0x48, "R", "Words that the engine got from the cache in the last run; 0 without a cache";
     CACHE_MISSES = 0x4c, "R", "Words that the engine got from SRAM in the last run; 0 without a cache";
+    NEWEST_FORMAT = 0x50, "R", "The newest image format that runs; 0 on a device that runs format 1 alone";
+    ENGINES = 0x54, "R", "A bit for each engine, at its code";
     PROFILE = 0x2000, "R", "256 records of the 8 counters, one made at the end of each layer. Counts run on from layer to layer, and the last record also takes any further layers";
 }
 
@@ -81,7 +83,7 @@ codes! { ERRORS:
 }
 
 codes! { COUNTERS:
-    ISSUE = 0, "Cycles in which the engine's multipliers worked";
+    ISSUE = 0, "Cycles in which an engine's multipliers worked";
     VECTOR = 1, "Cycles in which the vector unit worked";
     WAIT_WEIGHTS = 2, "Cycles waiting for weights or rescale parameters";
     WAIT_ACTIVATIONS = 3, "Cycles waiting for activations from SRAM";

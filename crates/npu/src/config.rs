@@ -1,181 +1,140 @@
 //! The npu's parameters.
 
-use crate::{bench, driver, pe_array, rtl};
-use lacuna_block::{Block, Companion, ConfigError, Info, Param, Settings};
-use lacuna_cosim::{Result, Sim};
-use lacuna_eie::int8::Array;
-use lacuna_hdl::{Design, Module};
-use lacuna_isa::{Engine, Target, Tiles};
+use crate::engine::{Engine, KINDS, Kind, Limits, tile};
+use crate::rtl::Device;
+use lacuna_block::{ConfigError, Param, Settings, Value};
+use lacuna_compiler::Target;
+use lacuna_isa::registers::*;
+use lacuna_isa::{FORMAT, Geometry, MAGIC, OLDEST_FORMAT};
 use lacuna_tile::Tile;
+use std::sync::LazyLock;
 
 /// The most lanes, and the most columns, of all tiles together.
 const MAX_WIDTH: usize = 128;
+
+/// Each engine alone, then each set of them.
+static ENGINE_CHOICES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let mut sets: Vec<usize> = (1..1 << KINDS.len()).collect();
+    sets.sort_by_key(|set| set.count_ones());
+    let name = |set: usize| {
+        let members = KINDS.iter().enumerate().filter(|(index, _)| set >> index & 1 == 1);
+        members.map(|(_, kind)| kind.name).collect::<Vec<_>>().join("+")
+    };
+    sets.into_iter().map(name).collect()
+});
 
 /// The `npu` block.
 #[derive(Clone, Debug)]
 pub struct Npu {
     pub(crate) target: Target,
-    /// Also gives the geometry of the data paths that all engines share.
+    pub(crate) device: Device,
+    /// Its sizes are also those of the paths that all engines share.
     pub(crate) tile: Tile,
-    pub(crate) axi_width: usize,
+    /// One for each engine.
+    pub(crate) limits: Vec<Limits>,
+}
+
+pub(crate) fn params() -> Vec<Param> {
+    let choices: Vec<&str> = ENGINE_CHOICES.iter().map(String::as_str).collect();
+    let mut params = vec![
+        Param::choice("engine", &choices, "what runs convolutions and fully connected layers"),
+        Param::number("sram_kib", 128, 1..=4096, "on-chip memory for activations").power_of_two(),
+        Param::number("axi_width", 64, 32..=512, "data bits of the AXI4 manager").power_of_two(),
+    ];
+    params.extend(tile::shared_params());
+    for param in KINDS.iter().flat_map(|kind| (kind.params)()) {
+        if params.iter().all(|listed| listed.name != param.name) {
+            params.push(param);
+        }
+    }
+    params
+}
+
+/// Refuses a setting that none of the `chosen` engines has.
+fn check_owners(settings: &Settings, chosen: &[&Kind]) -> Result<(), ConfigError> {
+    let owns = |kind: &Kind, name| (kind.params)().iter().any(|param| param.name == name);
+    for Param { name, default, .. } in KINDS.iter().flat_map(|kind| (kind.params)()) {
+        let is_set = settings.optional(name).map(Value::Number) != default;
+        if is_set && !chosen.iter().any(|kind| owns(kind, name)) {
+            let mut owners: Vec<_> =
+                KINDS.iter().filter(|kind| owns(kind, name)).map(|kind| kind.name).collect();
+            owners.sort_unstable();
+            let what = if default.is_some() { "an option" } else { "a parameter" };
+            let owners = owners.join(" or ");
+            return Err(ConfigError::new(format!("{name} is {what} of engine={owners}")));
+        }
+    }
+    Ok(())
+}
+
+fn geometry(settings: &Settings, tile: &Tile) -> Result<Geometry, ConfigError> {
+    let count = settings.number("tiles");
+    let geometry = Geometry {
+        lanes: count * tile.lanes,
+        cols: count * tile.outputs(),
+        lookahead: tile.lookahead,
+        vector_width: count * tile.lanes.min(tile.cols),
+        sram_bytes: settings.number("sram_kib") << 10,
+    };
+    let Geometry { lanes, cols, .. } = geometry;
+    if lanes.max(cols) > MAX_WIDTH {
+        return Err(ConfigError::new(format!(
+            "tiles={count} makes {lanes} lanes and {cols} columns; the limit for each is {MAX_WIDTH}"
+        )));
+    }
+    let least_kib = (4 * 8 * geometry.sram_banks()).div_ceil(1024);
+    if settings.number("sram_kib") < least_kib {
+        return Err(ConfigError::new(format!(
+            "sram_kib must be at least {least_kib} for this many lanes"
+        )));
+    }
+    Ok(geometry)
 }
 
 impl Npu {
+    pub(crate) fn new(settings: &Settings) -> Result<Self, ConfigError> {
+        let names: Vec<&str> = settings.choice("engine").split('+').collect();
+        let chosen: Vec<&Kind> = KINDS.iter().filter(|kind| names.contains(&kind.name)).collect();
+        let tile = Tile::int8(settings)?;
+        check_owners(settings, &chosen)?;
+        let geometry = geometry(settings, &tile)?;
+        let engines = chosen.iter().map(|kind| (kind.configure)(settings, &geometry));
+        let engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
+        let target = Target::new(geometry, engines.iter().map(|e| e.backend.clone()).collect());
+        let constants = vec![
+            (ID, (MAGIC | OLDEST_FORMAT) as usize),
+            (NEWEST_FORMAT, FORMAT as usize),
+            (SIGNATURE, target.signature() as usize),
+            (ENGINE, target.engine.code()),
+            (ENGINES, engines.iter().map(|engine| 1 << engine.backend.code()).sum()),
+            (MULTIPLIERS, engines.iter().map(|e| e.hardware.multipliers(&geometry)).sum()),
+            (LANES, tile.lanes),
+            (COLS, tile.cols),
+            (LOOKAHEAD, tile.lookahead),
+            (LOOKASIDE, tile.lookaside),
+            (SRAM_KIB, settings.number("sram_kib")),
+            (AXI_WIDTH, settings.number("axi_width")),
+            (TILES, settings.number("tiles")),
+            (WEIGHT_SLICES, tile.weight_slices),
+        ];
+        let device = Device {
+            geometry,
+            signature: target.signature(),
+            engines: engines.iter().map(|engine| engine.hardware.clone()).collect(),
+            axi_width: settings.number("axi_width"),
+            cache_words: settings.number("cache_words"),
+            constants,
+        };
+        Ok(Self { target, device, tile, limits: engines.iter().map(|e| e.limits).collect() })
+    }
+
     /// What to compile for.
     pub fn target(&self) -> &Target {
         &self.target
     }
 
-    /// The 8-bit multipliers of the engine.
+    /// The 8-bit multipliers of all the engines.
     pub fn multipliers(&self) -> usize {
-        self.rows() * self.row_multipliers()
-    }
-
-    /// What the `FILLED` counter adds in a cycle when the engine is full.
-    pub(crate) fn rows(&self) -> usize {
-        match self.target.engine {
-            Engine::Tile { .. } => self.target.lanes,
-            Engine::Eie(ref array) => array.pes,
-            Engine::PeArray(array) => array.pes,
-        }
-    }
-
-    fn row_multipliers(&self) -> usize {
-        match self.target.engine {
-            Engine::Tile { .. } => self.tile.cols,
-            Engine::Eie(_) => 1,
-            Engine::PeArray(array) => array.rows * self.target.cols,
-        }
-    }
-
-    pub(crate) fn tile_count(&self) -> usize {
-        self.target.tiles().map_or(1, |tiles| tiles.count)
-    }
-
-    pub(crate) fn cache_words(&self) -> usize {
-        self.target.tiles().map_or(0, |tiles| tiles.cache_words)
-    }
-
-    pub(crate) fn sram_address_bits(&self) -> usize {
-        self.target.sram_bytes.ilog2() as usize
-    }
-}
-
-fn engine(
-    settings: &Settings,
-    tile: &Tile,
-    tiles: Tiles,
-) -> std::result::Result<Engine, ConfigError> {
-    let chosen = settings.choice("engine");
-    let options = [
-        ("tiles", tiles.count > 1),
-        ("dual_sparsity", tiles.dual_sparsity),
-        ("shuffle", tiles.shuffle),
-        ("compressed_weights", tiles.compressed_weights),
-        ("cache_words", tiles.cache_words > 0),
-    ];
-    if let Some((name, _)) = options.iter().find(|(_, is_set)| *is_set && chosen != "tile") {
-        return Err(ConfigError::new(format!("{name} is an option of engine=tile")));
-    }
-    for (params, owner) in [(Array::params(), "eie"), (pe_array::params(), "pe-array")] {
-        for name in params.iter().map(|param| param.name) {
-            let owners = if name == "pes" { vec!["eie", "pe-array"] } else { vec![owner] };
-            if settings.optional(name).is_some() && !owners.contains(&chosen) {
-                let owners = owners.join(" or ");
-                return Err(ConfigError::new(format!("{name} is a parameter of engine={owners}")));
-            }
-        }
-    }
-    match chosen {
-        "eie" => Array::configure(settings, tile.lanes, tile.lookahead, tile.cols).map(Engine::Eie),
-        "pe-array" => pe_array::configure(settings).map(Engine::PeArray),
-        _ => Ok(Engine::Tile(tiles)),
-    }
-}
-
-impl Block for Npu {
-    fn info() -> Info {
-        let mut params = vec![
-            Param::choice(
-                "engine",
-                &["tile", "pe-array", "eie"],
-                "what runs convolutions and fully connected layers",
-            ),
-            Param::number("tiles", 1, 1..=16, "copies of the tile").power_of_two(),
-            Param::number("sram_kib", 128, 1..=4096, "on-chip memory for activations")
-                .power_of_two(),
-            Param::number("axi_width", 64, 32..=512, "data bits of the AXI4 manager")
-                .power_of_two(),
-        ];
-        params.extend(Tile::info().params.into_iter().map(|param| match param.name {
-            // Slices and results are cut from SRAM words.
-            "lanes" | "cols" => Param::number(param.name, 8, 2..=32, param.help).power_of_two(),
-            _ => param,
-        }));
-        // Models are int8.
-        params.retain(|param| param.name != "operand_bits");
-        params.push(Param::number(
-            "cache_words",
-            0,
-            0..=64,
-            "activation cache, in words for each SRAM bank",
-        ));
-        params.extend(Array::params());
-        params.extend(pe_array::params());
-        Info {
-            name: "npu",
-            summary: "Programmable accelerator for int8 TensorFlow Lite models",
-            params,
-        }
-    }
-
-    fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        let tile = Tile::int8(settings)?;
-        let count = settings.number("tiles");
-        let tiles = Tiles {
-            count,
-            weight_slices: tile.weight_slices,
-            dual_sparsity: tile.dual_sparsity,
-            shuffle: tile.shuffle,
-            compressed_weights: tile.compressed_weights,
-            cache_words: settings.number("cache_words"),
-        };
-        let target = Target {
-            lanes: count * tile.lanes,
-            cols: count * tile.outputs(),
-            lookahead: tile.lookahead,
-            sram_bytes: settings.number("sram_kib") << 10,
-            engine: engine(settings, &tile, tiles)?,
-        };
-        if target.lanes.max(target.cols) > MAX_WIDTH {
-            let (lanes, cols) = (target.lanes, target.cols);
-            let message = format!(
-                "tiles={count} makes {lanes} lanes and {cols} columns; the limit for each is {MAX_WIDTH}"
-            );
-            return Err(ConfigError::new(message));
-        }
-        let least_kib = (4 * 8 * target.sram_banks()).div_ceil(1024);
-        if settings.number("sram_kib") < least_kib {
-            return Err(ConfigError::new(format!(
-                "sram_kib must be at least {least_kib} for this many lanes"
-            )));
-        }
-        Ok(Self { target, tile, axi_width: settings.number("axi_width") })
-    }
-
-    fn build(&self, m: &mut Module) {
-        rtl::top(m, self);
-    }
-
-    fn verify(&self, sim: &mut Sim) -> Result<()> {
-        bench::verify(self, sim)
-    }
-
-    fn scenario(&self, sim: &mut Sim) -> Result<()> {
-        bench::scenario(self, sim)
-    }
-
-    fn companions(&self, design: &Design) -> Vec<Companion> {
-        driver::files(design.name())
+        self.device.engines.iter().map(|engine| engine.multipliers(&self.device.geometry)).sum()
     }
 }

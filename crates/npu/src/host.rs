@@ -1,7 +1,7 @@
 //! A host and its memory, around a simulated npu. It knows the ports and the manifest only.
 
 use crate::{Npu, Profile};
-use lacuna_compiler::{Image, Manifest};
+use lacuna_compiler::{Image, Manifest, Target};
 use lacuna_cosim::{AxiMemory, LiteManager, Pace, Port, Result, Rng, Sim};
 use lacuna_isa::registers::*;
 
@@ -29,11 +29,7 @@ impl Inference {
         cycles: u64,
         read: impl FnMut(u32) -> std::result::Result<u32, E>,
     ) -> std::result::Result<Self, E> {
-        Ok(Self {
-            outputs,
-            cycles,
-            layers: Profile::of_layers(manifest, cycles, npu.rows(), read)?,
-        })
+        Ok(Self { outputs, cycles, layers: Profile::of_run(manifest, cycles, npu.target(), read)? })
     }
 }
 
@@ -41,7 +37,7 @@ pub struct Host {
     pub memory: AxiMemory,
     registers: LiteManager,
     irq: Port,
-    rows: usize,
+    target: Target,
     /// The cycle in which the latest register access was taken.
     accepted_at: u64,
 }
@@ -53,7 +49,7 @@ impl Host {
             memory: AxiMemory::new(sim, "m_axi", 0, vec![]),
             registers: LiteManager::new(sim, "s_axil"),
             irq: sim.port("irq"),
-            rows: npu.rows(),
+            target: npu.target().clone(),
             accepted_at: 0,
         };
         host.reset(sim)?;
@@ -188,8 +184,8 @@ impl Host {
             bytes.iter().map(|&byte| byte as i8).collect()
         });
         let outputs = outputs.collect();
-        let layers =
-            Profile::of_layers(manifest, cycles, self.rows, |offset| self.read(sim, offset))?;
+        let target = self.target.clone();
+        let layers = Profile::of_run(manifest, cycles, &target, |offset| self.read(sim, offset))?;
         Ok(Inference { outputs, cycles, layers })
     }
 }

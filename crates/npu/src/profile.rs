@@ -1,6 +1,6 @@
 //! The hardware's counters, as a user reads them.
 
-use lacuna_compiler::Manifest;
+use lacuna_compiler::{Layer, Manifest, Target};
 use lacuna_isa::registers::*;
 
 /// Where the cycles of a layer went. The first seven fields add up to [`cycles`](Self::cycles).
@@ -27,6 +27,29 @@ impl Profile {
         manifest: &Manifest,
         cycles: u64,
         rows: usize,
+        read: impl FnMut(u32) -> Result<u32, E>,
+    ) -> Result<Vec<Self>, E> {
+        Self::read(manifest, cycles, |_| rows, read)
+    }
+
+    /// The same for a build whose engines may differ in their rows.
+    pub(crate) fn of_run<E>(
+        manifest: &Manifest,
+        cycles: u64,
+        target: &Target,
+        read: impl FnMut(u32) -> Result<u32, E>,
+    ) -> Result<Vec<Self>, E> {
+        let rows = |layer: &Layer| {
+            let own = target.engines().iter().find(|engine| engine.name() == layer.engine);
+            own.unwrap_or(&target.engines()[0]).rows(&target.geometry())
+        };
+        Self::read(manifest, cycles, rows, read)
+    }
+
+    fn read<E>(
+        manifest: &Manifest,
+        cycles: u64,
+        rows: impl Fn(&Layer) -> usize,
         mut read: impl FnMut(u32) -> Result<u32, E>,
     ) -> Result<Vec<Self>, E> {
         let mut before = [0u32; 8];
@@ -45,7 +68,7 @@ impl Profile {
                 let count = read(PROFILE.offset + 4 * (record * COUNTERS.len() + index) as u32)?;
                 *gain = count.wrapping_sub(std::mem::replace(before, count));
             }
-            layers[at] = Self::from_counters(gains, rows);
+            layers[at] = Self::from_counters(gains, rows(&manifest.layers[at]));
         }
         // The few cycles from the last record to `irq` are spent finishing with the bus.
         if let Some(&(last, _)) = recorded.last() {
@@ -57,7 +80,8 @@ impl Profile {
     /// From what each of `COUNTERS` gained, for an engine of `rows` lanes.
     fn from_counters(gains: [u32; 8], rows: usize) -> Self {
         let gain = |counter: Code| f64::from(gains[counter.value as usize]);
-        let useful = gain(FILLED) / rows as f64;
+        // The next layer may have begun on an engine with more rows.
+        let useful = (gain(FILLED) / rows as f64).min(gain(ISSUE));
         Self {
             useful,
             unfilled: gain(ISSUE) - useful,

@@ -11,6 +11,11 @@ use lacuna_hdl::{Module, Signal, any, bundle, concat};
 
 /// Enabled cycles from a sum to its result.
 pub const LATENCY: usize = 7;
+/// Enabled cycles from a sum to the one in which its zero point is read, and to that for its limits.
+#[doc(hidden)]
+pub const ZERO_POINT_STAGE: usize = 5;
+#[doc(hidden)]
+pub const LIMITS_STAGE: usize = 6;
 /// The exponent that [`Scale::shift`] 0 stands for. Any larger one would saturate every sum.
 pub const MAX_EXPONENT: i32 = 9;
 

@@ -83,6 +83,19 @@ pub struct DmaOutputs {
 
 /// Builds the DMA and declares the manager ports `{prefix}_*`.
 pub fn dma(m: &mut Module, prefix: &str, bus_bits: usize, inputs: DmaInputs) -> DmaOutputs {
+    yielding_dma(m, prefix, bus_bits, inputs, m.constant(1, 0))
+}
+
+/// [`dma`] for a local memory that others write too: no word is loaded in the cycle after one with
+/// `yields` set. Internal to Lacuna's crates.
+#[doc(hidden)]
+pub fn yielding_dma(
+    m: &mut Module,
+    prefix: &str,
+    bus_bits: usize,
+    inputs: DmaInputs,
+    yields: Signal,
+) -> DmaOutputs {
     let DmaInputs {
         base,
         program_bytes,
@@ -107,7 +120,7 @@ pub fn dma(m: &mut Module, prefix: &str, bus_bits: usize, inputs: DmaInputs) -> 
 
     let bus = ports::Bus { prefix, bits: bus_bits };
     let write = m.module("dma_write", "write", |m| write::write(m, bus, stores, store_words, stop));
-    let read = m.module("dma_read", "read", |m| read::read(m, bus, loads, program, stop));
+    let read = m.module("dma_read", "read", |m| read::read(m, bus, loads, program, [stop, yields]));
     DmaOutputs {
         program: read.program,
         load_valid: read.load_valid,

@@ -33,7 +33,7 @@ pub(super) fn read(
     bus: Bus,
     loads: Stream<Burst>,
     program: Program,
-    stop: Signal,
+    [stop, yields]: [Signal; 2],
 ) -> Read {
     m.comment("Issues read bursts and sorts the data into loads and program words.");
     let [run_ready, program_issued, taken] =
@@ -58,6 +58,8 @@ pub(super) fn read(
     let spans = spans.map(|(burst, is_load)| (burst.span.clone(), (is_load, burst.span.is_final)));
     let spans = spans.fifo(m, "pending", OUTSTANDING, Ram::Distributed).0.skid(m, "span");
     let places = bursts::words(m, bus, spans);
+    let is_held = yields & places.data.1.0;
+    let places = places.only_when(m, "open_place", !is_held);
 
     let (words, error) = bus.read_data(m);
     let arrived = m.named("arrived", words.valid & places.valid);

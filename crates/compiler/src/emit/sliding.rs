@@ -1,10 +1,12 @@
 //! Sliding tasks: stage each part's input, run it, and store its output.
 
-use super::tiling::Cut;
-use super::{Emitter, step, writing};
-use crate::engine::{self, Input, Part};
+use super::tiling::Tiling;
+use super::transfer::Staged;
+use super::{Emitter, writing};
+use crate::engine::{Commands, Cut, Input, Part};
+use crate::program::{Direction, step};
 use crate::task::{Finish, Function, Map, Reduction, Sliding, View, boxes};
-use lacuna_isa::{Compute, Opcode, VectorOp};
+use lacuna_isa::{Positions, Results, VectorOp, Window};
 use std::ops::Range;
 
 /// Rows, columns and channels of a map.
@@ -33,16 +35,20 @@ fn plain_view(map: &Map, region: &Region) -> View {
 
 impl Emitter<'_> {
     pub(super) fn sliding(&mut self, task: &Sliding) -> Result<(), String> {
-        let (cut, whole, group) = (self.cut(task)?, Self::whole(task), self.group(task));
-        let needs = self.needs(task, &cut);
-        let input_scratch = self.scratch.start;
-        let output_scratch = input_scratch + needs.input + needs.blocks;
-        let results = [task.positions[0].clone(), task.positions[1].clone(), 0..whole.outputs];
+        let (tiling, whole, group) = (self.tiling(task)?, Cut::whole(task), self.group(task));
+        let (cut, needs) = (tiling.cut, self.needs(task, &tiling));
+        let start = self.scratch.start;
+        let side =
+            |turn: usize| start + if tiling.alternates { turn % 2 * needs.total() } else { 0 };
+        let all_results = [task.positions[0].clone(), task.positions[1].clone(), 0..whole.outputs];
         let terms = [0..whole.taps[0], 0..whole.taps[1], 0..whole.depth];
-        let mut staged: Option<(Region, Layout)> = None;
-        for results in boxes(&results, &[cut.positions[0], cut.positions[1], cut.outputs]) {
+        let (mut staged, mut loads): (Option<(Region, Layout)>, usize) = (None, 0);
+        let sizes_of_results = [cut.positions[0], cut.positions[1], cut.outputs];
+        for (turn, results) in boxes(&all_results, &sizes_of_results).enumerate() {
             let results: Region = std::array::from_fn(|axis| results[axis].clone());
-            let output = self.layout(&task.output, &results, group, output_scratch);
+            let scratch = side(turn) + needs.input + needs.blocks;
+            let output = self.layout(&task.output, &results, group, scratch);
+            let (positions, writes) = destination(&results, output, group, task.finish);
             for part in boxes(&terms, &[cut.taps[0], cut.taps[1], cut.depth]) {
                 let taps = [part[0].clone(), part[1].clone()];
                 let channels = if task.is_conv() { part[2].clone() } else { results[2].clone() };
@@ -50,53 +56,54 @@ impl Emitter<'_> {
                 let region = [rows, columns, channels];
                 let input = match staged.take() {
                     Some((held, layout)) if held == region => layout,
-                    _ => self.stage_input(
-                        task,
-                        &cut,
-                        &region,
-                        input_scratch,
-                        input_scratch + needs.input,
-                    ),
+                    _ => {
+                        loads += 1;
+                        let scratch = [side(loads), side(loads) + needs.input];
+                        self.stage_input(task, &tiling, &region, scratch)
+                    }
                 };
-                let compute = Compute {
+                let writes = Results {
                     resume: part.iter().any(|range| range.start > 0).into(),
                     park: part.iter().zip(&terms).any(|(range, all)| range.end < all.end).into(),
-                    fill: task.fill.into(),
-                    ..destination(&results, output, group, task.finish)
+                    ..writes
                 };
-                let (compute, joined) =
-                    self.windowed(task, compute, &region, input, &taps, first_taps);
+                let (window, joined) =
+                    self.window(task, &positions, &region, input, &taps, first_taps);
                 match &task.reduction {
-                    Reduction::Pool(function) => self.vector(compute, function),
+                    Reduction::Pool(function) => {
+                        self.program.vector(&positions, &window, &writes, function)
+                    }
                     Reduction::Conv(layer) | Reduction::Depthwise(layer) => {
-                        let part = Part {
+                        let size = [region[0].len(), region[1].len()];
+                        self.on_engine(&Part {
                             task,
                             layer,
+                            engine: task.engine.expect("a layer with weights has an engine"),
                             outputs: results[2].clone(),
                             taps,
                             depth: part[2].clone(),
                             joined,
                             group,
-                            input: Input {
-                                size: [region[0].len(), region[1].len()],
-                                steps: input.steps,
-                                first_taps,
-                            },
-                        };
-                        engine::emit(self.program, self.target, compute, &part)?;
+                            input: Input { size, steps: input.steps, first_taps },
+                            positions,
+                            window,
+                            results: writes,
+                        })?;
                     }
                 }
                 staged = Some((region, input));
+                self.flush_store();
                 self.program.check_size()?;
             }
-            self.stage(
-                Opcode::Store,
-                &plain_view(&task.output, &results),
-                &sizes(&results),
-                output_scratch,
-            );
+            let (view, shape) = (plain_view(&task.output, &results), sizes(&results).to_vec());
+            self.store_part(Staged { view, shape, scratch }, tiling.alternates);
         }
         Ok(())
+    }
+
+    fn on_engine(&mut self, part: &Part) -> Result<(), String> {
+        let engine = self.target.engines()[part.engine].backend();
+        engine.emit(&self.target.geometry(), part, &mut Commands::new(self.program, part))
     }
 
     /// `scratch` is where the region goes if its buffer is not in SRAM.
@@ -125,15 +132,14 @@ impl Emitter<'_> {
     fn stage_input(
         &mut self,
         task: &Sliding,
-        cut: &Cut,
+        tiling: &Tiling,
         region: &Region,
-        scratch: usize,
-        block_scratch: usize,
+        [scratch, block_scratch]: [usize; 2],
     ) -> Layout {
         let (group, [rows, columns, channels]) = (self.group(task), sizes(region));
-        self.stage(Opcode::Load, &plain_view(&task.input, region), &sizes(region), scratch);
+        self.stage(Direction::Load, &plain_view(&task.input, region), &sizes(region), scratch);
         let plain = self.layout(&task.input, region, group, scratch);
-        if !cut.reblock {
+        if !tiling.reblocks {
             return plain;
         }
         let lanes = self.target.lanes;
@@ -143,29 +149,30 @@ impl Emitter<'_> {
             group_step: rows * columns * lanes,
         };
         if rows * columns > 0 {
-            let copy = Compute {
+            let (positions, results) = destination(region, blocks, group, Finish::NONE);
+            let window = Window {
                 last_chunk_bytes: channels.min(group) as i64,
                 source: plain.address as i64,
                 group_step: plain.group_step as i64,
                 y_step: plain.steps[0] as i64,
                 x_step: plain.steps[1] as i64,
-                ..destination(region, blocks, group, Finish::NONE)
+                ..Window::default()
             };
-            self.vector(copy, &Function::plain(VectorOp::Sum));
+            self.program.vector(&positions, &window, &results, &Function::plain(VectorOp::Sum));
         }
         blocks
     }
 
-    /// Adds the fields that read the input. Also says whether a row of taps is read as one run.
-    fn windowed(
+    /// The fields that read the input, and whether a row of taps is read as one run.
+    fn window(
         &self,
         task: &Sliding,
-        compute: Compute,
+        at: &Positions,
         region: &Region,
         input: Layout,
         taps: &[Range<usize>; 2],
         first_taps: [isize; 2],
-    ) -> (Compute, bool) {
+    ) -> (Window, bool) {
         let (window, channels) = (task.window, region[2].len());
         let (tap_bytes, whole_pixel) = match task.reduction {
             Reduction::Conv(_) => (channels, Some(channels)),
@@ -175,7 +182,7 @@ impl Emitter<'_> {
         let joined = window.dilation[1] == 1 && whole_pixel == Some(input.steps[1]);
         let (runs, run_bytes) =
             if joined { (1, taps[1].len() * input.steps[1]) } else { (taps[1].len(), tap_bytes) };
-        let positions = [compute.last_row, compute.last_column].map(|last| last as usize + 1);
+        let positions = [at.last_row, at.last_column].map(|last| last as usize + 1);
         let [y, x] = [0, 1].map(|axis| {
             let bytes = |pixels: usize| (pixels * input.steps[axis]) as isize;
             let start = if region[axis].is_empty() { 0 } else { first_taps[axis] * bytes(1) };
@@ -187,8 +194,8 @@ impl Emitter<'_> {
                 bytes(region[axis].len()) as i64,
             ]
         });
-        let chunk_bytes = engine::slice_and_group(self.target, task).0 * self.target.lookahead;
-        let compute = Compute {
+        let chunk_bytes = self.target.slice_and_group(task).0 * self.target.lookahead;
+        let fields = Window {
             padded: 1,
             last_tap_row: taps[0].len() as i64 - 1,
             last_tap_column: runs as i64 - 1,
@@ -204,24 +211,28 @@ impl Emitter<'_> {
             x_step: x[1],
             x_tap_step: x[2],
             x_limit: x[3],
-            ..compute
+            fill: task.fill.into(),
         };
-        (compute, joined)
+        (fields, joined)
     }
 }
 
-/// A command that visits the positions of `region` and writes them to `layout`.
-fn destination(region: &Region, layout: Layout, group: usize, finish: Finish) -> Compute {
-    let [rows, columns, channels] = sizes(region);
-    Compute {
-        last_row: rows as i64 - 1,
-        last_column: columns as i64 - 1,
+/// The fields that visit the positions of `region` and write them to `layout`.
+fn destination(
+    region: &Region,
+    layout: Layout,
+    group: usize,
+    finish: Finish,
+) -> (Positions, Results) {
+    let (positions, results) = writing(sizes(region), group, finish);
+    let results = Results {
         destination: layout.address as i64,
         destination_group_step: layout.group_step as i64,
         destination_row_step: layout.steps[0] as i64,
         destination_column_step: layout.steps[1] as i64,
-        ..writing(channels, group, finish)
-    }
+        ..results
+    };
+    (positions, results)
 }
 
 /// The input rows and columns that `taps` reach from `results`, and where the first tap falls

@@ -1,7 +1,7 @@
 //! Chooses how a sliding task is cut, so that each part fits the engine and the SRAM.
 
 use super::{Emitter, MAX_COUNT};
-use crate::engine;
+use crate::engine::Cut;
 use crate::task::{Reduction, Sliding};
 use lacuna_isa::{OFFSET_BITS, PARKED_SUMS, VectorOp};
 
@@ -9,17 +9,16 @@ use lacuna_isa::{OFFSET_BITS, PARKED_SUMS, VectorOp};
 const EFFICIENT_CHANNELS: usize = 64;
 /// Fewer positions than this do not repay the commands that a copy into blocks adds.
 const EFFICIENT_POSITIONS: usize = 64;
+/// About what a part's commands take, beside its work.
+const PART_CYCLES: usize = 100;
 
-/// The size of a part. Pairs are rows, then columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Cut {
-    pub positions: [usize; 2],
-    pub outputs: usize,
-    pub taps: [usize; 2],
-    /// Input channels summed into each output: one, unless the task is a convolution.
-    pub depth: usize,
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tiling {
+    pub cut: Cut,
     /// The input is first copied into blocks, for a depthwise layer.
-    pub reblock: bool,
+    pub reblocks: bool,
+    /// Parts use two sets of scratch space in turn, so that one is filled while the other is used.
+    pub alternates: bool,
 }
 
 /// Bytes of scratch space, in the order in which they are laid out.
@@ -27,6 +26,12 @@ pub(super) struct Needs {
     pub input: usize,
     pub blocks: usize,
     pub output: usize,
+}
+
+impl Needs {
+    pub fn total(&self) -> usize {
+        self.input + self.blocks + self.output
+    }
 }
 
 /// Halves `size` if it is above `unit`, keeping it a multiple.
@@ -48,37 +53,56 @@ fn span(task: &Sliding, cut: &Cut, axis: usize) -> usize {
 impl Emitter<'_> {
     /// Results written at once.
     pub(super) fn group(&self, task: &Sliding) -> usize {
-        engine::slice_and_group(self.target, task).1
+        self.target.slice_and_group(task).1
     }
 
-    pub(super) fn whole(task: &Sliding) -> Cut {
-        Cut {
-            positions: task.positions.clone().map(|range| range.len()),
-            outputs: task.output.shape[2],
-            taps: task.window.kernel,
-            depth: if task.is_conv() { task.input.shape[2] } else { 1 },
-            reblock: false,
-        }
-    }
-
-    pub(super) fn cut(&self, task: &Sliding) -> Result<Cut, String> {
-        let whole = Self::whole(task);
+    pub(super) fn tiling(&self, task: &Sliding) -> Result<Tiling, String> {
+        let whole = Cut::whole(task);
         let place = &self.placement.places[task.input.buffer];
         let has_blocks = place.block_bytes.is_some() || task.input.shape[2] == self.target.lanes;
         let [rows, columns] = task.window.kernel;
         let copy_cycles = task.window.stride[0] * task.window.stride[1];
         let pays = copy_cycles + rows * columns.div_ceil(self.target.lookahead) < rows * columns;
-        let area = |cut: &Cut| cut.positions[0] * cut.positions[1];
-        let reblocked = (task.gains_from_blocks(self.target) && !has_blocks && pays)
-            .then(|| self.shrink(task, Cut { reblock: true, ..whole }));
-        let efficient = |cut: &Cut| {
-            cut.taps == whole.taps && area(cut) >= area(&whole).min(EFFICIENT_POSITIONS)
+        let plain = Tiling { cut: whole, reblocks: false, alternates: false };
+        let reblocked = (self.target.gains_from_blocks(task) && !has_blocks && pays)
+            .then(|| self.shrink(task, Tiling { reblocks: true, ..plain }));
+        let efficient = |Tiling { cut, .. }: &Tiling| {
+            cut.taps == whole.taps && cut.area() >= whole.area().min(EFFICIENT_POSITIONS)
         };
-        let cut = reblocked.flatten().filter(efficient).or_else(|| self.shrink(task, whole));
-        cut.ok_or_else(|| "one window does not fit the SRAM; raise sram_kib".into())
+        let serial = reblocked.flatten().filter(efficient).or_else(|| self.shrink(task, plain));
+        let serial = serial.ok_or("one window does not fit the SRAM; raise sram_kib")?;
+        let is_better = |overlapped: &Tiling| {
+            overlapped.cut.terms() == serial.cut.terms()
+                && self.cycles(task, overlapped) < self.cycles(task, &serial)
+        };
+        let overlapped = self.shrink(task, Tiling { alternates: true, ..serial });
+        Ok(overlapped.filter(is_better).unwrap_or(serial))
     }
 
-    pub(super) fn needs(&self, task: &Sliding, cut: &Cut) -> Needs {
+    /// An estimate, good enough to compare two tilings of one task.
+    fn cycles(&self, task: &Sliding, tiling: &Tiling) -> usize {
+        let (whole, cut, needs) = (Cut::whole(task), tiling.cut, self.needs(task, tiling));
+        let areas: usize =
+            [0, 1].map(|axis| whole.positions[axis].div_ceil(cut.positions[axis])).iter().product();
+        let results = areas * whole.outputs.div_ceil(cut.outputs);
+        let parts = results * whole.terms().div_ceil(cut.terms());
+        let loads = if task.is_conv() && parts == results { areas } else { parts };
+        let moving = (loads * needs.input + results * needs.output) / 8;
+        let copying = loads * needs.blocks / self.target.lanes;
+        let weights = task.weights().map_or(0, |layer| areas * layer.filters.weights.len() / 8);
+        let working = match self.target.backend(task) {
+            Some(engine) => engine.cycles(&self.target.geometry(), task) as usize,
+            None => whole.area() * whole.terms() * whole.outputs.div_ceil(self.group(task)),
+        };
+        let staging = moving + copying;
+        let total = match tiling.alternates {
+            true => working.max(staging).max(moving + weights) + staging / parts,
+            false => working.max(weights) + staging,
+        };
+        total + parts * PART_CYCLES
+    }
+
+    pub(super) fn needs(&self, task: &Sliding, Tiling { cut, reblocks, .. }: &Tiling) -> Needs {
         let pixels: usize =
             [0, 1].map(|axis| span(task, cut, axis).min(task.input.shape[axis])).iter().product();
         let if_staged = |buffer: usize, bytes: usize| {
@@ -90,7 +114,7 @@ impl Emitter<'_> {
                 task.input.buffer,
                 pixels * if task.is_conv() { cut.depth } else { cut.outputs },
             ),
-            blocks: if cut.reblock { pixels * block_channels } else { 0 },
+            blocks: if *reblocks { pixels * block_channels } else { 0 },
             output: if_staged(
                 task.output.buffer,
                 cut.positions[0] * cut.positions[1] * cut.outputs,
@@ -113,9 +137,11 @@ impl Emitter<'_> {
                     < 1 << (OFFSET_BITS - 1))
     }
 
-    fn shrink(&self, task: &Sliding, mut cut: Cut) -> Option<Cut> {
-        let (whole, (lanes, group)) =
-            (Self::whole(task), engine::slice_and_group(self.target, task));
+    fn shrink(&self, task: &Sliding, tiling: Tiling) -> Option<Tiling> {
+        let (mut cut, whole) = (tiling.cut, Cut::whole(task));
+        let (lanes, group) = self.target.slice_and_group(task);
+        let (engine, geometry) = (self.target.backend(task), &self.target.geometry());
+        let room = self.scratch.len() >> usize::from(tiling.alternates);
         let is_staged = self.placement.places[task.input.buffer].sram.is_none();
         let can_park =
             !matches!(&task.reduction, Reduction::Pool(function) if function.op == VectorOp::Max);
@@ -130,7 +156,7 @@ impl Emitter<'_> {
         loop {
             let is_split = (cut.taps, cut.depth) != (whole.taps, whole.depth);
             let groups = cut.outputs.div_ceil(group);
-            let needs = self.needs(task, &cut);
+            let needs = self.needs(task, &Tiling { cut, ..tiling });
             let dense_pixels = is_staged || cut.depth == whole.depth;
             let shrank = if is_split && !can_park {
                 false
@@ -138,20 +164,20 @@ impl Emitter<'_> {
                 halve(&mut cut.positions[axis], 1) || halve(&mut cut.taps[axis], 1)
             } else if groups > MAX_COUNT {
                 halve(&mut cut.outputs, group)
-            } else if let Some(fewer) = engine::with_fewer_results(self.target, task, &cut) {
+            } else if let Some(fewer) =
+                engine.and_then(|e| e.with_fewer_results(geometry, task, &cut))
+            {
                 cut = fewer;
                 true
             } else if cut.taps[1] * cut.depth.max(lanes) > MAX_COUNT * lanes
-                || !engine::holds(self.target, task, &cut, dense_pixels)
+                || engine.is_some_and(|e| !e.holds(geometry, task, &cut, dense_pixels))
             {
                 shorter_sums(&mut cut)
-            } else if is_split && groups * cut.positions[0] * cut.positions[1] > PARKED_SUMS {
+            } else if is_split && groups * cut.area() > PARKED_SUMS {
                 halve(&mut cut.outputs, group) || fewer_positions(&mut cut)
-            } else if cut.positions[0] * cut.positions[1]
-                > engine::most_positions(self.target, task, &cut)
-            {
+            } else if engine.is_some_and(|e| cut.area() > e.most_positions(geometry, task, &cut)) {
                 fewer_positions(&mut cut)
-            } else if needs.input + needs.blocks + needs.output > self.scratch.len() {
+            } else if needs.total() > room {
                 // Cutting positions reads weights and borders again; cutting channels reads nothing twice.
                 let channels_help = cut.outputs >= 2 * EFFICIENT_CHANNELS
                     && (!task.is_conv() || needs.output > needs.input);
@@ -161,7 +187,7 @@ impl Emitter<'_> {
                         && halve(&mut cut.outputs, group))
                     || shorter_sums(&mut cut)
             } else {
-                return Some(cut);
+                return Some(Tiling { cut, ..tiling });
             };
             if !shrank {
                 return None;

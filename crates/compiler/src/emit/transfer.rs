@@ -1,12 +1,20 @@
 //! DMA between strided views of external buffers and packed copies in SRAM.
 
 use super::{Emitter, MAX_COUNT};
+use crate::program::Direction;
 use crate::task::{BufferId, View, boxes};
-use lacuna_isa::{Opcode, ROW_BITS, SEQUENCE_ENTRIES, Transfer};
+use lacuna_isa::{ROW_BITS, SEQUENCE_ENTRIES, Transfer};
 
 /// A sequence entry that reads the next `n` rows is `BAND | n`.
 const BAND: i32 = 0x100;
 const LONGEST_BAND: usize = 0xff;
+
+/// Elements of an external buffer, and where their packed copy is.
+pub(super) struct Staged {
+    pub view: View,
+    pub shape: Vec<usize>,
+    pub scratch: usize,
+}
 
 /// The axes along which a view really moves, in the order of memory: largest stride first.
 fn moving_axes(view: &View, shape: &[usize]) -> Vec<usize> {
@@ -44,19 +52,41 @@ impl Emitter<'_> {
     }
 
     /// Loads or stores the copy that [`in_sram`](Self::in_sram) describes, if it is one.
-    pub(super) fn stage(&mut self, opcode: Opcode, view: &View, shape: &[usize], scratch: usize) {
+    pub(super) fn stage(
+        &mut self,
+        direction: Direction,
+        view: &View,
+        shape: &[usize],
+        scratch: usize,
+    ) {
         if self.placement.places[view.buffer].sram.is_none() && !shape.contains(&0) {
-            self.transfer(opcode, view, shape, scratch);
+            self.transfer(direction, view, shape, scratch);
         }
     }
 
-    pub(super) fn transfer_whole(&mut self, opcode: Opcode, buffer: BufferId) {
-        let place = &self.placement.places[buffer];
-        let address = place.sram.expect("only a buffer in SRAM is moved whole");
-        self.transfer(opcode, &View::dense(buffer, &[place.bytes]), &[place.bytes], address);
+    /// Stores a part's results, or with `defer` leaves that until the next part has begun, so that
+    /// the DMA works while that one computes. A store left earlier is made now.
+    pub(super) fn store_part(&mut self, part: Staged, defer: bool) {
+        self.flush_store();
+        self.deferred = Some(part);
+        if !defer {
+            self.flush_store();
+        }
     }
 
-    fn transfer(&mut self, opcode: Opcode, view: &View, shape: &[usize], mut sram: usize) {
+    pub(super) fn flush_store(&mut self) {
+        if let Some(Staged { view, shape, scratch }) = self.deferred.take() {
+            self.stage(Direction::Store, &view, &shape, scratch);
+        }
+    }
+
+    pub(super) fn transfer_whole(&mut self, direction: Direction, buffer: BufferId) {
+        let place = &self.placement.places[buffer];
+        let address = place.sram.expect("only a buffer in SRAM is moved whole");
+        self.transfer(direction, &View::dense(buffer, &[place.bytes]), &[place.bytes], address);
+    }
+
+    fn transfer(&mut self, direction: Direction, view: &View, shape: &[usize], mut sram: usize) {
         let mut offset =
             self.placement.places[view.buffer].external.expect("the buffer is external") as isize
                 + view.offset;
@@ -108,7 +138,7 @@ impl Emitter<'_> {
             let distance: usize =
                 at.iter().zip(&loops).map(|(index, (_, stride))| index.start * stride).sum();
             self.program.transfer(
-                opcode,
+                direction,
                 Transfer { offset: offset as i64 + distance as i64, sram: sram as i64, ..transfer },
             );
             sram += transfer.rows as usize * row_bytes;

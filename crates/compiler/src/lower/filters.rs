@@ -1,7 +1,6 @@
 //! Convolutions and fully connected layers.
 
 use super::{Lowering, images};
-use crate::engine;
 use crate::scale::Scale;
 use crate::task::{Map, Reduction, Sliding, View, Weights, Work};
 use lacuna_graph::{Filters, Node, Op, Window};
@@ -26,7 +25,9 @@ fn prepare(
         .iter()
         .zip(largest)
         .map(|(&multiplier, largest)| Scale::new(multiplier, largest));
-    Ok(Rc::new(Weights { filters, scales: scales.collect::<Result<_, _>>()? }))
+    let non_zero = filters.weights.iter().filter(|&&weight| weight != 0).count();
+    let density = non_zero as f64 / filters.weights.len() as f64;
+    Ok(Rc::new(Weights { filters, scales: scales.collect::<Result<_, _>>()?, density }))
 }
 
 fn conv_weights(filters: &Filters) -> Result<Reduction<'_>, String> {
@@ -41,25 +42,23 @@ impl<'a> Lowering<'a, '_> {
         maps: impl IntoIterator<Item = (Map, Map)>,
         window: Window,
         reduction: Reduction<'a>,
-    ) {
+    ) -> Result<(), String> {
         let fill = self.tensor(node.inputs[0]).zero_point as i8;
         let finish = self.finish(
             node,
             node.op.filters().map_or(lacuna_graph::Range::FULL, |filters| filters.range),
         );
+        let mut engine = None;
         for (input, output) in maps {
             let (positions, reduction) =
                 ([0..output.shape[0], 0..output.shape[1]], reduction.clone());
-            self.push(Work::Sliding(Sliding {
-                input,
-                output,
-                positions,
-                window,
-                fill,
-                reduction,
-                finish,
-            }));
+            let task =
+                Sliding { input, output, positions, window, fill, reduction, engine, finish };
+            // The images of a batch are alike, so one choice serves all.
+            engine = Some(engine.map_or_else(|| self.target.engine_for(&task, node.index), Ok)?);
+            self.push(Work::Sliding(Sliding { engine, ..task }));
         }
+        Ok(())
     }
 
     /// Looks through a PAD of rows and columns with zeros, which the window can do for nothing.
@@ -88,21 +87,19 @@ impl<'a> Lowering<'a, '_> {
         filters: &'a Filters,
     ) -> Result<(), String> {
         self.make_room_for_batch(node)?;
-        engine::check(self.target, &filters.weights)?;
         let (input, mut window) = self.unpadded(node.inputs[0], window);
         let (mut inputs, outputs) = (self.maps(input), self.maps(node.output()));
         if self.should_pack(inputs[0], outputs[0], window, inputs.len()) {
             (inputs, window) = (self.pack_windows(input, node.output(), window), POINT);
         }
-        self.slide(node, inputs.into_iter().zip(outputs), window, conv_weights(filters)?);
-        Ok(())
+        self.slide(node, inputs.into_iter().zip(outputs), window, conv_weights(filters)?)
     }
 
     /// A kernel row narrower than a slice leaves lanes empty. Copying each window into one run
     /// pays when enough groups share the copy.
     fn should_pack(&self, input: Map, output: Map, window: Window, batch: usize) -> bool {
         let [rows, columns] = window.kernel;
-        let lanes = self.target.lanes / self.target.tiles().map_or(1, |tiles| tiles.count);
+        let lanes = self.target.narrowest_slice();
         let run = columns * input.shape[2];
         let groups = output.shape[2].div_ceil(self.target.cols);
         let copy_cycles = rows * run.div_ceil(self.target.vector_width());
@@ -157,7 +154,6 @@ impl<'a> Lowering<'a, '_> {
         filters: &'a Filters,
     ) -> Result<(), String> {
         self.make_room_for_batch(node)?;
-        engine::check(self.target, &filters.weights)?;
         let (input, window) = self.unpadded(node.inputs[0], window);
         let (shape, channels) = (&self.tensor(input).shape, filters.bias.len());
         let inputs = match channels / shape[3] {
@@ -172,19 +168,16 @@ impl<'a> Lowering<'a, '_> {
         };
         let outputs = self.maps(node.output());
         let weights = prepare(filters, |index| index % channels)?;
-        self.slide(node, inputs.into_iter().zip(outputs), window, Reduction::Depthwise(weights));
-        Ok(())
+        self.slide(node, inputs.into_iter().zip(outputs), window, Reduction::Depthwise(weights))
     }
 
     pub(super) fn dense(&mut self, node: &Node, filters: &'a Filters) -> Result<(), String> {
-        engine::check(self.target, &filters.weights)?;
         let rows = self.tensor(node.output()).elements() / filters.bias.len();
         let [input, output] = [node.inputs[0], node.output()].map(|id| Map {
             buffer: self.buffer(id),
             first_pixel: 0,
             shape: [rows, 1, self.tensor(id).elements() / rows],
         });
-        self.slide(node, [(input, output)], POINT, conv_weights(filters)?);
-        Ok(())
+        self.slide(node, [(input, output)], POINT, conv_weights(filters)?)
     }
 }

@@ -6,9 +6,10 @@ mod layout;
 mod pools;
 
 use crate::Error;
+use crate::target::Target;
 use crate::task::{Buffer, BufferId, Elementwise, Finish, Function, Map, Task, View, Work};
 use lacuna_graph::{Graph, Kind, Node, Op, Tensor};
-use lacuna_isa::{Target, VectorOp};
+use lacuna_isa::VectorOp;
 
 /// Tasks in one model. A convolution takes one for each image of its batch.
 const MAX_TASKS: usize = 1 << 16;

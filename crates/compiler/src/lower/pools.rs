@@ -46,6 +46,7 @@ impl Lowering<'_, '_> {
                 window,
                 fill: i8::MIN,
                 reduction,
+                engine: None,
                 finish,
             }));
         }
@@ -79,6 +80,7 @@ impl Lowering<'_, '_> {
                     window,
                     fill: 0,
                     reduction,
+                    engine: None,
                     finish,
                 }));
             }
@@ -124,6 +126,7 @@ impl Lowering<'_, '_> {
             window: Window { kernel: [1, count], stride: [1, 1], dilation: [1, 1], pad: [0, 0] },
             fill: 0,
             reduction: Reduction::Pool(function),
+            engine: None,
             finish: self.finish(node, Clamp::FULL),
         }));
         Ok(())

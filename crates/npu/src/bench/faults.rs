@@ -4,7 +4,7 @@
 use super::{Bench, Case, graphs};
 use lacuna_cosim::{Result, Rng};
 use lacuna_isa::registers::*;
-use lacuna_isa::{ALIGNMENT, COMMAND_WORDS};
+use lacuna_isa::{ALIGNMENT, PAYLOAD_WORDS};
 
 impl Bench<'_> {
     /// Loads `case`, lets `spoil` change the memory and the start writes, and expects `code`.
@@ -72,7 +72,7 @@ pub(super) fn faults(bench: &mut Bench) -> Result<()> {
     for round in 0..3 {
         bench.vary_pace(round);
         bench.expect_error(&case, MISMATCH, |bench, _| bench.flip_a_bit(0..1))?;
-        for part in [1..2, 2..2 + COMMAND_WORDS, 1..words] {
+        for part in [1..2, 2..2 + PAYLOAD_WORDS, 1..words] {
             bench.expect_error(&case, CORRUPT, |bench, _| bench.flip_a_bit(part))?;
         }
         let cut_short = [0, ALIGNMENT as u32, program - ALIGNMENT as u32][round];

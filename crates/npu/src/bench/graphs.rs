@@ -1,9 +1,9 @@
 //! Models sized to the configuration, for what small random ones never reach.
 
+use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
 use lacuna_graph::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window};
-use lacuna_isa::Engine;
 
 /// A chain of operators, each on the result of the last.
 struct Chain<'a> {
@@ -184,20 +184,19 @@ pub(super) fn small_network(random: &mut Random) -> Graph {
     Chain::new(random, &[1, 6, 7, 12]).conv(3, 1, 12).depthwise(1).shortcut().graph
 }
 
-/// Drops the low bits of every weight until the engine's codebook, if it has one, holds them.
-pub(super) fn share_weights(graph: &mut Graph, target: &Target) {
-    let Engine::Eie(array) = &target.engine else { return };
+/// Drops the low bits of every weight until the engine holds them.
+pub(super) fn share_weights(graph: &mut Graph, limits: &Limits) {
     for node in &mut graph.nodes {
         if let Some(filters) = node.op.filters_mut() {
-            filters.weights.iter_mut().for_each(|weight| *weight &= -1 << (8 - array.index_bits));
+            filters.weights.iter_mut().for_each(|weight| *weight &= -1 << (8 - limits.weight_bits));
         }
     }
 }
 
-/// For the PE array: maps that end at every row of a band, and weights few and far between.
-pub(super) fn ragged(target: &Target, random: &mut Random) -> Vec<Graph> {
-    let Engine::PeArray(array) = &target.engine else { return vec![] };
-    let (band, cols) = (array.band_rows(1).min(16), target.cols);
+/// For an engine that works in bands: maps that end at every row of a band, and weights few and far between.
+pub(super) fn ragged(target: &Target, limits: &Limits, random: &mut Random) -> Vec<Graph> {
+    let Some(band_rows) = limits.band_rows else { return vec![] };
+    let (band, cols) = (band_rows.min(16), target.cols);
     let mut graphs: Vec<Graph> = (1..=band + 2)
         .map(|rows| {
             let shape = [1, rows, 1 + rows * 3 % (cols + 2), 1 + rows % 5];
@@ -206,7 +205,7 @@ pub(super) fn ragged(target: &Target, random: &mut Random) -> Vec<Graph> {
         })
         .collect();
     for (rows, size) in [(1, 1), (band + 1, 3)] {
-        let mut graph = Chain::new(random, &[1, rows, 2, 40 * array.pes]).conv(size, 1, cols).graph;
+        let mut graph = Chain::new(random, &[1, rows, 2, 20 * band_rows]).conv(size, 1, cols).graph;
         if let Op::Conv { filters, .. } = &mut graph.nodes[0].op {
             filters
                 .weights
@@ -218,14 +217,10 @@ pub(super) fn ragged(target: &Target, random: &mut Random) -> Vec<Graph> {
     graphs
 }
 
-pub(super) fn demanding(target: &Target, random: &mut Random) -> Vec<Graph> {
+pub(super) fn demanding(target: &Target, limits: &Limits, random: &mut Random) -> Vec<Graph> {
     // Larger configurations get the same models; their bench would otherwise take minutes.
     let sram = target.sram_bytes.min(128 << 10);
-    let deep = match target.engine {
-        Engine::Tile(tiles) => tiles.weight_slices.min(680) * target.lanes + 11,
-        Engine::Eie(ref array) => array.inputs.min(2048) + 11,
-        Engine::PeArray(array) => (array.pes * array.bank_tiles).min(2048) + 11,
-    };
+    let deep = limits.terms + 11;
     let side = |bytes: usize, channels: usize| (bytes / channels).isqrt() + 1;
     let (large, wide) = (side(sram, 12), side(sram / 2, 3));
     vec![

@@ -23,6 +23,8 @@ struct Bench<'a> {
     sim: &'a mut Sim,
     host: Host,
     random: Random,
+    /// The engine that gets the first layer of the next case. Later layers go to the others in turn.
+    turn: usize,
 }
 
 /// A graph with its image and one set of inputs.
@@ -40,17 +42,17 @@ impl Case {
 
 impl<'a> Bench<'a> {
     fn new(npu: &'a Npu, sim: &'a mut Sim) -> Result<Self> {
-        Ok(Self { npu, host: Host::new(npu, sim)?, random: sim.random(), sim })
+        Ok(Self { npu, host: Host::new(npu, sim)?, random: sim.random(), sim, turn: 0 })
     }
 
     /// Places the image anywhere, often just below a boundary where many address bits change.
     /// About half of each input is zero. `None` if this configuration cannot run the graph.
     fn case(&mut self, mut graph: Graph) -> Option<Case> {
-        graphs::share_weights(&mut graph, self.npu.target());
+        self.npu.limits.iter().for_each(|limits| graphs::share_weights(&mut graph, limits));
         let boundary = self.random.random_range(0x1000..0xf000_0000u32)
             & (!0 << self.random.random_range(12..28));
         let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));
-        let image = compile_graph(&graph, self.npu.target(), base).ok()?;
+        let image = compile_graph(&graph, &self.npu.target().taking_turns(self.turn), base).ok()?;
         let mut input = |&id: &usize| {
             let tensor = &graph.tensors[id];
             let value = |_| {
@@ -96,6 +98,18 @@ impl<'a> Bench<'a> {
         Ok(inference)
     }
 
+    /// Whether layer 0 of the next case goes to the engine called `name`.
+    fn starts_on(&self, name: &str) -> bool {
+        let engines = self.npu.target().engines();
+        engines[self.turn % engines.len()].name() == name
+    }
+
+    /// Whether it goes to a single tile that skips activations alone.
+    fn starts_on_one_tile(&self) -> bool {
+        let (target, tile) = (self.npu.target(), &self.npu.tile);
+        self.starts_on("tile") && (target.lanes, target.cols) == (tile.lanes, tile.cols)
+    }
+
     fn vary_pace(&mut self, round: usize) {
         let paces =
             [Pace::Full, Pace::Percent(70), Pace::Full, Pace::Bursts(12), Pace::Percent(35)];
@@ -118,6 +132,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     let mut ran = 0;
     for round in 0..RANDOM_GRAPHS {
+        bench.turn = round;
         let graph = arbitrary::graph(bench.random.random());
         if let Some(case) = bench.case(graph) {
             bench.vary_pace(round);
@@ -127,12 +142,15 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
     faults::faults(&mut bench)?;
-    let directed =
-        [graphs::demanding, graphs::ragged].map(|make| make(npu.target(), &mut bench.random));
-    for (round, graph) in directed.into_iter().flatten().enumerate() {
-        let case = bench.required(graph)?;
-        bench.vary_pace(round);
-        bench.check(&case)?;
+    for (engine, limits) in npu.limits.iter().enumerate() {
+        bench.turn = engine;
+        let directed = [graphs::demanding, graphs::ragged]
+            .map(|make| make(npu.target(), limits, &mut bench.random));
+        for (round, graph) in directed.into_iter().flatten().enumerate() {
+            let case = bench.required(graph)?;
+            bench.vary_pace(round);
+            bench.check(&case)?;
+        }
     }
     Ok(())
 }

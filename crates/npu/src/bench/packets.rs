@@ -2,7 +2,7 @@
 
 use super::{Bench, graphs};
 use lacuna_cosim::Result;
-use lacuna_isa::Header;
+use lacuna_isa::{Header, Weights, group_packet};
 
 /// A layer whose weights come in a packet of their own, with no leading words.
 pub(super) fn bare_weights(bench: &mut Bench) -> Result<()> {
@@ -26,13 +26,16 @@ fn split_off_weights(program: Vec<u64>) -> Vec<u64> {
     let (mut result, mut rest) = (vec![program[0]], &program[1..]);
     let mut is_split = false;
     loop {
-        let header = Header::decode(|_, low, width| (rest[0] >> low) as i64 & ((1 << width) - 1));
-        let (leading, after) = rest[1..].split_at(header.leading_words as usize);
-        let (weights, after) = after.split_at(header.weight_words as usize);
+        let header = Header::decode(|field| field.read(rest));
+        let fields = Weights::decode(|field| field.read(rest));
+        let weight_words = (header.parameters * fields.words) as usize;
+        let (packet, after) = rest.split_at(1 + header.leading_words as usize + weight_words);
+        let (leading, weights) = packet[1..].split_at(header.leading_words as usize);
         if weights.is_empty() || std::mem::replace(&mut is_split, true) {
-            result.extend(header.packet(leading, weights));
+            result.extend(packet);
         } else {
-            result.extend([header.packet(leading, &[]), header.packet(&[], weights)].concat());
+            result.extend(group_packet(leading, fields, &[]));
+            result.extend(group_packet(&[], fields, weights));
         }
         if header.is_final == 1 {
             return result;

@@ -10,8 +10,7 @@ const PIPELINE: f64 = 60.0;
 pub(super) fn skipping(bench: &mut Bench) -> Result<()> {
     let (target, tile) = (bench.npu.target(), &bench.npu.tile);
     let slices = 4 * tile.lookahead;
-    let is_plain = target.tiles().is_some_and(|tiles| tiles.count == 1)
-        && !(tile.dual_sparsity || tile.shuffle);
+    let is_plain = bench.starts_on_one_tile() && !tile.shuffle;
     let rows = (target.sram_bytes / 4 / (slices * tile.lanes + tile.cols)).min(400);
     if !is_plain || slices > tile.weight_slices || rows < 3 {
         return Ok(());

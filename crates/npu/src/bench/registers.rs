@@ -9,12 +9,14 @@ use lacuna_isa::registers::*;
 const UNRECORDED_CYCLES: u64 = 6;
 
 pub(super) fn identity(bench: &mut Bench) -> Result<()> {
-    let Bench { npu, sim, host, random } = bench;
+    let Bench { npu, sim, host, random, .. } = bench;
     host.set_pace(Pace::Percent(50));
     let tile = &npu.tile;
     for (register, value) in [
         (STATUS, 0),
         (ID, 0x4c43_4e01),
+        (NEWEST_FORMAT, 2),
+        (ENGINES, npu.target.engines().iter().map(|engine| 1 << engine.code()).sum()),
         (SIGNATURE, npu.target.signature() as usize),
         (BASE, 0),
         (PROGRAM_BYTES, 0),
@@ -27,8 +29,8 @@ pub(super) fn identity(bench: &mut Bench) -> Result<()> {
         (LOOKAHEAD, tile.lookahead),
         (LOOKASIDE, tile.lookaside),
         (SRAM_KIB, npu.target.sram_bytes / 1024),
-        (AXI_WIDTH, npu.axi_width),
-        (TILES, npu.tile_count()),
+        (AXI_WIDTH, npu.device.axi_width),
+        (TILES, npu.target.lanes / tile.lanes),
         (WEIGHT_SLICES, tile.weight_slices),
     ] {
         let read = host.read(sim, register.offset)?;
@@ -68,7 +70,7 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
     let graph = graphs::dense(&mut bench.random, rows, slices * target.lanes, groups * target.cols);
     let case = bench.required(graph)?;
     let layer = bench.check(&case)?.layers[0];
-    if target.tiles().is_some_and(|tiles| tiles.count == 1 && !tiles.dual_sparsity) {
+    if bench.starts_on_one_tile() {
         let zero = case.graph.tensors[0].zero_point as i8;
         let non_zero = case.inputs[0].iter().filter(|&&value| value != zero).count();
         let expected =
@@ -84,10 +86,10 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
             "the engine took more cycles than a dense one",
         )?;
     }
-    if let lacuna_isa::Engine::PeArray(array) = target.engine {
+    if bench.starts_on("pe-array") {
         let weights = case.graph.nodes[0].op.filters().map_or(&[][..], |filters| &filters.weights);
         let non_zero = weights.iter().filter(|&&weight| weight != 0).count();
-        let bands = (layer.multiplied / non_zero as f64, rows.div_ceil(array.rows) as f64);
+        let bands = (layer.multiplied / non_zero as f64, rows.div_ceil(2) as f64);
         bench.sim.ensure(
             bands.0.fract() == 0.0 && (1.0..=bands.1).contains(&bands.0),
             "FILLED is not the non-zero weights, once for each band",

@@ -57,6 +57,10 @@ int lacuna_load(struct lacuna_npu *npu, const struct lacuna_model *model, uint32
                 uint32_t available) {
     if (get(npu, LACUNA_REG_ID) != model->id || get(npu, LACUNA_REG_SIGNATURE) != model->signature)
         return LACUNA_ERROR_MISMATCH;
+    /* An image starts with its format, and ID ends with the oldest that the npu runs. */
+    uint32_t format = model->image_bytes > 0 ? model->image[0] : 0;
+    if (format > (model->id & 0xff) && format > get(npu, LACUNA_REG_NEWEST_FORMAT))
+        return LACUNA_ERROR_MISMATCH;
     if (base % LACUNA_ALIGNMENT != 0 || available < model->memory_bytes ||
         model->memory_bytes - 1 > UINT32_MAX - base)
         return LACUNA_BAD_MEMORY;

@@ -6,7 +6,7 @@ pub use model::c_sources;
 
 use lacuna_block::Companion;
 use lacuna_isa::registers::*;
-use lacuna_isa::{ALIGNMENT, FORMAT, MAGIC};
+use lacuna_isa::{ALIGNMENT, MAGIC, OLDEST_FORMAT};
 
 const TYPES: &str = include_str!("types.h");
 
@@ -55,7 +55,7 @@ fn register_header() -> String {
         }
     }
     text += "\n";
-    text += &define("ID", format!("{:#x}u", MAGIC | FORMAT), "What the ID register reads");
+    text += &define("ID", format!("{:#x}u", MAGIC | OLDEST_FORMAT), "What the ID register reads");
     for (name, value, help) in [
         ("ERROR_SHIFT", ERROR_SHIFT as usize, "The lowest bit of the error code in STATUS"),
         ("COUNTERS", COUNTERS.len(), "Words in a profile record"),

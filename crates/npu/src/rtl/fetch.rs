@@ -1,48 +1,52 @@
-//! Walks a compute command's window over SRAM, one chunk a cycle.
+//! Walks a command's window over SRAM, one chunk a cycle.
 
-use super::engine::{last_fetched_group, starts_fetch};
-use super::loops::{Scan, nest};
+use super::loops::{Loop, Scan};
 use super::sequencer::Command;
 use super::sram::{ChunkTag, ReadRequest};
-use crate::Npu;
 use lacuna_hdl::{Module, Signal, bits_for};
+use lacuna_isa::{Geometry, Positions, Window};
 use lacuna_stream::Stream;
+
+pub(super) struct Walk {
+    pub start: Signal,
+    pub positions: Positions<Signal>,
+    pub slice_bytes: usize,
+    /// If a tap can be a run of chunks: the slices in each, and how often their bytes are halved.
+    pub slices: Option<(usize, Signal)>,
+    pub last_band_row: Option<Signal>,
+}
 
 /// The read requests, and whether the walk is under way.
 pub(super) fn requests(
     m: &mut Module,
-    npu: &Npu,
+    geometry: &Geometry,
     command: &Command,
+    walk: Walk,
 ) -> (Stream<ReadRequest>, Signal) {
-    m.comment("The address generator for activations: six nested loops, and the padding mask.");
-    let fields = &command.compute;
-    let (chunk_bytes, address_bits) = (npu.target.chunk_bytes(), npu.sram_address_bits());
+    m.comment("The address generator for activations: nested loops, and the padding mask.");
+    let fields = Window::decode(command.fields(m));
+    let (slice_count, halvings) = walk.slices.unwrap_or((1, m.constant(1, 0)));
+    let (chunk_bytes, address_bits) = (slice_count * walk.slice_bytes, geometry.address_bits());
     let advance = m.wire("advance", 1);
-    let start = m.named("start", starts_fetch(npu, command));
+    let start = m.named("start", walk.start);
     let walking = m.state("walking", 1, 0);
     let step = m.named("step", walking & advance);
-    let loops = [
-        ("chunk", fields.last_chunk),
-        ("tap_column", fields.last_tap_column),
-        ("tap_row", fields.last_tap_row),
-    ];
-    let [chunk, tap_column, tap_row] = nest(m, start, step, loops);
-    let scan = Scan::around(m, npu, command, &tap_row, [fields.last_row, fields.last_column]);
-    let group = scan.row.inside(m, "group", last_fetched_group(npu, command));
+    let body = Loop::body(start, step);
+    let chunk =
+        if walk.slices.is_some() { body.inside(m, "chunk", fields.last_chunk) } else { body };
+    let tap_column = chunk.inside(m, "tap_column", fields.last_tap_column);
+    let tap_row = tap_column.inside(m, "tap_row", fields.last_tap_row);
+    let scan = Scan::around(m, &tap_row, &walk.positions, walk.last_band_row);
+    let group = scan.row.inside(m, "group", walk.positions.last_group);
     walking.set_when(step & group.ends, 0);
     walking.set_when(start, 1);
 
     let zero = fields.x_start.like(0);
-    // A slice has the lanes of the tiles whose sums are added.
     let count_bits = bits_for(chunk_bytes);
-    let slices = |count: usize| {
-        let sizes = (0..=npu.tile_count().ilog2())
-            .rev()
-            .map(|fewer| zero.like((count * npu.target.lanes) >> fewer).low(count_bits));
-        command.tile_argument().reduce.select(&sizes.collect::<Vec<_>>())
-    };
-    let full_length = slices(npu.target.lookahead);
-    let in_run = chunk.offset(m, "x_chunk", zero, full_length.extend(zero.width()));
+    let slices = |count: usize| zero.like(count * walk.slice_bytes).low(count_bits) >> halvings;
+    let full_length = slices(slice_count);
+    let in_run =
+        walk.slices.map(|_| chunk.offset(m, "x_chunk", zero, full_length.extend(zero.width())));
     let x_tap = tap_column.offset(m, "x_tap", zero, fields.x_tap_step);
     let y_tap = tap_row.offset(m, "y_tap", zero, fields.y_tap_step);
     let steps = [(fields.y_start, fields.y_step), (fields.x_start, fields.x_step)];
@@ -56,11 +60,12 @@ pub(super) fn requests(
 
     let length = chunk.is_last.mux(fields.last_chunk_bytes.low(count_bits), full_length);
     let tag = ChunkTag {
-        present: (0..npu.target.lookahead)
+        present: (0..slice_count)
             .map(|k| if k == 0 { m.constant(1, 1) } else { length.gt(slices(k)) })
             .collect(),
         last_tap: tap_row.ends,
         last_position: scan.is_last(),
+        last_group: group.is_last,
     };
     let valid = (0..3).fold(walking, |before, stage| {
         let valid = m.state(&format!("valid_{stage}"), 1, 0);
@@ -73,7 +78,7 @@ pub(super) fn requests(
     let y = m.reg_when("y", advance, y_position + y_tap);
     let x_run = m.reg_when("x_run", advance, x_position + x_tap);
     let (base, in_run) = m.reg_when("waiting", advance, (base, in_run));
-    let x = m.reg_when("x", advance, x_run + in_run);
+    let x = m.reg_when("x", advance, in_run.map_or(x_run, |in_run| x_run + in_run));
     let row_address = m.reg_when("row_address", advance, base + y.low(address_bits));
     // A negative coordinate is a large unsigned one.
     let row_inside = m.reg_when("row_inside", advance, y.lt(fields.y_limit));
@@ -86,7 +91,7 @@ pub(super) fn requests(
     let inside = !first_bytes(before_start, chunk_bytes) & first_bytes(before_limit, chunk_bytes);
     let readable = fields.padded.mux(row_inside.mux(inside, 0), !inside.like(0));
     let mask = readable & first_bytes(length.extend(count_bits + 2).signed(), chunk_bytes);
-    let request = ReadRequest { address, mask, fill: fields.fill, tag }.widened(npu);
+    let request = ReadRequest { address, mask, fill: fields.fill, tag };
     (Stream { valid, ready: advance, data: request }.skid(m, "request"), walking)
 }
 

@@ -1,15 +1,16 @@
 //! Nested loop counters.
 
-use super::sequencer::Command;
-use crate::Npu;
 use lacuna_hdl::{Module, Signal};
+use lacuna_isa::Positions;
 
 /// One loop of a nest.
 #[derive(Clone, Copy)]
-pub(super) struct Loop {
+pub(crate) struct Loop {
     start: Signal,
     /// This loop moves on, or wraps.
     steps: Signal,
+    /// Iterations after this one.
+    pub left: Signal,
     pub is_last: Signal,
     /// This loop and all inside it are in their last iteration.
     pub ends: Signal,
@@ -68,18 +69,26 @@ impl Loop {
         // A register, so that no loop's enable has to ripple through those inside it.
         let will_end = self.will_end & (start | self.ends).mux(becomes_last, is_last);
         let ends = m.reg_when(&format!("{name}_ends"), start | step, will_end);
-        Self { start, steps, is_last, ends, will_end, step }
+        Self { start, steps, left, is_last, ends, will_end, step }
     }
 
     /// The body of a nest: a loop of one iteration. `start` rewinds the nest and `step` moves it.
     pub fn body(start: Signal, step: Signal) -> Self {
         let always = step.like(1);
-        Self { start, steps: step, is_last: always, ends: always, will_end: always, step }
+        Self {
+            start,
+            steps: step,
+            left: step.like(0),
+            is_last: always,
+            ends: always,
+            will_end: always,
+            step,
+        }
     }
 }
 
 /// Loops, innermost first, given by name and last iteration.
-pub(super) fn nest<const N: usize>(
+pub(crate) fn nest<const N: usize>(
     m: &mut Module,
     start: Signal,
     step: Signal,
@@ -102,15 +111,14 @@ pub(super) struct Scan {
 }
 
 impl Scan {
+    /// `last_band_row` is given if there is a cache.
     pub fn around(
         m: &mut Module,
-        npu: &Npu,
-        command: &Command,
         inner: &Loop,
-        [last_row, last_column]: [Signal; 2],
+        &Positions { last_row, last_column, .. }: &Positions<Signal>,
+        last_band_row: Option<Signal>,
     ) -> Self {
-        let last = command.tile_argument().last_band_row;
-        let band = (npu.cache_words() > 0).then(|| (inner.inside(m, "band_row", last), last));
+        let band = last_band_row.map(|last| (inner.inside(m, "band_row", last), last));
         let column = band.map_or(*inner, |band| band.0).inside(m, "column", last_column);
         Self { band, column, row: column.inside(m, "row", last_row) }
     }

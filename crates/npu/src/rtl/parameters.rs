@@ -1,7 +1,6 @@
 //! Assembles each group's biases and multipliers while the group before is still in use.
 
 use super::parser::Tagged;
-use crate::Npu;
 use lacuna_hdl::{Module, Signal, bundle, concat, index_bits};
 use lacuna_isa::{ROUND_TWICE_BIT, parameter_words};
 use lacuna_rescale::Scale;
@@ -14,11 +13,10 @@ bundle! {
     }
 }
 
-pub(super) fn assemble(m: &mut Module, npu: &Npu, words: Stream<Tagged>) -> Stream<Vec<Column>> {
+pub(super) fn assemble(m: &mut Module, cols: usize, words: Stream<Tagged>) -> Stream<Vec<Column>> {
     m.comment(
         "Collects one set of rescale parameters. Words that a short set omits keep their values.",
     );
-    let cols = npu.target.cols;
     let complete = m.state("complete", 1, 0);
     words.ready.drive(!complete);
     let take = m.named("take", words.fire());

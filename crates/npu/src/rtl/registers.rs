@@ -1,8 +1,8 @@
 //! The AXI4-Lite registers.
 
-use super::cache::Lookups;
+use super::Device;
 use super::run_control::RunControl;
-use crate::Npu;
+use super::sram::Lookups;
 use lacuna_axi::register_bus;
 use lacuna_hdl::{Module, Signal, bits_for, concat, one_hot_select};
 use lacuna_isa::ALIGNMENT;
@@ -19,14 +19,15 @@ pub(super) struct Reports {
 }
 
 impl Reports {
-    pub fn new(m: &mut Module, npu: &Npu) -> Self {
-        let count = |m: &mut Module, name: &str| m.wire(name, bits_for(npu.target.sram_banks()));
+    pub fn new(m: &mut Module, device: &Device) -> Self {
+        let count =
+            |m: &mut Module, name: &str| m.wire(name, bits_for(device.geometry.sram_banks()));
         Self {
             finished: m.wire("run_finished", 1),
             fault: m.wire("run_fault", 3),
             bus_idle: m.wire("bus_idle", 1),
             profile_word: m.wire("profile_word", 32),
-            lookups: (npu.cache_words() > 0).then(|| Lookups {
+            lookups: (device.cache_words > 0).then(|| Lookups {
                 hits: count(m, "cache_hits"),
                 misses: count(m, "cache_misses"),
             }),
@@ -45,7 +46,7 @@ pub(super) struct Run {
     pub read_address: Signal,
 }
 
-pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
+pub(super) fn registers(m: &mut Module, device: &Device, reports: &Reports) -> Run {
     m.comment("The AXI4-Lite registers and the state of a run.");
     let bus = register_bus(m, "s_axil", ADDRESS_BITS);
     let written = bus.merged(m.constant(32, 0));
@@ -79,21 +80,6 @@ pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
     cycles.set_when(starting, 1);
 
     let status = concat([concat([active, irq]).extend(ERROR_SHIFT as usize), control.get("error")]);
-    let (target, tile) = (&npu.target, &npu.tile);
-    let constants = [
-        (ID, target.identity() as u32 as usize),
-        (SIGNATURE, target.signature() as usize),
-        (ENGINE, target.engine.code()),
-        (MULTIPLIERS, npu.multipliers()),
-        (LANES, tile.lanes),
-        (COLS, tile.cols),
-        (LOOKAHEAD, tile.lookahead),
-        (LOOKASIDE, tile.lookaside),
-        (SRAM_KIB, target.sram_bytes >> 10),
-        (AXI_WIDTH, npu.axi_width),
-        (TILES, npu.tile_count()),
-        (WEIGHT_SLICES, tile.weight_slices),
-    ];
     let values = [
         (STATUS, status.extend(32)),
         (BASE, base),
@@ -101,9 +87,8 @@ pub(super) fn registers(m: &mut Module, npu: &Npu, reports: &Reports) -> Run {
         (MEMORY_BYTES, memory_bytes),
         (CYCLES, cycles),
     ];
-    let values = values
-        .into_iter()
-        .chain(constants.map(|(register, value)| (register, m.constant(32, value))));
+    let constant = |&(register, value): &(Register, usize)| (register, cycles.like(value));
+    let values = values.into_iter().chain(device.constants.iter().map(constant));
     let lookups = reports
         .lookups
         .iter()

@@ -1,12 +1,16 @@
 //! The vector unit: pooling, element-wise operators and copies, one slice a cycle.
 
-use super::credits::credits;
+use super::destination;
+use super::fetch::{self, Walk};
+use super::parameters::Column;
+use super::parser::Tagged;
 use super::sequencer::Command;
-use super::sram::Chunk;
-use crate::Npu;
+use super::sram::{ChunkTag, Readers};
+use super::writeback::VectorRows;
 use lacuna_hdl::{Module, Signal, bundle, concat};
-use lacuna_isa::{TABLE_ENTRIES, VectorOp};
-use lacuna_stream::{Ram, Stream};
+use lacuna_isa::{Geometry, Operation, Positions, TABLE_ENTRIES, Unit, VectorFunction, VectorOp};
+use lacuna_rescale::Scale;
+use lacuna_stream::{Ram, Stream, credits};
 
 bundle! {
     /// What all channels share. The flags belong to the stage that uses them.
@@ -31,14 +35,64 @@ const TERM_LATENCY: usize = 4;
 /// Results that can wait for the consumer; more than those in flight.
 const QUEUE: usize = 16;
 
+pub(super) struct Vector {
+    pub rows: VectorRows,
+    /// Weights for an engine; the last of each group is tagged.
+    pub fed: Stream<Tagged>,
+    /// The last of a command has been taken.
+    pub fed_all: Signal,
+    /// It took a tap in the last cycle.
+    pub busy: Signal,
+    /// Taps are still on their way.
+    pub fetching: Signal,
+}
+
 pub(super) fn vector(
     m: &mut Module,
-    npu: &Npu,
     command: &Command,
-    chunks: Stream<Chunk>,
+    is_format_1: Signal,
+    readers: &mut Readers,
+) -> Vector {
+    m.comment("The vector unit, with the loops that fetch its taps and place its sums.");
+    let geometry = &readers.geometry();
+    let positions = Positions::decode(command.fields(m));
+    let VectorFunction { op, shift, round_twice, bias, multiplier } =
+        VectorFunction::decode(command.fields(m));
+    let slice_bytes = geometry.vector_width;
+    let walk =
+        Walk { start: command.start, positions, slice_bytes, slices: None, last_band_row: None };
+    let (requests, walking) =
+        m.module("vector_fetch", "fetch", |m| fetch::requests(m, geometry, command, walk));
+    let taps = readers.add(m, Unit::Vector, requests, |chunk| {
+        (chunk.bytes.low(8 * slice_bytes), ChunkTag { present: vec![], ..chunk.tag })
+    });
+    let (busy, fetching) =
+        (m.flag("took_tap", taps.fire()), m.flag("fetching", walking | taps.valid));
+    let feeds = m.reg("feeds", command.operation.eq(Operation::Feed as u32));
+    let (fed, taps) = taps.route(m, "tap", feeds);
+    let (bytes, ChunkTag { last_tap, last_position, last_group, .. }) = fed.data.clone();
+    let fed_all = m.flag("fed_all", fed.fire() & last_tap & last_position & last_group);
+    let fed = fed.map(|_| Tagged { word: bytes.resize(64), tag: last_tap & last_position });
+    let taps = taps.map(|(bytes, tag)| (bytes, tag.last_tap));
+    let sums = m.module("vector_channels", "channels", |m| combine(m, geometry, command, op, taps));
+    let rows = m.module("vector_destination", "destination", |m| {
+        destination::place(m, geometry, command, &positions, None, sums)
+    });
+    let column = Column { bias: bias.signed(), scale: Scale { multiplier, shift, round_twice } };
+    let rows = VectorRows { rows, working: command.is_working() & !feeds, column, is_format_1 };
+    Vector { rows, fed, fed_all, busy, fetching }
+}
+
+/// Each tap comes with whether it is the last of its position.
+fn combine(
+    m: &mut Module,
+    geometry: &Geometry,
+    command: &Command,
+    op: Signal,
+    chunks: Stream<(Signal, Signal)>,
 ) -> Stream<Vec<Signal>> {
     m.comment("Combines the taps of each position, channel by channel.");
-    let last_tap = chunks.data.tag.last_tap;
+    let (bytes, last_tap) = chunks.data;
     let (first, odd) = (m.state("first_tap", 1, 1), m.state("odd_tap", 1, 0));
     first.set_when(chunks.fire(), last_tap);
     odd.set_when(chunks.fire(), !odd & !last_tap);
@@ -54,24 +108,23 @@ pub(super) fn vector(
         first_tap: delayed("first", first, TERM_LATENCY - 1),
         term_valid: delayed("term_valid", tap_valid, 1),
         term_is_last,
-        op: m.reg("op", command.compute.mode),
-        table_write: command.entry.for_table,
+        op: m.reg("op_copy", op),
+        table_write: command.entry.valid,
         table_index: command.entry.index,
-        table_value: command.entry.value,
+        table_value: command.entry.value.low(32),
     };
-    let sums = (0..npu.target.cols).map(|index| match index < npu.target.vector_width() {
-        true => {
-            let byte = chunks.data.bytes.slice(8 * index, 8);
-            m.module("vector_channel", &format!("channel_{index}"), |m| channel(m, &control, byte))
-        }
-        false => m.constant(32, 0).signed(),
+    let channels = bytes.chunks(8).into_iter().enumerate().map(|(index, byte)| {
+        m.module("vector_channel", &format!("channel_{index}"), |m| channel(m, &control, byte))
     });
-    let sums = sums.collect();
+    let sums: Vec<Signal> = channels.collect();
     let (sums, _) =
         Stream::new(m, "sums", sum_valid, sums).fifo(m, "sums", QUEUE, Ram::Distributed);
     // Nothing stalls past the input, so no enable has to reach every channel.
     chunks.ready.drive(credits(m, QUEUE, chunks.fire() & last_tap, sums.fire()));
-    sums
+    sums.map(|mut sums| {
+        sums.resize(geometry.cols, sums[0].like(0));
+        sums
+    })
 }
 
 fn channel(m: &mut Module, control: &Control, byte: Signal) -> Signal {

@@ -1,87 +1,157 @@
 //! The return path: add the bias or a parked sum, then rescale and write, or park.
+//!
+//! The engines and the vector unit share it row by row, since its multipliers would otherwise
+//! stand idle for most of a convolution.
 
-use super::loops::{Loop, Scan};
+use super::destination::{Row, Rows, raw_beats};
 use super::parameters::Column;
-use super::sequencer::Command;
-use super::sram::Write;
-use crate::Npu;
-use lacuna_hdl::{Module, Signal, concat};
-use lacuna_isa::PARKED_SUMS;
-use lacuna_rescale::{LATENCY, OutputRange, rescale};
+use super::sram::{Write, write_bytes};
+use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, concat};
+use lacuna_isa::{Geometry, PARKED_SUMS};
+use lacuna_rescale::{LATENCY, LIMITS_STAGE, OutputRange, ZERO_POINT_STAGE, rescale};
 use lacuna_stream::{Ram, Stream};
 
-/// The SRAM write, and a pulse when the command's last result is on its way there.
+/// Cycles from taking a row to its total.
+const TOTAL_LATENCY: usize = 2;
+/// Cycles from taking a command's last row to its end. The row is not yet in SRAM then, but is
+/// before any command that follows can read it.
+const DONE_LATENCY: usize = 4;
+
+bundle! {
+    struct Source {
+        is_vector: Signal,
+        /// The row's bias and rescale are those of the parameter queue.
+        takes_parameters: Signal,
+        frees_parameters: Signal,
+    }
+}
+
+/// The vector unit's side.
+pub(super) struct VectorRows {
+    pub rows: Rows,
+    pub working: Signal,
+    /// For every column, unless `is_format_1`: a set of parameters then serves a whole command.
+    pub column: Column,
+    pub is_format_1: Signal,
+}
+
+pub(super) struct Written {
+    pub valid: Signal,
+    pub write: Write,
+    /// `valid`, two cycles early.
+    pub soon: Signal,
+    pub engine_done: Signal,
+    pub vector_done: Signal,
+    pub awaiting_parameters: Signal,
+}
+
+/// An engine's rows go first: they are rarer, and each holds up more multipliers.
+fn take_turns(m: &mut Module, engine: Stream<Row>, vector: &VectorRows) -> Stream<(Row, Source)> {
+    let is_vector = m.reg("vector_turn", vector.working & !engine.valid);
+    let rows = Stream::choose(m, "offered", is_vector, vector.rows.rows.clone(), engine);
+    let source = Source {
+        is_vector,
+        takes_parameters: !is_vector | vector.is_format_1,
+        frees_parameters: is_vector
+            .mux(vector.is_format_1 & rows.data.ends_command, rows.data.ends_group),
+    };
+    rows.map(|row| (row, source)).skid(m, "row")
+}
+
+fn delayed<T: Bundle>(m: &mut Module, name: &str, value: T, stages: usize) -> T {
+    (0..stages).fold(value, |value, stage| m.reg(&format!("{name}_{stage}"), value))
+}
+
+fn delayed_flag(m: &mut Module, name: &str, flag: Signal, stages: usize) -> Signal {
+    (0..stages).fold(flag, |flag, stage| m.flag(&format!("{name}_{stage}"), flag))
+}
+
+/// The write for `row`, whose `totals` and `rescaled` bytes come when they are ready.
+fn placed(
+    m: &mut Module,
+    geometry: &Geometry,
+    row: &Row,
+    totals: Signal,
+    rescaled: Signal,
+) -> Write {
+    let (port_bytes, beats) = (write_bytes(geometry), raw_beats(geometry));
+    let beat = row.raw.mux(row.beats_left.like(beats - 1) - row.beats_left, 0);
+    let skipped = m.reg("skipped_bytes", beat.append_zeros(port_bytes.ilog2() as usize));
+    let address = m.reg("row_address", row.base + row.offset);
+    let address = address + skipped.resize(address.width());
+    let width = bits_for(4 * port_bytes) + 1;
+    let bytes = row.raw.mux(row.count.append_zeros(2).extend(width), row.count.extend(width));
+    let left = m.reg("row_bytes", bytes) - skipped.extend(width);
+    let left = m.reg("bytes_left", left);
+    let mask = left.msb().mux(0, !(!m.constant(port_bytes, 0) << left));
+
+    let beat = m.reg("beat", skipped.above(port_bytes.ilog2() as usize));
+    let whole = beat.select(&totals.chunks(8 * port_bytes));
+    let is_raw = delayed(m, "is_raw", row.raw, TOTAL_LATENCY + LATENCY);
+    Write {
+        address: delayed(m, "address", address, TOTAL_LATENCY + LATENCY - 1),
+        mask: delayed(m, "mask", mask, LATENCY),
+        bytes: is_raw.mux(delayed(m, "whole", whole, LATENCY), rescaled.extend(8 * port_bytes)),
+    }
+}
+
 pub(super) fn writeback(
     m: &mut Module,
-    npu: &Npu,
-    command: &Command,
-    sums: Stream<Vec<Signal>>,
+    geometry: &Geometry,
+    engine: Rows,
+    vector: VectorRows,
     parameters: Stream<Vec<Column>>,
-) -> (Write, Signal) {
+) -> Written {
     m.comment("Rescales one row of sums a cycle and places it in SRAM.");
-    let fields = &command.compute;
-    let cols = npu.target.cols;
+    let cols = geometry.cols;
+    let rows = take_turns(m, engine.rows, &vector);
+    let (row, source) = rows.data.clone();
     let to_park = (m.wire("park_valid", 1), m.wire("park_sums", 32 * cols));
     let (parked, _) =
         Stream::new(m, "park", to_park.0, to_park.1).fifo(m, "parked", PARKED_SUMS, Ram::Block);
-    // The handshake has a copy to itself, which settles long before the command's first sums.
-    let resumes = m.flag("resumes", fields.resume);
-    sums.ready.drive(parameters.valid & (parked.valid | !resumes));
-    let take = m.named("take", sums.fire());
-    parked.ready.drive(take & resumes);
+    let lacks_parameters = source.takes_parameters & !parameters.valid;
+    rows.ready.drive(!lacks_parameters & (parked.valid | !row.resume));
+    let take = m.named("take", rows.fire());
+    parked.ready.drive(take & row.resume & row.ends_row);
+    parameters.ready.drive(take & source.frees_parameters);
 
-    let start = m.named("start", command.starts_compute());
-    let scan = Scan::around(
-        m,
-        npu,
-        command,
-        &Loop::body(start, take),
-        [fields.last_row, fields.last_column],
-    );
-    let group = scan.row.inside(m, "group", fields.last_group);
-    let shared = m.flag("shares_parameters", fields.shared_parameters);
-    parameters.ready.drive(take & shared.mux(group.ends, scan.row.ends));
-    let narrow = |field: Signal| field.low(npu.sram_address_bits());
-    let zero = narrow(fields.destination).like(0);
-    let steps = [fields.destination_row_step, fields.destination_column_step]
-        .map(|step| (zero, narrow(step)));
-    let [in_group, in_row] = scan.offsets(m, ["in_group", "in_row"], steps);
-    let base =
-        group.offset(m, "base", narrow(fields.destination), narrow(fields.destination_group_step));
-    let (offset, base) = m.reg("place", (in_row + in_group, base));
-    let count = m.reg("count", group.is_last.mux(fields.last_group_bytes, fields.group_bytes));
-    let place = (offset + base, !(!m.constant(cols, 0) << count));
-    let (address, mask) =
-        (0..=LATENCY).fold(place, |place, stage| m.reg(&format!("place_{stage}"), place));
-
-    let starts = parameters.data.iter().zip(parked.data.chunks(32));
-    let starts = m.reg(
-        "start_from",
-        starts.map(|(column, parked)| fields.resume.mux(parked, column.bias)).collect::<Vec<_>>(),
-    );
-    let sums = m.reg("sum", sums.data);
+    let starts = parameters.data.iter().zip(parked.data.chunks(32)).map(|(column, parked)| {
+        row.resume.mux(parked, source.takes_parameters.mux(column.bias, vector.column.bias))
+    });
+    let starts = m.reg("start_from", starts.collect::<Vec<_>>());
+    let sums = m.reg("sum", row.sums.clone());
     let totals = m
         .reg("total", sums.iter().zip(starts).map(|(&sum, start)| sum + start).collect::<Vec<_>>());
-    let scales: Vec<_> = parameters.data.iter().map(|column| column.scale.clone()).collect();
-    let scales = (0..2).fold(scales, |scales, stage| m.reg(&format!("scale_{stage}"), scales));
-    let mut delayed = |name: &str, flag: Signal, stages: usize| {
-        (0..stages).fold(flag, |flag, stage| m.flag(&format!("{name}_{stage}"), flag))
-    };
-    let totalled = delayed("totalled", take, 2);
-    let rescaled = delayed("rescaled", totalled & !fields.park, LATENCY);
-    // The next command starts only once the last result no longer needs this one's fields.
-    let done = delayed("done", take & group.ends, 1 + LATENCY);
-    to_park.0.drive(totalled & fields.park);
+    to_park.0.drive(delayed_flag(m, "parking", take & row.park & row.ends_row, TOTAL_LATENCY));
     to_park.1.drive(concat(totals.clone()));
 
+    let scales: Vec<_> = parameters.data.iter().map(|column| column.scale.clone()).collect();
+    let (scales, are_queued) =
+        (m.reg("queued", scales), m.reg("are_queued", source.takes_parameters));
+    let scales = scales.iter().map(|queued| {
+        queued.zip_signals(&vector.column.scale, |queued, own| are_queued.mux(queued, own))
+    });
+    let scales = m.reg("scale", scales.collect::<Vec<_>>());
+    let range = vector.rows.range.zip_signals(&engine.range, |v, e| source.is_vector.mux(v, e));
     let range = OutputRange {
-        zero_point: fields.output_zero_point,
-        min: fields.output_min,
-        max: fields.output_max,
+        zero_point: delayed(m, "zero_point", range.zero_point, TOTAL_LATENCY + ZERO_POINT_STAGE),
+        min: delayed(m, "min", range.min, TOTAL_LATENCY + LIMITS_STAGE),
+        max: delayed(m, "max", range.max, TOTAL_LATENCY + LIMITS_STAGE),
     };
     let always = m.constant(1, 1);
     let bytes = concat((0..cols).map(|col| {
         rescale(m, &format!("rescale_{col}"), always, totals[col], &scales[col], &range)
     }));
-    (Write::new(npu, rescaled, address, mask, bytes), done)
+
+    let write = placed(m, geometry, &row, concat(totals), bytes);
+    let soon = delayed_flag(m, "rescaling", take & !row.park, TOTAL_LATENCY + LATENCY - 2);
+    let mut done = |name, unit| delayed_flag(m, name, take & row.ends_command & unit, DONE_LATENCY);
+    Written {
+        engine_done: done("engine_done", !source.is_vector),
+        vector_done: done("vector_done", source.is_vector),
+        valid: delayed_flag(m, "writing", soon, 2),
+        write,
+        soon,
+        awaiting_parameters: m.flag("awaiting_parameters", rows.valid & lacks_parameters),
+    }
 }

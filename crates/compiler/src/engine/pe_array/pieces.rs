@@ -1,7 +1,7 @@
 //! Cuts a kernel into pieces of at most 3×3 taps, each of which runs at stride 1.
 
+use super::commands::KERNEL;
 use lacuna_graph::Window;
-use lacuna_isa::pe_array::KERNEL;
 
 /// One axis of a kernel. The taps of a piece are whole strides apart.
 pub(super) struct Pieces {

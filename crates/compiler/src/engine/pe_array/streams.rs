@@ -1,8 +1,8 @@
 //! Weight streams. The groups run in lockstep for a whole output, not kernel by kernel, so one
 //! group's heavy kernels are evened out by its light ones.
 
-use crate::program::pack_bytes;
-use lacuna_isa::pe_array::{Array, Entry, FINAL_ROW, KERNEL, MAX_GAP, StreamHeader};
+use super::commands::{Array, ENTRY_BITS, Entry, FINAL_ROW, KERNEL, MAX_GAP, StreamHeader};
+use lacuna_isa::{Layout, pack};
 
 /// A non-zero weight.
 #[derive(Clone, Copy)]
@@ -52,8 +52,7 @@ pub(super) fn words(array: &Array, outputs: &[Vec<Entry>], groups: usize) -> Vec
     let mut entries = outputs.concat();
     let last_slot = (entries.len() / groups - 1) as i64;
     entries.resize(entries.len().next_multiple_of(array.weight_banks()), Entry::default());
-    let body =
-        pack_bytes(entries.iter().flat_map(|entry| (entry.encode()[0] as u16).to_le_bytes()));
+    let body = pack(ENTRY_BITS, entries.iter().map(Layout::word));
     let header = StreamHeader { last_slot, last_word: body.len() as i64 - 1 };
-    header.encode().into_iter().chain(body).collect()
+    std::iter::once(header.word()).chain(body).collect()
 }

@@ -4,8 +4,9 @@ use super::Context;
 use super::load::{OPERAND_BITS, RowWrite};
 use super::results::BANDS_HELD;
 use super::weights::Progress;
+use crate::rtl::parser::bits_of;
+use lacuna_compiler::engine::pe_array::{Entry, FINAL_ROW};
 use lacuna_hdl::{Bundle, Module, Signal, bits_for, count_ones};
-use lacuna_isa::pe_array::{Entry, FINAL_ROW};
 use lacuna_pe_array::rtl::{Grid, Slot, Weight};
 use lacuna_stream::Stream;
 
@@ -31,7 +32,7 @@ pub(super) fn issue(
 ) -> Issued {
     m.comment("Holds back the end of a sum until there is room for it, and fetches the windows.");
     let (words, progress) = &slots.data;
-    let decode = |word: &Signal| Entry::decode(|_, low, width| word.slice(low, width));
+    let decode = |word: &Signal| Entry::decode(bits_of(*word));
     let entries: Vec<Entry<Signal>> = words.iter().map(decode).collect();
     let last = m.named("last", entries[0].row.eq(FINAL_ROW));
     let take = m.named("take", slots.fire());
@@ -80,13 +81,16 @@ pub(super) fn issue(
 
 /// The address that the steps of the slot before count from.
 fn first_step(m: &mut Module, context: &Context, ends_sum: Signal, progress: &Progress) -> Signal {
-    let Context { fields, starts_sums: start, .. } = *context;
+    let Context { multiply: fields, starts_sums: start, .. } = *context;
     let ends_band = ends_sum & progress.ends_band;
     let band = m.register("band", context.step_bits());
-    band.set_when(ends_band, progress.in_last_band.mux(0, band + fields.y_step.low(band.width())));
+    band.set_when(
+        ends_band,
+        progress.in_last_band.mux(0, band + fields.band_steps.low(band.width())),
+    );
     let [plane, group_plane] =
         ["plane", "group_plane"].map(|name| m.register(name, context.plane_bits()));
-    let next_plane = m.named("next_plane", plane + fields.group_step.low(plane.width()));
+    let next_plane = m.named("next_plane", plane + fields.output_planes.low(plane.width()));
     plane.set_when(
         ends_sum,
         (progress.ends_band & !progress.in_last_band).mux(group_plane, next_plane),

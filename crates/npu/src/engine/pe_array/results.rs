@@ -26,11 +26,11 @@ pub(super) fn results(
     m: &mut Module,
     context: &Context,
     written: &Row,
-    skipped_rows: Signal,
     released: Signal,
 ) -> Stream<Vec<Signal>> {
     m.comment("Holds the sums of two bands, and sends those inside the output, pixel by pixel.");
-    let Context { shape, fields, starts_sums: start, .. } = *context;
+    let Context { shape, positions, starts_sums: start, .. } = *context;
+    let skipped_rows = context.multiply.skipped_rows;
     let write = m.flag("write", written.valid);
     let place = m.reg("write_place", written.place.clone());
     let skewed = m.reg("skewed", rotate_down(written.sums.clone(), -written.place.channel));
@@ -45,10 +45,10 @@ pub(super) fn results(
     let skipping = m.named("skipping", bands.valid & to_skip.any());
     let column = m.state("column", place.channel.width(), 0);
     let pixels = Stream::new(m, "pixel", bands.valid & !to_skip.any(), column);
-    let is_last_column = column.eq(fields.last_column.low(column.width()));
+    let is_last_column = column.eq(positions.last_column.low(column.width()));
     column.set_when(pixels.fire(), is_last_column.mux(0, column + 1));
     let sent_row = m.named("sent_row", pixels.fire() & is_last_column);
-    let [output_row] = nest(m, start, sent_row, [("output_row", fields.last_row)]);
+    let [output_row] = nest(m, start, sent_row, [("output_row", positions.last_row)]);
     let ends_group = m.named("ends_group", sent_row & output_row.is_last);
     to_skip.set_when(skipping, to_skip - 1);
     to_skip.set_when(start | ends_group, skipped_rows);

@@ -4,8 +4,8 @@
 //! part `t mod n` of a slice that is n tiles wide, and computes part `t ÷ n` of the group. A
 //! depthwise layer gives each tile its own channels and adds nothing.
 
-use super::{Activity, Chunk};
-use lacuna_hdl::{Module, Signal, all, any, concat, index_bits, reduce_tree};
+use crate::rtl::sram::Chunk;
+use lacuna_hdl::{Module, Signal, all, concat, index_bits};
 use lacuna_stream::Stream;
 use lacuna_tile::{Tile, WeightWord};
 
@@ -149,20 +149,5 @@ impl Routing<'_> {
                 columns
             })
         })
-    }
-}
-
-pub(super) fn total_activity(m: &mut Module, mut tiles: Vec<Activity>) -> Activity {
-    if tiles.len() == 1 {
-        return tiles.remove(0);
-    }
-    let each = |field: fn(&Activity) -> Signal| tiles.iter().map(field);
-    Activity {
-        issuing: m.flag("tiles_issuing", any(each(|tile| tile.issuing))),
-        filled: m.flag("tiles_filled", reduce_tree(each(|tile| tile.filled), Signal::add_wide)),
-        operands: m
-            .flag("tiles_operands", reduce_tree(each(|tile| tile.operands), Signal::add_wide)),
-        awaiting_weights: any(each(|tile| tile.awaiting_weights)),
-        awaiting_sink: any(each(|tile| tile.awaiting_sink)),
     }
 }

@@ -1,7 +1,9 @@
 //! Turns pixels of several channels into rows of planes.
 
-use super::{Chunk, Context};
+use super::Context;
 use crate::rtl::loops::nest;
+use crate::rtl::sram::Chunk;
+use lacuna_compiler::engine::pe_array::Load;
 use lacuna_hdl::{Module, Signal, bits_for, concat, index_bits};
 use lacuna_pe_array::rtl::OVERLAP;
 use lacuna_stream::Stream;
@@ -45,34 +47,35 @@ fn transpose(
 pub(super) fn load(
     m: &mut Module,
     context: &Context,
+    (fields, zero_point): (&Load<Signal>, Signal),
     lanes: usize,
     chunks: Stream<Chunk>,
 ) -> (RowWrite, Signal) {
     m.comment("Transposes fetched pixels into planes, and takes the zero point off.");
-    let Context { shape, fields, levels, starts_load: start, .. } = *context;
+    let Context { shape, positions, levels, starts_load: start, .. } = *context;
     let rows = transpose(m, context, lanes, chunks);
     let ends_row = m.named("ends_row", rows.fire());
     let [row, group] =
-        nest(m, start, ends_row, [("row", fields.last_row), ("group", fields.last_group)]);
+        nest(m, start, ends_row, [("row", positions.last_row), ("group", positions.last_group)]);
     let channel = m.state("channel_index", index_bits(lanes), 0);
-    let last_channel = m.reg("last_channel", (fields.last_group_bytes - 1).low(channel.width()));
+    let last_channel = m.reg("last_channel", (fields.last_group_channels - 1).low(channel.width()));
     rows.ready.drive(group.is_last.mux(channel.eq(last_channel), channel.all()));
     channel.set_when(rows.valid, rows.ready.mux(0, channel + 1));
 
     let plane_field = |field: Signal| field.low(context.plane_bits());
     let [plane, first_plane] =
-        ["plane", "first_plane"].map(|name| m.register(name, context.plane_bits()));
-    let next_plane = m.named("next_plane", plane + plane_field(fields.destination_column_step));
+        ["plane", "row_plane"].map(|name| m.register(name, context.plane_bits()));
+    let next_plane = m.named("next_plane", plane + plane_field(fields.channel_planes));
     plane.set_when(rows.valid, (rows.ready & !row.is_last).mux(first_plane, next_plane));
     first_plane.set_when(ends_row & row.is_last, next_plane);
-    plane.set_when(start, plane_field(fields.destination));
-    first_plane.set_when(start, plane_field(fields.destination));
+    plane.set_when(start, plane_field(fields.first_plane));
+    first_plane.set_when(start, plane_field(fields.first_plane));
 
     let in_band = m.register("in_band", bits_for(shape.band_rows(1) - 1));
     let ends_band = in_band.eq(context.band_rows(m, "last_in_band", -1, in_band.width()));
     let band = m.register("band", context.step_bits());
     in_band.set_when(ends_row, ends_band.mux(0, in_band + 1));
-    band.set_when(ends_row & ends_band, band + fields.destination_row_step.low(band.width()));
+    band.set_when(ends_row & ends_band, band + fields.band_steps.low(band.width()));
     let rewinds = m.named("rewinds", start | (ends_row & row.is_last));
     in_band.set_when(rewinds, 0);
     band.set_when(rewinds, 0);
@@ -91,7 +94,7 @@ pub(super) fn load(
     let enables = (0..shape.pes).map(|pe| twice(format!("write_{pe}"), enables(pe))).collect();
     let done = twice("done".into(), ends_row & group.ends);
     let (step, band) = m.reg("place", ((plane >> levels).low(band.width()), band));
-    let zero_point = m.reg("zero_point", fields.fill.signed());
+    let zero_point = m.reg("zero_point", zero_point.signed());
     let bytes = m.reg("bytes", channel.select(&rows.data)).chunks(8);
     let operands = concat(bytes.into_iter().map(|byte| byte.signed().sub_wide(zero_point)));
     let (address, operands) = (m.reg("address", band + step), m.reg("operands", operands));

@@ -3,8 +3,9 @@
 
 use super::Context;
 use crate::rtl::loops::nest;
+use crate::rtl::parser::bits_of;
+use lacuna_compiler::engine::pe_array::{ENTRY_BITS, StreamHeader};
 use lacuna_hdl::{Module, Signal, bits_for, bundle, index_bits};
-use lacuna_isa::pe_array::{ENTRY_BITS, StreamHeader};
 use lacuna_pe_array::rtl::KERNEL;
 use lacuna_stream::{Pipeline, Ram, Stream};
 
@@ -24,7 +25,7 @@ fn split_headers(m: &mut Module, context: &Context, words: Stream) -> (Stream, S
     let banks = context.config.weight_banks();
     // With its fillers, no step of an output has more than one slot beyond a whole kernel.
     let slots = context.shape.cols * context.config.bank_tiles * (KERNEL * KERNEL + 1);
-    let header = StreamHeader::decode(|_, low, width| words.data.slice(low, width));
+    let header = StreamHeader::decode(bits_of(words.data));
     let in_body = m.state("in_body", 1, 0);
     let words_left = m.register("words_left", bits_for(slots * banks * ENTRY_BITS / 64));
     in_body.set_when(words.fire(), !in_body | words_left.any());
@@ -45,7 +46,7 @@ pub(super) fn banks(
     words: Stream,
 ) -> (Stream<(Vec<Signal>, Progress)>, Signal) {
     m.comment("Weight banks, and the crossbar that gives each PE its group's entry.");
-    let Context { config, shape, fields, levels, starts_sums: start, .. } = *context;
+    let Context { config, shape, positions, multiply, levels, starts_sums: start, .. } = *context;
     let (lengths, turns) = split_headers(m, context, words);
     // Pointers have a bit more than an address, to tell a full ring from an empty one.
     let (address_bits, bank_bits) =
@@ -64,7 +65,7 @@ pub(super) fn banks(
     let slot = m.state("slot_index", lengths.data.width(), 0);
     let ends_band = m.named("ends_band", slot.eq(lengths.data));
     let loops =
-        [("band", fields.last_tap_row.low(context.step_bits())), ("group", fields.last_group)];
+        [("band", multiply.last_band.low(context.step_bits())), ("group", positions.last_group)];
     let [band, group] = nest(m, start, step & ends_band, loops);
     let ends_stream = m.named("ends_stream", step & ends_band & band.is_last);
     lengths.ready.drive(ends_stream);
