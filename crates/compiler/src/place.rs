@@ -176,6 +176,8 @@ fn blocked_layouts(lowered: &Lowered, target: &Target) -> Vec<Option<(usize, usi
         };
         wanted[sliding.input.buffer] |= target.gains_from_blocks(sliding) && target.lookahead > 1;
         possible[sliding.input.buffer] &= !sliding.is_conv();
+        possible[sliding.output.buffer] &= !sliding.finish.raw;
+        sliding.factor().into_iter().for_each(|factor| possible[factor.map.buffer] = false);
         let (group, width) = (target.slice_and_group(sliding).1, target.vector_width());
         possible[sliding.output.buffer] &=
             group == width || sliding.output.shape[2] <= group.min(width);

@@ -3,6 +3,7 @@
 use crate::engine::{Backend, Engine};
 use crate::task::Sliding;
 use lacuna_isa::{Geometry, OLDEST_FORMAT, first_word};
+use lacuna_vector_isa::Options;
 
 /// One build of the `npu`; `lacuna_npu::Npu::target` gives it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +18,7 @@ pub struct Target {
     pub sram_bytes: usize,
     pub engine: Engines,
     vector_width: usize,
+    core: Option<Options>,
 }
 
 /// The engines of a build, in the order in which commands number them.
@@ -42,11 +44,11 @@ impl Engines {
 
 impl Target {
     #[doc(hidden)]
-    pub fn new(geometry: Geometry, engines: Vec<Engine>) -> Self {
+    pub fn new(geometry: Geometry, engines: Vec<Engine>, core: Option<Options>) -> Self {
         let Geometry { lanes, cols, lookahead, vector_width, sram_bytes } = geometry;
         let name = engines.iter().map(Engine::name).collect::<Vec<_>>().join("+");
         let engine = Engines { all: engines, name, first_turn: None };
-        Self { lanes, cols, lookahead, sram_bytes, engine, vector_width }
+        Self { lanes, cols, lookahead, sram_bytes, engine, vector_width, core }
     }
 
     #[doc(hidden)]
@@ -58,6 +60,12 @@ impl Target {
     #[doc(hidden)]
     pub fn engines(&self) -> &[Engine] {
         &self.engine.all
+    }
+
+    /// The vector core, if the build has one.
+    #[doc(hidden)]
+    pub fn core(&self) -> Option<Options> {
+        self.core
     }
 
     /// The same build, with layers given to its engines in turn whatever they cost, so that a
@@ -114,6 +122,12 @@ impl Target {
         }
     }
 
+    /// Whether some engine can multiply two computed tensors.
+    #[doc(hidden)]
+    pub fn takes_factors(&self) -> bool {
+        self.backends().any(|engine| engine.takes_factors(&self.geometry()))
+    }
+
     /// The narrowest slice that any engine asks for.
     pub(crate) fn narrowest_slice(&self) -> usize {
         self.backends()
@@ -132,8 +146,14 @@ impl Target {
     /// The number of the engine that should take the fewest cycles over `task`, which is part of
     /// layer `layer`; or, if none can run it, why the first cannot.
     pub(crate) fn engine_for(&self, task: &Sliding, layer: usize) -> Result<usize, String> {
-        let weights = task.weights().map_or(&[][..], |layer| &layer.filters.weights);
-        let verdicts: Vec<_> = self.backends().map(|engine| engine.check(weights)).collect();
+        let verdict = |engine: &dyn Backend| match task.factor() {
+            None => engine.check(task.weights().map_or(&[], |layer| layer.values)),
+            Some(_) if engine.takes_factors(&self.geometry()) => Ok(()),
+            Some(_) => {
+                Err(format!("engine={} cannot multiply two computed tensors", engine.name()))
+            }
+        };
+        let verdicts: Vec<_> = self.backends().map(verdict).collect();
         let able: Vec<usize> = (0..verdicts.len()).filter(|&at| verdicts[at].is_ok()).collect();
         let cycles = |&at: &usize| self.engines()[at].backend().cycles(&self.geometry(), task);
         match (&able[..], self.engine.first_turn) {

@@ -1,7 +1,7 @@
 //! The form between operators and commands: tasks over buffers of bytes.
 
 use crate::scale::Scale;
-use lacuna_graph::{Filters, Range as Clamp, Window};
+use lacuna_graph::{Range as Clamp, Window};
 use lacuna_isa::VectorOp;
 use std::ops::Range;
 use std::rc::Rc;
@@ -54,15 +54,22 @@ impl View {
     }
 }
 
-/// What follows a sum on its way to int8.
+/// What follows a sum on its way to SRAM.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Finish {
     pub zero_point: i32,
     pub clamp: Clamp,
+    /// The sum is written whole, as an int32. For sliding tasks only.
+    pub raw: bool,
 }
 
 impl Finish {
-    pub const NONE: Self = Self { zero_point: 0, clamp: Clamp::FULL };
+    pub const NONE: Self = Self { zero_point: 0, clamp: Clamp::FULL, raw: false };
+
+    /// Bytes in a result.
+    pub fn width(self) -> usize {
+        if self.raw { 4 } else { 1 }
+    }
 }
 
 /// Work for the vector unit.
@@ -104,10 +111,22 @@ pub(crate) struct Map {
 /// A layer's weights, ready for the hardware's rescale.
 #[derive(Debug)]
 pub(crate) struct Weights<'a> {
-    pub filters: &'a Filters,
+    /// Empty if there is a `factor`.
+    pub values: &'a [i8],
+    pub bias: Vec<i32>,
     pub scales: Vec<Scale>,
     /// The share of the weights that are not zero.
     pub density: f64,
+    pub factor: Option<Factor>,
+}
+
+/// A computed tensor that serves as a convolution's weights.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Factor {
+    /// The first row of taps: a pixel for each input channel, and a channel for each output.
+    pub map: Map,
+    /// Every weight of the other rows of taps.
+    pub offset: i8,
 }
 
 #[derive(Clone, Debug)]
@@ -145,6 +164,10 @@ impl Sliding<'_> {
         }
     }
 
+    pub fn factor(&self) -> Option<Factor> {
+        self.weights()?.factor
+    }
+
     /// The share of its weights that are not zero.
     pub fn weight_density(&self) -> f64 {
         self.weights().map_or(1.0, |layer| layer.density)
@@ -167,7 +190,11 @@ impl Work<'_> {
     pub fn reads(&self) -> Vec<BufferId> {
         match self {
             Self::Elementwise(task) => task.sources.iter().map(|view| view.buffer).collect(),
-            Self::Sliding(task) => vec![task.input.buffer],
+            Self::Sliding(task) => [Some(task.input), task.factor().map(|factor| factor.map)]
+                .iter()
+                .flatten()
+                .map(|map| map.buffer)
+                .collect(),
         }
     }
 

@@ -20,6 +20,7 @@ fn target(sram_kib: usize) -> Target {
     Target::new(
         Geometry { lanes: 8, cols: 8, lookahead: 3, vector_width: 8, sram_bytes },
         vec![tiles.engine()],
+        Some(lacuna_vector_isa::Options::base(sram_bytes)),
     )
 }
 

@@ -1,4 +1,4 @@
-//! The payloads of the DMA and the vector unit, and the parts that an engine's payload shares.
+//! The payloads of the DMA, the vector unit and the vector core, and the parts that an engine's payload shares.
 //!
 //! Fields lie where format 1 had them, so that one decoder serves both formats. That leaves bits
 //! 4, 5, 495 to 510 and 512 up to a unit's own fields, and all those of any part that its command has no use for.
@@ -120,5 +120,14 @@ layout! {
         superstride: ROW_BITS,
         /// Sequence entries in a pass.
         loop_size: 5,
+    }
+}
+
+layout! {
+    /// The vector core's payload. The command's data, two instructions to a word, are written to its
+    /// program memory, and it then runs from the first of them.
+    CoreProgram {
+        /// Where they go; even.
+        origin: 12,
     }
 }

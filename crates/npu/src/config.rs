@@ -100,7 +100,8 @@ impl Npu {
         let geometry = geometry(settings, &tile)?;
         let engines = chosen.iter().map(|kind| (kind.configure)(settings, &geometry));
         let engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
-        let target = Target::new(geometry, engines.iter().map(|e| e.backend.clone()).collect());
+        let target =
+            Target::new(geometry, engines.iter().map(|e| e.backend.clone()).collect(), None);
         let constants = vec![
             (ID, (MAGIC | OLDEST_FORMAT) as usize),
             (NEWEST_FORMAT, FORMAT as usize),

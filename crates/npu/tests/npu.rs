@@ -123,3 +123,13 @@ fn the_pe_array_refuses_what_it_cannot_build() {
         assert!(refusal::<Npu>(&["engine=pe-array", setting]).contains(reason));
     }
 }
+
+#[test]
+fn all_the_engines_in_one_build() {
+    let shared = ["engine=eie+tile+pe-array", "lanes=4", "cols=4", "lookahead=2", "sram_kib=2"];
+    let eie = ["pes=2", "inputs=100", "outputs=16", "entries=150"];
+    let others = ["weight_slices=20", "bank_tiles=32", "bank_weights=32"];
+    verify::<Npu>(&[&shared[..], &eie, &others].concat());
+    assert!(refusal::<Npu>(&["engine=tile+tile"]).contains("or several joined by +"));
+    assert!(refusal::<Npu>(&["engine=tile+eie", "rows=3"]).contains("of engine=pe-array"));
+}

@@ -70,6 +70,7 @@ fn writing(
         output_zero_point: finish.zero_point.into(),
         output_min: finish.clamp.min.into(),
         output_max: finish.clamp.max.into(),
+        raw: finish.raw.into(),
         ..Results::default()
     };
     (positions, results)

@@ -33,6 +33,13 @@ fn plain_view(map: &Map, region: &Region) -> View {
     view.from(&region.clone().map(|range| range.start))
 }
 
+/// The map and the region of a task's results, with a channel for each of their bytes.
+fn in_bytes(task: &Sliding, [rows, columns, channels]: Region) -> (Map, Region) {
+    let (mut map, width) = (task.output, task.finish.width());
+    map.shape[2] *= width;
+    (map, [rows, columns, channels.start * width..channels.end * width])
+}
+
 impl Emitter<'_> {
     pub(super) fn sliding(&mut self, task: &Sliding) -> Result<(), String> {
         let (tiling, whole, group) = (self.tiling(task)?, Cut::whole(task), self.group(task));
@@ -47,7 +54,8 @@ impl Emitter<'_> {
         for (turn, results) in boxes(&all_results, &sizes_of_results).enumerate() {
             let results: Region = std::array::from_fn(|axis| results[axis].clone());
             let scratch = side(turn) + needs.input + needs.blocks;
-            let output = self.layout(&task.output, &results, group, scratch);
+            let (map, bytes) = in_bytes(task, results.clone());
+            let output = self.layout(&map, &bytes, group * task.finish.width(), scratch);
             let (positions, writes) = destination(&results, output, group, task.finish);
             for part in boxes(&terms, &[cut.taps[0], cut.taps[1], cut.depth]) {
                 let taps = [part[0].clone(), part[1].clone()];
@@ -75,6 +83,10 @@ impl Emitter<'_> {
                     }
                     Reduction::Conv(layer) | Reduction::Depthwise(layer) => {
                         let size = [region[0].len(), region[1].len()];
+                        let share = [part[2].clone(), 0..1, results[2].clone()];
+                        let factor = layer
+                            .factor
+                            .map(|f| self.stage_factor(&f.map, &share, scratch + needs.output));
                         self.on_engine(&Part {
                             task,
                             layer,
@@ -85,6 +97,7 @@ impl Emitter<'_> {
                             joined,
                             group,
                             input: Input { size, steps: input.steps, first_taps },
+                            factor,
                             positions,
                             window,
                             results: writes,
@@ -95,10 +108,17 @@ impl Emitter<'_> {
                 self.flush_store();
                 self.program.check_size()?;
             }
-            let (view, shape) = (plain_view(&task.output, &results), sizes(&results).to_vec());
+            let (view, shape) = (plain_view(&map, &bytes), sizes(&bytes).to_vec());
             self.store_part(Staged { view, shape, scratch }, tiling.alternates);
         }
         Ok(())
+    }
+
+    /// The SRAM address of `region`, and the bytes from one of its rows to the next.
+    fn stage_factor(&mut self, map: &Map, region: &Region, scratch: usize) -> (usize, usize) {
+        self.stage(Direction::Load, &plain_view(map, region), &sizes(region), scratch);
+        let layout = self.layout(map, region, 1, scratch);
+        (layout.address, layout.steps[0])
     }
 
     fn on_engine(&mut self, part: &Part) -> Result<(), String> {

@@ -26,11 +26,12 @@ pub(super) struct Needs {
     pub input: usize,
     pub blocks: usize,
     pub output: usize,
+    pub factor: usize,
 }
 
 impl Needs {
     pub fn total(&self) -> usize {
-        self.input + self.blocks + self.output
+        self.input + self.blocks + self.output + self.factor
     }
 }
 
@@ -87,9 +88,9 @@ impl Emitter<'_> {
         let results = areas * whole.outputs.div_ceil(cut.outputs);
         let parts = results * whole.terms().div_ceil(cut.terms());
         let loads = if task.is_conv() && parts == results { areas } else { parts };
-        let moving = (loads * needs.input + results * needs.output) / 8;
+        let moving = (loads * needs.input + results * needs.output + parts * needs.factor) / 8;
         let copying = loads * needs.blocks / self.target.lanes;
-        let weights = task.weights().map_or(0, |layer| areas * layer.filters.weights.len() / 8);
+        let weights = task.weights().map_or(0, |layer| areas * layer.values.len() / 8);
         let working = match self.target.backend(task) {
             Some(engine) => engine.cycles(&self.target.geometry(), task) as usize,
             None => whole.area() * whole.terms() * whole.outputs.div_ceil(self.group(task)),
@@ -115,10 +116,8 @@ impl Emitter<'_> {
                 pixels * if task.is_conv() { cut.depth } else { cut.outputs },
             ),
             blocks: if *reblocks { pixels * block_channels } else { 0 },
-            output: if_staged(
-                task.output.buffer,
-                cut.positions[0] * cut.positions[1] * cut.outputs,
-            ),
+            output: if_staged(task.output.buffer, cut.area() * cut.outputs * task.finish.width()),
+            factor: task.factor().map_or(0, |f| if_staged(f.map.buffer, cut.depth * cut.outputs)),
         }
     }
 
@@ -179,12 +178,12 @@ impl Emitter<'_> {
                 fewer_positions(&mut cut)
             } else if needs.total() > room {
                 // Cutting positions reads weights and borders again; cutting channels reads nothing twice.
-                let channels_help = cut.outputs >= 2 * EFFICIENT_CHANNELS
-                    && (!task.is_conv() || needs.output > needs.input);
+                let channels_count = !task.is_conv() || needs.output + needs.factor > needs.input;
+                let channels_help = channels_count
+                    && (cut.outputs >= 2 * EFFICIENT_CHANNELS || needs.factor > room / 2);
                 (channels_help && halve(&mut cut.outputs, group))
                     || fewer_positions(&mut cut)
-                    || ((!task.is_conv() || needs.output > needs.input)
-                        && halve(&mut cut.outputs, group))
+                    || (channels_count && halve(&mut cut.outputs, group))
                     || shorter_sums(&mut cut)
             } else {
                 return Some(Tiling { cut, ..tiling });

@@ -28,6 +28,11 @@ pub(crate) trait Backend: Debug + Send + Sync + RefUnwindSafe {
         Ok(())
     }
 
+    /// Whether it can take a task's [`Factor`](crate::task::Factor) as its weights.
+    fn takes_factors(&self, _: &Geometry) -> bool {
+        false
+    }
+
     /// An estimate for a whole task, with its input and output in SRAM.
     fn cycles(&self, geometry: &Geometry, task: &Sliding) -> u64;
 

@@ -51,6 +51,9 @@ pub(crate) struct Part<'a> {
     /// Output channels in a group.
     pub group: usize,
     pub input: Input,
+    /// If the task has a factor: the SRAM address of this part's share, and the bytes from one input
+    /// channel to the next.
+    pub factor: Option<(usize, usize)>,
     /// The shared fields of one command that would do all of it.
     pub positions: Positions,
     pub window: Window,
@@ -74,7 +77,7 @@ impl Part<'_> {
             true => ((output * rows + row) * columns + column) * task.input.shape[2] + input,
             false => (row * columns + column) * task.output.shape[2] + output,
         };
-        self.layer.filters.weights[index]
+        self.layer.values[index]
     }
 
     /// The channels of each group among `outputs`.
@@ -105,10 +108,29 @@ impl<'a> Commands<'a> {
 
     /// The parameters of `channels`, and any weights, for the latest command.
     pub fn group(&mut self, channels: Range<usize>, weights: Vec<u64>, tag: bool) {
-        let Weights { filters, scales, .. } = self.part.layer;
-        let engine = self.part.engine as i64;
-        let fields = lacuna_isa::Weights { tag: tag.into(), engine, ..Default::default() };
-        self.program.group(&filters.bias[channels.clone()], &scales[channels], weights, fields);
+        self.push_group(
+            channels,
+            weights,
+            lacuna_isa::Weights { tag: tag.into(), ..Default::default() },
+        );
+    }
+
+    /// Has the vector unit read the part's factor as weights, for the next command. That command
+    /// then takes a [`fed_group`](Self::fed_group) for each group of `positions`.
+    pub fn feed(&mut self, positions: &Positions, window: &Window) {
+        let (address, step) = self.part.factor.expect("only a factor is fed");
+        let end = address + (self.part.depth.len() - 1) * step + self.part.outputs.len();
+        self.program.feed(positions, window, address as i64..end as i64);
+    }
+
+    pub fn fed_group(&mut self, channels: Range<usize>) {
+        self.push_group(channels, vec![0], lacuna_isa::Weights { fed: 1, ..Default::default() });
+    }
+
+    fn push_group(&mut self, channels: Range<usize>, words: Vec<u64>, fields: lacuna_isa::Weights) {
+        let Weights { bias, scales, .. } = self.part.layer;
+        let fields = lacuna_isa::Weights { engine: self.part.engine as i64, ..fields };
+        self.program.group(&bias[channels.clone()], &scales[channels], words, fields);
     }
 
     /// For an engine that keeps its weights: those to send, which are none if it has them already.

@@ -4,7 +4,7 @@ use super::backend::{Backend, COMMAND_CYCLES, Engine};
 use super::part::{Commands, Cut, Part};
 use crate::program::chunks;
 use crate::task::Sliding;
-use lacuna_isa::{Geometry, Positions, Words, layout, pack_bytes};
+use lacuna_isa::{Geometry, Positions, Window, Words, layout, pack_bytes};
 use lacuna_tile::{compress_weights, lane_order};
 use std::ops::Range;
 
@@ -64,6 +64,36 @@ impl Tiles {
         (2..=BAND_ROWS).rev().find(suits).unwrap_or(1)
     }
 
+    /// The loops that read a part's factor in the order of [`words`](Self::words).
+    fn feed(&self, geometry: &Geometry, part: &Part, slice: usize) -> Option<(Positions, Window)> {
+        let ((address, step), offset) = (part.factor?, part.layer.factor?.offset);
+        let word_bytes = geometry.cols / self.count;
+        let positions = Positions {
+            last_row: (part.taps[0].len() * part.depth.len().div_ceil(slice) - 1) as i64,
+            last_column: (part.group / word_bytes - 1) as i64,
+            ..part.positions
+        };
+        // The factor is the first row of taps; the others lie past the limit.
+        let rows = if part.taps[0].start == 0 { part.depth.len() } else { 0 };
+        let window = Window {
+            padded: 1,
+            last_tap_row: slice as i64 - 1,
+            last_tap_column: (word_bytes.div_ceil(8) - 1) as i64,
+            last_chunk_bytes: word_bytes.min(8) as i64,
+            source: address as i64,
+            group_step: part.group as i64,
+            y_step: (slice * step) as i64,
+            y_tap_step: step as i64,
+            y_limit: (rows * step) as i64,
+            x_step: word_bytes as i64,
+            x_tap_step: 8,
+            x_limit: part.group as i64,
+            fill: offset.into(),
+            ..Window::default()
+        };
+        Some((positions, window))
+    }
+
     /// What each weight word is for, and its channels within the group, in the order of loading.
     fn words(&self, geometry: &Geometry, part: &Part, slice: usize) -> Vec<(Term, Range<usize>)> {
         let depthwise = !part.task.is_conv();
@@ -113,6 +143,12 @@ impl Backend for Tiles {
 
     fn rows(&self, geometry: &Geometry) -> usize {
         geometry.lanes
+    }
+
+    /// Fed words come straight from SRAM, so nothing can have been done to them.
+    fn takes_factors(&self, geometry: &Geometry) -> bool {
+        let word_bytes = (geometry.cols / self.count).min(8);
+        !self.shuffle && !self.compressed_weights && word_bytes <= geometry.vector_width
     }
 
     fn cycles(&self, geometry: &Geometry, task: &Sliding) -> u64 {
@@ -185,7 +221,13 @@ impl Backend for Tiles {
         let bands =
             Positions { last_row: (part.positions.last_row + 1) / band - 1, ..part.positions };
         let payload = Words::default().with(&bands).with(&part.window).with(&part.results);
+        let feed = self.feed(geometry, part, slice);
+        feed.iter().for_each(|(positions, window)| commands.feed(positions, window));
         commands.command(payload.with(&fields), chunks(&part.positions, &part.window))?;
+        if feed.is_some() {
+            part.groups(part.outputs.clone()).for_each(|group| commands.fed_group(group));
+            return Ok(());
+        }
 
         let (words, word_bytes) = (self.words(geometry, part, slice), geometry.cols / self.count);
         let stored_bytes = if self.compressed_weights { word_bytes } else { word_bytes.max(8) };

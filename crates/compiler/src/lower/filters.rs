@@ -3,7 +3,7 @@
 use super::{Lowering, images};
 use crate::scale::Scale;
 use crate::task::{Map, Reduction, Sliding, View, Weights, Work};
-use lacuna_graph::{Filters, Node, Op, Window};
+use lacuna_graph::{Filters, Kind, Node, Op, Window};
 use std::rc::Rc;
 
 const POINT: Window = Window { kernel: [1, 1], stride: [1, 1], dilation: [1, 1], pad: [0, 0] };
@@ -11,6 +11,7 @@ const POINT: Window = Window { kernel: [1, 1], stride: [1, 1], dilation: [1, 1],
 /// `channel_of` gives the output channel of each weight.
 fn prepare(
     filters: &Filters,
+    is_raw: bool,
     channel_of: impl Fn(usize) -> usize,
 ) -> Result<Rc<Weights<'_>>, String> {
     let mut largest: Vec<u64> =
@@ -20,23 +21,27 @@ fn prepare(
             largest[channel_of(index)] += 255 * u64::from(weight.unsigned_abs());
         }
     }
-    let scales = filters
-        .multipliers
-        .iter()
-        .zip(largest)
-        .map(|(&multiplier, largest)| Scale::new(multiplier, largest));
+    let scales = filters.multipliers.iter().zip(largest).map(|(&multiplier, largest)| {
+        if is_raw { Ok(Scale::ONE) } else { Scale::new(multiplier, largest) }
+    });
     let non_zero = filters.weights.iter().filter(|&&weight| weight != 0).count();
     let density = non_zero as f64 / filters.weights.len() as f64;
-    Ok(Rc::new(Weights { filters, scales: scales.collect::<Result<_, _>>()?, density }))
+    let (values, bias, scales) =
+        (&filters.weights, filters.bias.clone(), scales.collect::<Result<_, _>>()?);
+    Ok(Rc::new(Weights { values, bias, scales, density, factor: None }))
 }
 
-fn conv_weights(filters: &Filters) -> Result<Reduction<'_>, String> {
+fn conv_weights(filters: &Filters, is_raw: bool) -> Result<Reduction<'_>, String> {
     let depth = filters.weights.len() / filters.bias.len();
-    prepare(filters, |index| index / depth).map(Reduction::Conv)
+    prepare(filters, is_raw, |index| index / depth).map(Reduction::Conv)
 }
 
 impl<'a> Lowering<'a, '_> {
-    fn slide(
+    fn is_raw(&self, node: &Node) -> bool {
+        self.tensor(node.output()).kind == Kind::Int32
+    }
+
+    pub(super) fn slide(
         &mut self,
         node: &Node,
         maps: impl IntoIterator<Item = (Map, Map)>,
@@ -92,7 +97,12 @@ impl<'a> Lowering<'a, '_> {
         if self.should_pack(inputs[0], outputs[0], window, inputs.len()) {
             (inputs, window) = (self.pack_windows(input, node.output(), window), POINT);
         }
-        self.slide(node, inputs.into_iter().zip(outputs), window, conv_weights(filters)?)
+        self.slide(
+            node,
+            inputs.into_iter().zip(outputs),
+            window,
+            conv_weights(filters, self.is_raw(node))?,
+        )
     }
 
     /// A kernel row narrower than a slice leaves lanes empty. Copying each window into one run
@@ -167,7 +177,7 @@ impl<'a> Lowering<'a, '_> {
             }
         };
         let outputs = self.maps(node.output());
-        let weights = prepare(filters, |index| index % channels)?;
+        let weights = prepare(filters, self.is_raw(node), |index| index % channels)?;
         self.slide(node, inputs.into_iter().zip(outputs), window, Reduction::Depthwise(weights))
     }
 
@@ -178,6 +188,6 @@ impl<'a> Lowering<'a, '_> {
             first_pixel: 0,
             shape: [rows, 1, self.tensor(id).elements() / rows],
         });
-        self.slide(node, [(input, output)], POINT, conv_weights(filters)?)
+        self.slide(node, [(input, output)], POINT, conv_weights(filters, self.is_raw(node))?)
     }
 }

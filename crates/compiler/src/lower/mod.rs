@@ -4,6 +4,7 @@ mod arithmetic;
 mod filters;
 mod layout;
 mod pools;
+mod product;
 
 use crate::Error;
 use crate::target::Target;
@@ -114,7 +115,12 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
 
 impl<'a> Lowering<'a, '_> {
     fn node(&mut self, node: &'a Node) -> Result<(), String> {
-        let mut kinds = node.inputs.iter().chain(&node.outputs).map(|&id| self.tensor(id).kind);
+        let is_sum = node.op.filters().is_some() || matches!(node.op, Op::MatMul { .. });
+        let mut kinds = node
+            .inputs
+            .iter()
+            .chain(node.outputs.iter().filter(|_| !is_sum))
+            .map(|&id| self.tensor(id).kind);
         if let Some(kind) = kinds.find(|&kind| kind != Kind::Int8) {
             return Err(format!("the npu cannot compute with {} values; {ADVICE}", kind.name()));
         }
@@ -122,6 +128,7 @@ impl<'a> Lowering<'a, '_> {
             Op::Conv { window, filters } => self.conv(node, *window, filters)?,
             Op::Depthwise { window, filters } => self.depthwise(node, *window, filters)?,
             Op::Dense { filters } => self.dense(node, filters)?,
+            Op::MatMul { multiplier } => self.product(node, *multiplier)?,
             Op::AveragePool { window, range } => {
                 self.average_pool(node, *window, range.narrow())?
             }
@@ -194,7 +201,9 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn finish(&self, node: &Node, clamp: lacuna_graph::Range) -> Finish {
-        Finish { zero_point: self.tensor(node.output()).zero_point, clamp }
+        let output = self.tensor(node.output());
+        let raw = output.kind == Kind::Int32;
+        Finish { zero_point: if raw { 0 } else { output.zero_point }, clamp, raw }
     }
 
     fn push(&mut self, work: Work<'a>) {

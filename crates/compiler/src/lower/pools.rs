@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
         self.make_room_for_batch(node)?;
         for (input, output) in self.maps(node.inputs[0]).into_iter().zip(self.maps(node.output())) {
             let (positions, finish) =
-                ([0..output.shape[0], 0..output.shape[1]], Finish { zero_point: 0, clamp });
+                ([0..output.shape[0], 0..output.shape[1]], Finish { clamp, ..Finish::NONE });
             let reduction = Reduction::Pool(Function::plain(VectorOp::Max));
             self.push(Work::Sliding(Sliding {
                 input,
@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
                 let reduction =
                     Reduction::Pool(Function { scale, ..Function::plain(VectorOp::Sum) });
                 let (positions, finish) =
-                    ([rows.clone(), columns.clone()], Finish { zero_point: 0, clamp });
+                    ([rows.clone(), columns.clone()], Finish { clamp, ..Finish::NONE });
                 self.push(Work::Sliding(Sliding {
                     input,
                     output,

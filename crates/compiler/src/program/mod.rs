@@ -150,6 +150,24 @@ impl Program {
         self.push(Unit::Vector, Operation::Run as i64, access, payload, vec![]);
     }
 
+    /// `read` must be exact: an engine's command that waited for this one would wait for ever.
+    pub fn feed(&mut self, at: &Positions, window: &Window, read: std::ops::Range<i64>) {
+        let payload = Payload::Words(Words::default().with(at).with(window).finish());
+        let access = Access { reads: [read].into(), ..Access::default() };
+        self.steps += chunks(at, window);
+        self.push(Unit::Vector, Operation::Feed as i64, access, payload, vec![]);
+    }
+
+    /// Writes `instructions` to the vector core's memory from `origin`, which is even, and runs from
+    /// there for at most `steps` cycles. The rest of that memory keeps its contents.
+    #[allow(dead_code)]
+    pub fn core(&mut self, origin: usize, instructions: &[u32], access: Access, steps: u64) {
+        let payload = Payload::Words(vec![CoreProgram { origin: origin as i64 }.word()]);
+        let data = pack(32, instructions.iter().map(|&instruction| instruction.into()));
+        self.steps += steps;
+        self.push(Unit::Core, Operation::Run as i64, access, payload, data);
+    }
+
     pub fn transfer(&mut self, direction: Direction, transfer: Transfer) {
         let bytes = transfer.rows * (transfer.last_byte + 1);
         let sram = [transfer.sram..transfer.sram + bytes].into();

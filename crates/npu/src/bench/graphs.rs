@@ -3,7 +3,7 @@
 use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
-use lacuna_graph::{Filters, Graph, Multiplier, Node, Op, Range, Tensor, Window};
+use lacuna_graph::{Filters, Graph, Kind, Multiplier, Node, Op, Range, Tensor, Window};
 
 /// A chain of operators, each on the result of the last.
 struct Chain<'a> {
@@ -157,6 +157,60 @@ pub(super) fn crop(target: &Target, random: &mut Random) -> Graph {
     let size = vec![1, rows, 430, 24];
     let slice = Op::Slice { begin: vec![0, 0, 3, 5], step: vec![1; 4], size: size.clone() };
     Chain::new(random, &[1, rows, 440, 40]).then("STRIDED_SLICE", slice, &size).graph
+}
+
+/// Makes the last result int32, and so the whole of each sum.
+pub(super) fn raw(mut graph: Graph) -> Graph {
+    graph.tensors[graph.outputs[0]].kind = Kind::Int32;
+    graph
+}
+
+/// Sums too deep for one command, and results too large for the SRAM.
+pub(super) fn raw_sums(target: &Target, limits: &Limits, random: &mut Random) -> Vec<Graph> {
+    let rows = 2 + target.sram_bytes.min(16 << 10) / (4 * 13);
+    vec![
+        raw(dense(random, 2, limits.terms + 3, target.cols + 1)),
+        raw(dense(random, rows, 5, 13)),
+        raw(Chain::new(random, &[1, 3, 4, 2 * target.cols - 1]).depthwise(1).graph),
+    ]
+}
+
+/// Products of two inputs, with each kind of zero point, if an engine can do them.
+pub(super) fn products(target: &Target, limits: &Limits, random: &mut Random) -> Vec<Graph> {
+    if !target.takes_factors() {
+        return vec![];
+    }
+    let mut product = |[batch, rows, columns, depth]: [usize; 4], zero_point| {
+        let multiplier = Multiplier::from_real(0.01 / (depth as f64).sqrt());
+        let chain = Chain::new(random, &[batch, rows, depth]);
+        let mut graph =
+            chain.then("BATCH_MATMUL", Op::MatMul { multiplier }, &[batch, rows, columns]).graph;
+        let factor = graph.add(Tensor::int8(&[batch, columns, depth], 1.0, zero_point));
+        graph.inputs.push(factor);
+        graph.nodes[0].inputs.push(factor);
+        graph
+    };
+    vec![
+        product([2, 5, 2 * target.cols + 1, target.lanes + 3], -128),
+        raw(product([1, 3, 3, 1], 0)),
+        product([1, 2, 2, limits.terms / 2 + 5], 127),
+        product([1, 9, 40, 33], -7),
+    ]
+}
+
+/// A long convolution, an addition that does not depend on it, and one that needs a second input.
+#[cfg(test)]
+pub(super) fn branches(random: &mut Random) -> Graph {
+    let chain = Chain::new(random, &[1, 16, 16, 16]).conv(3, 1, 16);
+    let mut graph = chain.shortcut().shortcut().shortcut().shortcut().graph;
+    let second = graph.add(graph.tensors[0].clone());
+    graph.inputs.push(second);
+    let operands = [[0, 0], [1, second], [3, 2], [4, 0]];
+    graph.nodes[1..]
+        .iter_mut()
+        .zip(operands)
+        .for_each(|(node, inputs)| node.inputs = inputs.into());
+    graph
 }
 
 pub(super) fn mean(random: &mut Random) -> Graph {

@@ -58,7 +58,7 @@ impl<'a> Bench<'a> {
             let value = |_| {
                 if self.random.random() { self.random.random() } else { tensor.zero_point as i8 }
             };
-            (0..tensor.elements()).map(value).collect()
+            (0..tensor.bytes()).map(value).collect()
         };
         let inputs = graph.inputs.iter().map(&mut input).collect();
         Some(Case { graph, image, inputs })
@@ -144,7 +144,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     faults::faults(&mut bench)?;
     for (engine, limits) in npu.limits.iter().enumerate() {
         bench.turn = engine;
-        let directed = [graphs::demanding, graphs::ragged]
+        let directed = [graphs::demanding, graphs::ragged, graphs::raw_sums, graphs::products]
             .map(|make| make(npu.target(), limits, &mut bench.random));
         for (round, graph) in directed.into_iter().flatten().enumerate() {
             let case = bench.required(graph)?;

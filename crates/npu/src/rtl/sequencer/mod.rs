@@ -21,8 +21,10 @@ pub(crate) struct Command {
     pub start: Signal,
     pub operation: Signal,
     pub fills: Signal,
-    /// The data of a fill.
     pub entry: Entry,
+    /// The cycle of its last entry, or its first cycle if it has no data.
+    #[allow(dead_code)]
+    pub has_data: Signal,
     /// For the unit to drive: one cycle at the end of each command that it was asked to start.
     pub done: Signal,
 }
@@ -129,9 +131,12 @@ fn hold(
     let operation = m.reg_when("operation", !busy, next.order.operation);
     let fills = m.reg_when("fills", !busy, will_fill);
     let ticket = m.reg_when("ticket", !busy, tickets.next);
+    let receiving = m.state("receiving", 1, 0);
+    receiving.set(launch | (receiving & next.in_data));
+    let has_data = m.named("has_data", receiving & !next.in_data);
     let inputs = [
         ("launch", launch),
-        ("done", done | (fills & !next.in_data)),
+        ("done", done | (fills & has_data)),
         ("ends_layer", m.reg_when("ends_layer", !busy, next.order.ends_layer)),
         ("may_record", m.reg("may_record", ticket.eq(tickets.serving) & tickets.is_free)),
     ];
@@ -143,7 +148,8 @@ fn hold(
         start: m.flag("start", launch & !will_fill),
         operation,
         fills,
-        entry: Entry { valid: next.entry.valid & busy & fills, ..next.entry.clone() },
+        entry: Entry { valid: next.entry.valid & receiving, ..next.entry.clone() },
+        has_data,
         done,
     };
     (command, control.get("record"))
