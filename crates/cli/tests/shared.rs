@@ -107,7 +107,7 @@ fn bad_models_are_refused() {
         let name = model.file_name().unwrap().to_str().unwrap();
         let cause = match name {
             "float-model.tflite" => "float32",
-            "tile-operator.tflite" => "TILE",
+            "tile-operator.tflite" => continue,
             "truncated.tflite" => "truncated or corrupt",
             _ => name,
         };

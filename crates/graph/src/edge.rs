@@ -13,11 +13,42 @@ pub struct Edge {
     pub name: &'static str,
     /// The tensor that the file declares: float32, uint8 or int64.
     pub outer: usize,
+    pub conversion: Conversion,
+}
+
+/// What an [`Edge`] does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Conversion {
+    /// The same reals in another type.
+    Type,
+    /// Along the last axis of a float32 output, after the edge before it in the list.
+    Softmax { beta: f32 },
+    /// As `Softmax`.
+    LogSoftmax,
+}
+
+impl Conversion {
+    fn apply(self, row: &mut [f32]) {
+        let largest = row.iter().copied().fold(f32::MIN, f32::max);
+        let sum = |beta: f32| row.iter().map(|x| ((x - largest) * beta).exp()).sum::<f32>();
+        match self {
+            Self::Type => {}
+            Self::Softmax { beta } => {
+                let sum = sum(beta);
+                row.iter_mut().for_each(|x| *x = ((*x - largest) * beta).exp() / sum);
+            }
+            Self::LogSoftmax => {
+                let log = sum(1.0).ln();
+                row.iter_mut().for_each(|x| *x = *x - largest - log);
+            }
+        }
+    }
 }
 
 impl Edge {
     pub fn new(position: usize, index: usize, name: &'static str, outer: usize) -> Self {
-        Self { position, index, name, outer }
+        Self { position, index, name, outer, conversion: Conversion::Type }
     }
 }
 
@@ -35,7 +66,7 @@ impl Graph {
 
     /// Output `position` as the file declares it.
     pub fn declared_output(&self, position: usize) -> &Tensor {
-        let edge = self.output_edges.iter().find(|edge| edge.position == position);
+        let edge = self.output_edges.iter().rfind(|edge| edge.position == position);
         &self.tensors[edge.map_or(self.outputs[position], |edge| edge.outer)]
     }
 
@@ -60,7 +91,12 @@ impl Graph {
     /// The real values that output `position` stands for; a float32 output's exact values.
     pub fn dequantize_output(&self, position: usize, value: &[i8]) -> Vec<f32> {
         let inner = &self.tensors[self.outputs[position]];
-        inner.kind.decode(value).into_iter().map(|stored| inner.dequantize(stored)).collect()
+        let stored = inner.kind.decode(value).into_iter();
+        let mut reals: Vec<_> = stored.map(|stored| inner.dequantize(stored)).collect();
+        for edge in self.output_edges.iter().filter(|edge| edge.position == position) {
+            reals.chunks_mut(inner.channels()).for_each(|row| edge.conversion.apply(row));
+        }
+        reals
     }
 
     /// The stored values of a uint8 output; `None` if the output has another type.

@@ -18,7 +18,7 @@ pub struct Graph {
     pub state: Vec<State>,
     /// One for each input that the file declares with a type that nodes do not read.
     pub input_edges: Vec<Edge>,
-    /// One for each output that the file declares with a type that nodes do not write.
+    /// One or two for each output that the file declares with a type that nodes do not write.
     pub output_edges: Vec<Edge>,
     /// Sentences for the user about a model that runs, though perhaps not as its author meant.
     pub warnings: Vec<String>,

@@ -20,7 +20,10 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod compose;
 mod edge;
+mod expand;
 #[doc(hidden)]
 pub mod fixed_point;
 mod fold;
@@ -31,7 +34,8 @@ mod op;
 pub mod reference;
 mod tensor;
 
-pub use edge::Edge;
+pub use edge::{Conversion, Edge};
+pub use expand::expand;
 pub use fold::fold_channels;
 pub use graph::{Graph, Node, State};
 pub use multiplier::Multiplier;

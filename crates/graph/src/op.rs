@@ -168,7 +168,7 @@ pub enum Op {
     Softmax {
         exponentials: Box<[i32; 256]>,
     },
-    /// The same bytes under another shape.
+    /// The same bytes under another shape, or as another type.
     Reshape,
     /// `before` counts the values added at the start of each axis.
     Pad {

@@ -117,6 +117,11 @@ impl Tensor {
         Self { name: String::new(), shape: shape.to_vec(), kind, scale, zero_point, constant: None }
     }
 
+    /// An unnamed tensor of integers that stand for themselves.
+    pub fn plain(kind: Kind, shape: &[usize]) -> Self {
+        Self::new(kind, shape, 0.0, 0)
+    }
+
     pub fn int8(shape: &[usize], scale: f32, zero_point: i32) -> Self {
         Self::new(Kind::Int8, shape, scale, zero_point)
     }

@@ -17,7 +17,6 @@ pub mod arbitrary;
 mod error;
 mod file;
 pub mod limits;
-mod operators;
 mod read;
 #[allow(deprecated)]
 mod released;
@@ -25,6 +24,7 @@ mod rescale;
 mod tables;
 
 pub use error::Error;
-pub use operators::{SUPPORTED_OPERATORS, SupportedOperator};
-pub use read::{Finding, Inspection, Role, inspect, read};
+pub use read::{
+    Finding, Inspection, Role, SUPPORTED_OPERATORS, SupportedOperator, inspect, inspect_until, read,
+};
 pub use released::*;

@@ -6,6 +6,12 @@ pub const FILE_BYTES: usize = 1 << 30;
 pub const TENSORS: usize = 1 << 16;
 /// Operators in a model.
 pub const OPERATORS: usize = 1 << 16;
+/// Nodes that a model's operators become.
+pub const NODES: usize = 1 << 18;
+/// Time steps of an LSTM, each of which becomes nodes of its own.
+pub const STEPS: usize = 1 << 12;
+/// Groups of a convolution, unless each has one input channel.
+pub const GROUPS: usize = 1 << 10;
 /// Inputs or outputs of one operator, or of the model.
 pub const OPERANDS: usize = 256;
 /// Axes of a tensor.

@@ -3,6 +3,9 @@
 
 use lacuna_graph::{Multiplier, Op, Range, Tensor};
 
+/// The headroom that an int8 sum uses for precision.
+pub const ADD_SHIFT: i32 = 20;
+
 /// The stored values of `tensor` that lie between two reals.
 pub fn range(tensor: &Tensor, low: f32, high: f32) -> Range<i32> {
     let [min, max] = [low, high].map(|real| tensor.kind.range().clamp(tensor.quantize(real)));
@@ -13,26 +16,22 @@ pub fn product(a: f32, b: f32, output: &Tensor) -> Multiplier {
     Multiplier::from_real(f64::from(a) * f64::from(b) / f64::from(output.scale))
 }
 
-pub fn add(subtract: bool, inputs: [&Tensor; 2], output: &Tensor, range: Range) -> Op {
-    const LEFT_SHIFT: u32 = 20;
+/// The multipliers that bring two inputs, once shifted left, to a common step; and that step.
+pub fn common(inputs: [&Tensor; 2], left_shift: i32) -> ([Multiplier; 2], f64) {
     let common = 2.0 * f64::from(inputs[0].scale.max(inputs[1].scale));
-    let shifted_output = f64::from(1 << LEFT_SHIFT) * f64::from(output.scale);
-    Op::Add {
-        subtract,
-        left_shift: LEFT_SHIFT,
-        input_multipliers: inputs.map(|x| Multiplier::from_real(f64::from(x.scale) / common)),
-        multiplier: Multiplier::from_real(common / shifted_output),
-        range,
-    }
+    let multipliers = inputs.map(|x| Multiplier::from_real(f64::from(x.scale) / common));
+    (multipliers, common / f64::from(1 << left_shift))
 }
 
-pub fn mean(axes: Vec<usize>, input: &Tensor, output: &Tensor) -> Op {
-    let count: usize = axes.iter().map(|&axis| input.shape[axis]).product();
+pub fn add(subtract: bool, inputs: [&Tensor; 2], output: &Tensor, range: Range) -> Op {
+    let (input_multipliers, step) = common(inputs, ADD_SHIFT);
+    let multiplier = Multiplier::from_real(step / f64::from(output.scale));
+    Op::Add { subtract, left_shift: ADD_SHIFT as u32, input_multipliers, multiplier, range }
+}
+
+/// For a sum of `count` values.
+pub fn mean(input: &Tensor, output: &Tensor, count: usize) -> Multiplier {
     let Multiplier { q, exponent } = Multiplier::between(input, output);
     let shift = (count.ilog2() as i32).min(31 + exponent);
-    let multiplier = Multiplier {
-        q: ((i64::from(q) << shift) / count as i64) as i32,
-        exponent: exponent - shift,
-    };
-    Op::Mean { axes, multiplier }
+    Multiplier { q: ((i64::from(q) << shift) / count as i64) as i32, exponent: exponent - shift }
 }

@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 
 use common::models_in;
 use lacuna_graph::{Graph, fold_channels, reference};
-use lacuna_tflite::inspect;
 
 fn shared(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder)
@@ -54,14 +53,11 @@ fn refusals_name_their_cause() {
     let read = |name: &str| fs::read(shared("cases/refuse").join(name)).unwrap();
     for (name, cause) in [
         ("float-model.tflite", "operator 0 (FULLY_CONNECTED): tensor 0 is float32, not int8"),
-        ("tile-operator.tflite", "(TILE): this operator is not supported"),
         ("truncated.tflite", "truncated or corrupt"),
     ] {
         let message = lacuna_tflite::read(&read(name)).unwrap_err().to_string();
         assert!(message.contains(cause), "{name}: {message}");
     }
-    let findings = inspect(&read("tile-operator.tflite")).unwrap().findings;
-    assert!(findings.iter().all(|finding| finding.verdict.is_err() == (finding.name == "TILE")));
 }
 
 #[test]

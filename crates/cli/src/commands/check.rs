@@ -1,5 +1,6 @@
 //! `lacuna check`.
 
+use crate::inference::CutArgs;
 use crate::output::{Output, headed_table};
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
@@ -24,8 +25,10 @@ pub struct Args {
     #[arg(value_name = "MODEL.tflite", required_unless_present = "operators")]
     model: Option<PathBuf>,
     /// List the supported operators instead
-    #[arg(long, conflicts_with_all = ["model", "set", "config"])]
+    #[arg(long, conflicts_with_all = ["model", "set", "config", "stop_at"])]
     operators: bool,
+    #[command(flatten)]
+    cut: CutArgs,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -44,7 +47,7 @@ impl Args {
         let Some(path) = &self.model else { return list_operators(output) };
         let (npu, _) = self.settings.config::<Npu>()?;
         let bytes = lacuna_data::read_model(path)?;
-        let survey = lacuna_tflite::inspect(&bytes).with_context(|| path.display().to_string())?;
+        let survey = self.cut.inspect(path, &bytes)?;
         let (operators, manifest) =
             judge(&survey, npu.target()).with_context(|| path.display().to_string())?;
 
@@ -52,7 +55,18 @@ impl Args {
         if let Some(manifest) = &manifest {
             text += &format!("\n{}", requirements(&survey.graph, manifest));
         }
+        let stop_at = working_cut(&bytes, &survey, &operators, npu.target());
+        let option = stop_at.as_deref().map(|ids| {
+            ids.iter().map(|id| format!("--stop-at {id}")).collect::<Vec<_>>().join(" ")
+        });
+        if let Some(option) = &option {
+            text += &format!(
+                "\nThe rest runs with `{option}`, which makes the tensors before those operators \
+                 the outputs."
+            );
+        }
         let document = json!({
+            "stop_at": stop_at,
             "runs": manifest.is_some(),
             "operators": operators,
             "memory_bytes": manifest.map(|manifest| manifest.memory_bytes),
@@ -84,7 +98,14 @@ fn judge(survey: &Inspection, target: &Target) -> Result<(Vec<Operator>, Option<
             other => other.to_string(),
         };
         let alone = graph.nodes.iter().zip(lacuna_compiler::survey_graph(graph, target));
-        places.extend(alone.map(|(node, place)| (node.index, place.map_err(reason))));
+        for (node, place) in alone {
+            // Of an operator's nodes, a fault counts first, and then the one that multiplies.
+            let counts = place.is_err() || graph.macs(node) > 0;
+            let known = places.entry(node.index).or_insert(Ok("free"));
+            if known.is_ok() && (counts || *known == Ok("free")) {
+                *known = place.map_err(reason);
+            }
+        }
         // An operator may fit alone, and not beside the tensors that others keep in SRAM.
         match compiled {
             Some(Err(Error::Operator { index, reason, .. })) => {
@@ -105,6 +126,22 @@ fn judge(survey: &Inspection, target: &Target) -> Result<(Vec<Operator>, Option<
     Ok((operators.collect(), manifest))
 }
 
+/// The tensors to stop at so that all that is left runs, if there are any.
+fn working_cut(
+    bytes: &[u8],
+    survey: &Inspection,
+    operators: &[Operator],
+    target: &Target,
+) -> Option<Vec<usize>> {
+    let faulty: Vec<_> =
+        operators.iter().filter(|op| op.problem.is_some()).map(|op| op.index).collect();
+    let cut =
+        Some(survey.cut_before(&faulty)).filter(|cut| !faulty.is_empty() && !cut.is_empty())?;
+    let names: Vec<_> = cut.iter().map(usize::to_string).collect();
+    let graph = lacuna_tflite::inspect_until(bytes, &names).ok()?.into_graph().ok()?;
+    lacuna_compiler::compile_graph(&graph, target, 0).is_ok().then_some(cut)
+}
+
 fn operator_table(operators: &[Operator]) -> String {
     let rows = operators.iter().map(|operator| {
         let place = match &operator.problem {
@@ -119,20 +156,21 @@ fn operator_table(operators: &[Operator]) -> String {
 /// The inputs to give, the outputs to expect, and the memory to provide.
 fn requirements(graph: &Graph, manifest: &Manifest) -> String {
     let row = |side: &str, position: usize, tensor: &Tensor| {
-        let quantised =
-            |name| format!("{name}, scale {}, zero point {}", tensor.scale, tensor.zero_point);
-        let values = match tensor.kind {
-            Kind::Float32 => "float32".into(),
-            Kind::Uint8 => quantised("uint8"),
-            _ => quantised("int8"),
-        };
+        let mut values = tensor.kind.name().to_owned();
+        if tensor.kind != Kind::Float32 && tensor.scale != 0.0 {
+            values += &format!(", scale {}, zero point {}", tensor.scale, tensor.zero_point);
+        }
         let shape = format!("{:?}", tensor.shape);
         vec![format!("{side} {position}"), tensor.name.clone(), shape, values]
     };
     let inputs = (0..graph.inputs.len()).map(|at| row("input", at, graph.declared_input(at)));
     let outputs = (0..graph.outputs.len()).map(|at| row("output", at, graph.declared_output(at)));
+    let state = match graph.state.iter().map(|state| state.initial.len() as u64).sum() {
+        0 => String::new(),
+        bytes => format!(" It keeps {} bytes of state between runs.", HumanCount(bytes)),
+    };
     format!(
-        "{}\nThe model runs: {} MACs, in {} bytes of external memory.",
+        "{}\nThe model runs: {} MACs, in {} bytes of external memory.{state}",
         headed_table(&["tensor", "name", "shape", "values"], inputs.chain(outputs)),
         HumanCount(manifest.layers.iter().map(|layer| layer.macs).sum()),
         HumanCount(manifest.memory_bytes.into())

@@ -1,6 +1,6 @@
 //! `lacuna compile`.
 
-use crate::inference::{compile_model, read_model};
+use crate::inference::{CutArgs, compile_model};
 use crate::output::Output;
 use crate::settings::SettingsArgs;
 use lacuna_npu::{Npu, c_sources};
@@ -11,7 +11,7 @@ use std::path::PathBuf;
     after_help = "Example:\n  lacuna compile model.tflite --out build/model --base 0x80000000"
 )]
 pub struct Args {
-    /// An int8 TensorFlow Lite model
+    /// A quantised TensorFlow Lite model
     #[arg(value_name = "MODEL.tflite")]
     model: PathBuf,
     /// The folder for image.bin and model.json
@@ -26,6 +26,8 @@ pub struct Args {
     /// Call the C files NAME.c and NAME.h, and the model npu_NAME
     #[arg(long, default_value = "model", requires = "c", value_parser = c_name)]
     name: String,
+    #[command(flatten)]
+    cut: CutArgs,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -46,7 +48,7 @@ fn c_name(text: &str) -> Result<String, &'static str> {
 impl Args {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         let (npu, _) = self.settings.config::<Npu>()?;
-        let graph = read_model(&self.model)?;
+        let graph = self.cut.read(&self.model)?;
         let image = compile_model(&self.model, &graph, &npu, self.base)?;
         let manifest = &image.manifest;
         let description = serde_json::to_string_pretty(manifest)? + "\n";

@@ -1,6 +1,6 @@
 //! `lacuna explore`.
 
-use crate::inference::{self, InputArgs, Sample, read_model};
+use crate::inference::{self, CutArgs, InputArgs, Sample, Samples};
 use crate::output::{CheckFailed, Output, table};
 use crate::settings::SettingsArgs;
 use anyhow::Result;
@@ -65,6 +65,7 @@ fn measure(name: &str, block: &Configured, graph: &Graph, samples: &[Sample]) ->
         Err(reason) => (None, Some(reason.to_string())),
         Ok(image) => {
             let model = Model::build(&block.design()?)?;
+            let samples = Samples { all: samples, independent: false };
             let results = inference::on_rtl(&npu, &model, graph, &image, samples, Pace::Full, 1)?;
             (results.measured.map(|measured| measured.cycles), None)
         }
@@ -102,7 +103,7 @@ impl Args {
                 .map(|name| Ok((name.as_str(), configure(name)?)))
                 .collect::<Result<_>>()?,
         };
-        let graph = read_model(&self.model)?;
+        let graph = CutArgs::default().read(&self.model)?;
         let mut samples = self.input.read(&graph)?;
         samples.truncate(self.samples as usize);
 

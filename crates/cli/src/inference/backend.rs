@@ -26,8 +26,30 @@ pub struct Results {
     pub measured: Option<Measured>,
 }
 
-pub(super) fn golden(graph: &Graph, sample: &Sample) -> Vec<Option<Vec<i8>>> {
-    reference::run(graph, &sample.inputs())
+/// Samples in order, and whether each starts from the model's initial state.
+#[derive(Clone, Copy)]
+pub struct Samples<'a> {
+    pub all: &'a [Sample],
+    pub independent: bool,
+}
+
+impl<'a> Samples<'a> {
+    /// The runs of samples along which state is carried. Each starts afresh.
+    pub(super) fn sequences(self, graph: &Graph) -> Vec<&'a [Sample]> {
+        let is_carried = !self.independent && !graph.state.is_empty();
+        self.all.chunks(if is_carried { self.all.len().max(1) } else { 1 }).collect()
+    }
+}
+
+/// The golden model's tensors for each sample of a sequence.
+pub(super) fn golden<'a>(
+    graph: &'a Graph,
+    sequence: &'a [Sample],
+) -> impl Iterator<Item = (&'a Sample, Vec<Option<Vec<i8>>>)> {
+    let mut state = graph.initial_state();
+    sequence
+        .iter()
+        .map(move |sample| (sample, reference::step(graph, &sample.inputs(), &mut state)))
 }
 
 /// Drawn on a terminal only.
@@ -42,54 +64,60 @@ pub(super) fn progress_bar(samples: usize) -> ProgressBar {
     bar.with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-pub fn on_model(graph: &Graph, samples: &[Sample]) -> Results {
-    let bar = progress_bar(samples.len());
-    let run = |sample: &Sample| {
-        let values = golden(graph, sample);
+pub fn on_model(graph: &Graph, samples: Samples) -> Results {
+    let bar = progress_bar(samples.all.len());
+    let outputs = |(_, values): (_, Vec<Option<Vec<i8>>>)| {
         bar.inc(1);
         graph.outputs.iter().filter_map(|&id| values[id].clone()).collect()
     };
-    Results { outputs: samples.par_iter().map(run).collect(), measured: None }
+    let sequences = samples.sequences(graph).into_par_iter();
+    let outputs = sequences.flat_map_iter(|sequence| golden(graph, sequence).map(outputs));
+    Results { outputs: outputs.collect(), measured: None }
 }
 
-/// Each sample starts on a fresh device, and its outputs must equal the golden model's.
+/// Each sequence starts on a fresh device, and its outputs must equal the golden model's.
 pub fn on_rtl(
     npu: &Npu,
     model: &Model,
     graph: &Graph,
     image: &Image,
-    samples: &[Sample],
+    samples: Samples,
     pace: Pace,
     seed: u64,
 ) -> Result<Results> {
-    let bar = progress_bar(samples.len());
+    let bar = progress_bar(samples.all.len());
     let simulated = AtomicU64::new(0);
     let progress = |cycles: u64| {
         let total = simulated.fetch_add(cycles, Ordering::Relaxed) + cycles;
         bar.set_message(format!("({} cycles)", indicatif::HumanCount(total)));
     };
-    let run = |(index, sample): (usize, &Sample)| {
+    let run = |(index, sequence): (usize, &[Sample])| {
         let mut sim = model.start(seed.wrapping_add(index as u64));
         let mut host = Host::new(npu, &mut sim)?;
         host.set_pace(pace);
-        let inference = host.infer(&mut sim, image, &sample.inputs(), &progress)?;
-        let expected = golden(graph, sample);
-        let mut outputs = image.manifest.outputs.iter().zip(&inference.outputs);
-        if let Some((region, _)) =
-            outputs.find(|(region, values)| expected[region.tensor].as_ref() != Some(values))
-        {
-            let difference = locate_difference(npu, &mut host, &mut sim, graph, &sample.inputs())?;
-            let what = difference
-                .map_or(format!("tensor {} differs", region.tensor), |found| found.to_string());
-            bail!(CheckFailed(format!(
-                "{}: the RTL and the golden model disagree; {what}",
-                sample.name
-            )));
-        }
-        bar.inc(1);
-        Ok(inference)
+        let check = |(sample, expected): (&Sample, Vec<Option<Vec<i8>>>)| {
+            let inference = host.infer(&mut sim, image, &sample.inputs(), &progress)?;
+            let mut outputs = image.manifest.outputs.iter().zip(&inference.outputs);
+            if let Some((region, _)) =
+                outputs.find(|(region, values)| expected[region.tensor].as_ref() != Some(values))
+            {
+                let difference =
+                    locate_difference(npu, &mut host, &mut sim, graph, &sample.inputs())?;
+                let what = difference
+                    .map_or(format!("tensor {} differs", region.tensor), |found| found.to_string());
+                bail!(CheckFailed(format!(
+                    "{}: the RTL and the golden model disagree; {what}",
+                    sample.name
+                )));
+            }
+            bar.inc(1);
+            Ok(inference)
+        };
+        golden(graph, sequence).map(check).collect::<Result<Vec<_>>>()
     };
-    let inferences = samples.par_iter().enumerate().map(run).collect::<Result<Vec<_>>>()?;
+    let sequences = samples.sequences(graph).into_par_iter().enumerate();
+    let inferences = sequences.map(run).collect::<Result<Vec<_>>>()?;
+    let inferences: Vec<_> = inferences.into_iter().flatten().collect();
     Ok(Results::of(graph, image, &inferences))
 }
 

@@ -1,7 +1,7 @@
 //! Inference on a board at the end of a serial port.
 
 use super::backend::{golden, progress_bar};
-use super::{Results, Sample, compile_model};
+use super::{Results, Sample, Samples, compile_model};
 use crate::output::CheckFailed;
 use crate::remarks::warn;
 use anyhow::{Context, Result, bail};
@@ -32,25 +32,18 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl DeviceArgs {
     /// Each sample's outputs must equal the golden model's. Errors name the port.
-    pub fn run(
-        &self,
-        model: &Path,
-        npu: &Npu,
-        graph: &Graph,
-        samples: &[Sample],
-    ) -> Result<Results> {
+    pub fn run(&self, model: &Path, npu: &Npu, graph: &Graph, samples: Samples) -> Result<Results> {
         let image = &compile_model(model, graph, npu, 0)?;
         let port = self.device.as_deref().context("no --device was given")?;
         let named = || port.display().to_string();
         let line = SerialLine::open(port, self.baud, self.timeout).with_context(named)?;
-        let bar = progress_bar(samples.len());
+        let bar = progress_bar(samples.all.len());
         let mut device = Device::load(line, npu, image).with_context(named)?;
-        let run = |sample: &Sample| {
+        let run = |(sample, expected): (&Sample, Vec<Option<Vec<i8>>>)| {
             let inference = match device.infer(&sample.inputs()) {
                 Err(Error::Run(fault)) => bail!(CheckFailed(format!("{}: {fault}", sample.name))),
                 outcome => outcome?,
             };
-            let expected = golden(graph, sample);
             for (region, values) in image.manifest.outputs.iter().zip(&inference.outputs) {
                 if expected[region.tensor].as_ref() != Some(values) {
                     bail!(CheckFailed(format!(
@@ -62,7 +55,12 @@ impl DeviceArgs {
             bar.inc(1);
             Ok(inference)
         };
-        let inferences = samples.iter().map(run).collect::<Result<Vec<_>>>().with_context(named)?;
+        let sequences = samples.sequences(graph).into_iter();
+        let inferences = sequences
+            .flat_map(|sequence| golden(graph, sequence))
+            .map(run)
+            .collect::<Result<Vec<_>>>()
+            .with_context(named)?;
         drop(bar);
         if let retries @ 1.. = device.retries() {
             warn(format!("{}: requests sent again after a time-out: {retries}", named()));

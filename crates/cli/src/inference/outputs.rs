@@ -1,7 +1,7 @@
 //! A model's outputs, as files and as classes.
 
 use anyhow::Result;
-use lacuna_data::Array;
+use lacuna_data::{Array, Element};
 use lacuna_graph::{Graph, Kind};
 use std::path::Path;
 
@@ -14,12 +14,22 @@ pub fn encode_outputs(path: &Path, graph: &Graph, samples: &[Vec<Vec<i8>>]) -> R
                 .concat();
         let values: Vec<i8> =
             samples.iter().flat_map(|outputs| &outputs[position]).copied().collect();
-        match graph.output_to_uint8(position, &values) {
-            Some(values) => Array::new(&shape, &values),
-            None if declared.kind == Kind::Float32 => {
-                Array::new(&shape, &graph.dequantize_output(position, &values))
+        let stored = |element| {
+            Array::from_le_bytes(&shape, element, values.iter().map(|&byte| byte as u8).collect())
+        };
+        match declared.kind {
+            Kind::Uint8 => {
+                Array::new(&shape, &graph.output_to_uint8(position, &values).unwrap_or_default())
             }
-            None => Array::new(&shape, &values),
+            Kind::Float32 => Array::new(&shape, &graph.dequantize_output(position, &values)),
+            Kind::Int64 => {
+                let wide = Kind::Int32.decode(&values).into_iter().map(i64::from);
+                Array::new(&shape, &wide.collect::<Vec<_>>())
+            }
+            Kind::Int32 => stored(Element::I32),
+            Kind::Int16 => stored(Element::I16),
+            Kind::Bool => stored(Element::Bool),
+            _ => stored(Element::I8),
         }
     };
     let arrays: Vec<(String, Array)> =
@@ -40,7 +50,7 @@ pub fn classify(scores: &[f32]) -> (usize, f32) {
 
 /// Fails if the outputs of so many samples would exhaust memory.
 pub fn check_output_size(graph: &Graph, samples: usize) -> Result<()> {
-    const MOST_VALUES: usize = 1 << 30;
+    const MOST_VALUES: usize = 1 << 26;
     let each: usize = graph.outputs.iter().map(|&id| graph.tensors[id].elements()).sum();
     anyhow::ensure!(
         each.saturating_mul(samples) <= MOST_VALUES,

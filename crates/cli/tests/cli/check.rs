@@ -28,20 +28,20 @@ fn operators_run_where_the_compiler_puts_them() {
 
 #[test]
 fn every_faulty_operator_is_listed_at_once() {
-    const CODES: [(u8, u8); 2] = [(17, 69), (9, 126)];
+    const CODES: [(u8, u8); 2] = [(17, 48), (9, 119)];
     let scratch = Scratch::with_digits();
     let sound = scratch.lacuna("check digits.tflite --json").json();
-    // MAX_POOL_2D becomes TILE, and FULLY_CONNECTED becomes BATCH_MATMUL.
+    // MAX_POOL_2D becomes TOPK_V2, and FULLY_CONNECTED becomes WHILE.
     for (from, to) in CODES {
         patch_model(&scratch, &[from, 0, 0, 0], &[to]);
     }
-    let cause = "digits.tflite: operator 1 (TILE): this operator is not supported";
+    let cause = "digits.tflite: operator 1 (TOPK_V2): this operator is not supported";
     scratch.refuses("run digits.tflite --input one.bin --output y.npy", cause);
     let run = scratch.refuses("check digits.tflite --json", &format!("{cause} (1 more"));
     let check: Value = serde_json::from_str(&run.stdout).unwrap();
     let engines = column(&sound["operators"], "engine");
     for (operator, engine) in check["operators"].as_array().unwrap().iter().zip(engines) {
-        let is_faulty = operator["op"] == "TILE" || operator["op"] == "BATCH_MATMUL";
+        let is_faulty = operator["op"] == "TOPK_V2" || operator["op"] == "WHILE";
         assert_eq!(operator["problem"].is_string(), is_faulty, "{operator}");
         assert_eq!(&operator["engine"], if is_faulty { &Value::Null } else { engine });
     }

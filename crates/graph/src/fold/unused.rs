@@ -31,7 +31,9 @@ fn flow(graph: &Graph, node: &Node) -> Flow {
         Op::Mean { axes, .. } if axes.iter().all(|axis| axis + 1 < input.shape.len()) => {
             Flow::ChannelWise
         }
-        Op::Reshape if input.channels() == output.channels() => Flow::ChannelWise,
+        Op::Reshape if input.channels() == output.channels() && input.kind == output.kind => {
+            Flow::ChannelWise
+        }
         _ => Flow::Opaque,
     }
 }

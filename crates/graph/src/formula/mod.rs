@@ -1,6 +1,11 @@
 //! Element-wise arithmetic as a short program without branches, on 32-bit integers.
 
+mod value;
+
 use std::iter::zip;
+
+#[doc(hidden)]
+pub use value::{Draft, Value};
 
 use crate::fixed_point::{multiply, shift_right_rounded};
 
@@ -33,6 +38,31 @@ pub enum Step {
         table: Vec<i32>,
         index: usize,
     },
+    /// `((256 * high + low) * m + 2^(s - 1)) >> s` in 64 bits, saturated, where `factor` is
+    /// `s << 16 | m`. Always `m < 2^15`, and `s` lies in `1..=46`.
+    RescaleWide {
+        high: usize,
+        low: usize,
+        factor: usize,
+    },
+}
+
+impl Step {
+    /// The steps whose values it reads.
+    pub fn operands(&self) -> Vec<usize> {
+        match *self {
+            Self::Input(_) | Self::Constant(_) => vec![],
+            Self::Binary(_, a, b) => vec![a, b],
+            Self::LeadingZeros(a) | Self::Lookup { index: a, .. } => vec![a],
+            Self::Select { condition: a, then: b, otherwise: c }
+            | Self::RescaleWide { high: a, low: b, factor: c } => vec![a, b, c],
+        }
+    }
+}
+
+fn rescale_wide(high: i32, low: i32, factor: i32) -> i32 {
+    let product = (256 * i64::from(high) + i64::from(low)) * i64::from(factor & 0xffff);
+    (((product >> ((factor >> 16) - 1)) + 1) >> 1).clamp(i32::MIN.into(), i32::MAX.into()) as i32
 }
 
 /// A function of `a` and `b`. A shift is by `b`, which always lies in `0..=31`.
@@ -82,7 +112,7 @@ impl Binary {
         }
     }
 
-    fn is_shift(self) -> bool {
+    pub fn is_shift(self) -> bool {
         matches!(self, Self::ShiftLeft | Self::ShiftRight | Self::ShiftRightRounded)
     }
 }
@@ -90,6 +120,15 @@ impl Binary {
 impl Formula {
     pub fn new(steps: Vec<Step>, results: Vec<usize>) -> Self {
         Self { steps, results }
+    }
+
+    /// About how much memory it takes, tables included.
+    pub fn bytes(&self) -> usize {
+        let table = |step: &Step| match step {
+            Step::Lookup { table, .. } => size_of_val(&table[..]),
+            _ => 0,
+        };
+        size_of_val(&self.steps[..]) + self.steps.iter().map(table).sum::<usize>()
     }
 
     /// Each result for each element of `inputs`, which are equally long.
@@ -115,6 +154,10 @@ impl Formula {
                     Step::Select { condition, then, otherwise } => row.extend(
                         zip(of(condition), zip(of(then), of(otherwise)))
                             .map(|(condition, (a, b))| if condition != 0 { a } else { b }),
+                    ),
+                    Step::RescaleWide { high, low, factor } => row.extend(
+                        zip(of(high), zip(of(low), of(factor)))
+                            .map(|(high, (low, factor))| rescale_wide(high, low, factor)),
                     ),
                     Step::Lookup { table, index } => {
                         row.extend(of(index).map(|index| table[index as usize]))

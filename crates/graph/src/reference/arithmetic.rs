@@ -6,7 +6,7 @@ use num_traits::AsPrimitive;
 
 use super::layout::{strides, walk};
 use super::{Element, Operand, requantize};
-use crate::fixed_point::{multiply, one_over_one_plus, shift_right_rounded};
+use crate::fixed_point::{SUM_INTEGER_BITS, multiply, reciprocal, shift_right_rounded};
 use crate::formula::Formula;
 use crate::{Bytes, Multiplier, Range, Reduction, Tensor};
 
@@ -89,7 +89,6 @@ pub fn reduce<T: Element>(
 }
 
 pub fn softmax(input: &Tensor, values: &[i8], exponentials: &[i32; 256]) -> Bytes {
-    const SUM_INTEGER_BITS: u32 = 12;
     let mut result = Vec::with_capacity(values.len());
     for row in values.chunks_exact(input.channels()) {
         let largest = row.iter().copied().fold(i8::MIN, i8::max);
@@ -97,13 +96,13 @@ pub fn softmax(input: &Tensor, values: &[i8], exponentials: &[i32; 256]) -> Byte
         // A sum that saturates is so large that every probability rounds to zero.
         let sum = weights
             .clone()
-            .map(|weight| shift_right_rounded(weight, SUM_INTEGER_BITS))
+            .map(|weight| shift_right_rounded(weight, SUM_INTEGER_BITS as u32))
             .fold(0, i32::saturating_add);
-        let headroom = sum.leading_zeros();
-        let reciprocal = one_over_one_plus((sum << headroom) & i32::MAX);
-        let shift = SUM_INTEGER_BITS - headroom + 31 - 8;
+        let (factor, headroom) = reciprocal(sum.into());
+        let (factor, shift) =
+            (factor.known(), (SUM_INTEGER_BITS - headroom.known() + 31 - 8) as u32);
         result.extend(weights.map(|weight| {
-            Range::FULL.clamp(shift_right_rounded(multiply(reciprocal, weight), shift) - 128)
+            Range::FULL.clamp(shift_right_rounded(multiply(factor, weight), shift) - 128)
         }));
     }
     result

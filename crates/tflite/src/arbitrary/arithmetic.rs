@@ -81,7 +81,10 @@ impl Builder {
         };
         let shape: Vec<_> = (0..rank).filter_map(length).collect();
         let output = self.fitted(&shape, self.magnitude(x) / 2.0);
-        let op = rescale::mean(axes, &input, &output);
+        let op = Op::Mean {
+            multiplier: rescale::mean(&input, &output, input.elements() / output.elements()),
+            axes,
+        };
         self.node("MEAN", &[x], output, op)
     }
 }

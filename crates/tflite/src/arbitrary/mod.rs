@@ -14,7 +14,7 @@ use rand::distr::uniform::{SampleRange, SampleUniform};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use lacuna_graph::{Graph, Node, Op, Range, Tensor, reference};
+use lacuna_graph::{Graph, Kind, Node, Op, Range, Tensor, reference};
 
 const MOST_ELEMENTS: usize = 2500;
 /// The typical distance of a value from its zero point.
@@ -65,13 +65,16 @@ pub fn inputs(graph: &Graph, seed: u64) -> Vec<Vec<i8>> {
 
 fn values(rng: &mut ChaCha8Rng, tensor: &Tensor) -> Vec<i8> {
     let zeros = rng.random_range(0..50);
+    let Range { min, max } = tensor.kind.range();
     let value = |_| match rng.random_range(0..100) {
-        98 => i8::MIN,
-        99 => i8::MAX,
-        percent if percent < zeros => tensor.zero_point as i8,
-        _ => rng.random(),
+        98 => min,
+        99 => max,
+        percent if percent < zeros => tensor.zero_point,
+        _ if tensor.kind == Kind::Int8 => rng.random::<i8>().into(),
+        // Of every size, so that wide values serve as indices too.
+        _ => rng.random_range(min..=max) >> rng.random_range(0..max.ilog2() + 1),
     };
-    (0..tensor.elements()).map(value).collect()
+    tensor.kind.encode((0..tensor.elements()).map(value))
 }
 
 struct Builder {

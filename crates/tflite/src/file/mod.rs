@@ -2,6 +2,7 @@
 
 mod flatbuffer;
 mod names;
+mod sparsity;
 
 use std::borrow::Cow;
 
@@ -10,9 +11,11 @@ pub use flatbuffer::{Table, values};
 use crate::error::within;
 use crate::{Error, limits};
 use flatbuffer::Tables;
+use sparsity::Sparsity;
 
-/// The main subgraph. Every tensor id in it is valid.
+/// A subgraph. Every tensor id in it is valid.
 pub struct Model<'a> {
+    pub file: &'a [u8],
     pub tensors: Vec<Tensor<'a>>,
     pub operators: Vec<Operator<'a>>,
     pub inputs: Vec<usize>,
@@ -28,7 +31,9 @@ pub struct Tensor<'a> {
     pub element_type: &'static str,
     /// Empty unless the tensor is a constant.
     pub data: &'a [u8],
-    pub sparse: bool,
+    pub sparsity: Sparsity<'a>,
+    /// Whether it keeps its value between runs.
+    pub is_variable: bool,
     pub quantization: Quantization<'a>,
 }
 
@@ -58,7 +63,12 @@ pub struct Operator<'a> {
 }
 
 impl<'a> Model<'a> {
+    /// The main subgraph.
     pub fn parse(file: &'a [u8]) -> Result<Self, Error> {
+        Self::subgraph(file, 0)
+    }
+
+    pub fn subgraph(file: &'a [u8], index: usize) -> Result<Self, Error> {
         within(file.len(), limits::FILE_BYTES, "its size in bytes")?;
         if file.get(4..8) != Some(b"TFL3") {
             return Err(Error::NotAModel);
@@ -71,7 +81,7 @@ impl<'a> Model<'a> {
             )));
         }
         let (codes, buffers) = (root.tables(1)?, root.tables(4)?);
-        let subgraph = root.tables(2)?.get(0, "subgraph")?;
+        let subgraph = root.tables(2)?.get(index, "subgraph")?;
         let (tensors, operators) = (subgraph.tables(0)?, subgraph.tables(3)?);
         within(tensors.count, limits::TENSORS, "the number of tensors")?;
         within(operators.count, limits::OPERATORS, "the number of operators")?;
@@ -79,6 +89,7 @@ impl<'a> Model<'a> {
         let operator =
             |index| Operator::parse(operators.get(index, "operator")?, codes, tensors.count);
         Ok(Self {
+            file,
             tensors: (0..tensors.count).map(tensor).collect::<Result<_, _>>()?,
             operators: (0..operators.count).map(operator).collect::<Result<_, _>>()?,
             inputs: required_ids(subgraph, 1, tensors.count)?,
@@ -115,7 +126,8 @@ impl<'a> Tensor<'a> {
             dynamic,
             element_type: names::element_type(table.scalar(1, 0)?),
             data,
-            sparse: table.has(6),
+            sparsity: Sparsity(table.has(6).then(|| table.table(6)).transpose()?),
+            is_variable: table.flag(5)?,
             quantization: Quantization(table.table(4)?),
         })
     }

@@ -1,11 +1,12 @@
 //! The model's inputs and outputs, and the conversions next to them.
 
-use super::{Reader, Result, Role, Site};
+use lacuna_graph::{Edge, Graph, Kind, Tensor};
+
+use super::{Reader, Result, Site};
 use crate::Error;
-use lacuna_graph::{Edge, Graph, Kind};
 
 impl Reader<'_> {
-    pub fn declare_inputs(&mut self) -> Result<()> {
+    pub fn declare_inputs(&mut self, graph: &Graph) -> Result<()> {
         for (position, &id) in self.model.inputs.iter().enumerate() {
             let tensor = &self.model.tensors[id];
             require!(!self.written[id], "tensor {id} is listed twice as an input");
@@ -17,91 +18,138 @@ impl Reader<'_> {
                 );
             }
             self.written[id] = true;
-            self.reserve(self.graph.tensors[id].elements())?;
+            self.reserve(graph.tensors[id].bytes())?;
         }
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Graph> {
-        for (position, &id) in self.graph.outputs.iter().enumerate() {
+    /// Completes a graph whose operators can all run.
+    pub fn finish(mut self, graph: &mut Graph) -> Result<()> {
+        for (position, &id) in graph.outputs.iter().enumerate() {
+            let is_converted = matches!(graph.tensors[id].kind, Kind::Float32 | Kind::Uint8);
             require!(
-                self.graph.tensors[id].kind == Kind::Int8 || !self.model.inputs.contains(&id),
+                !is_converted || !self.model.inputs.contains(&id),
                 "output {position} is an unquantised copy of an input; remove it from the model"
             );
         }
-        for (side, ids) in
-            [("input", self.graph.inputs.clone()), ("output", self.graph.outputs.clone())]
-        {
+        let (mut input_edges, mut output_edges) = (Vec::new(), Vec::new());
+        for (side, ids, edges) in [
+            ("input", graph.inputs.clone(), &mut input_edges),
+            ("output", graph.outputs.clone(), &mut output_edges),
+        ] {
             for (position, id) in ids.into_iter().enumerate() {
-                self.load_activation(id).map_err(|error| match error {
+                self.check_boundary(graph, id).map_err(|error| match error {
                     Error::Model(reason) => Error::Model(format!("{side} {position}: {reason}")),
                     other => other,
                 })?;
+                edges.extend(self.widening(graph, position, id));
             }
         }
-        self.graph.input_edges.sort_by_key(|edge| edge.position);
-        self.graph.output_edges.sort_by_key(|edge| edge.position);
-        Ok(self.graph)
+        graph.input_edges.append(&mut input_edges);
+        graph.output_edges.append(&mut output_edges);
+        graph.input_edges.sort_by_key(|edge| edge.position);
+        graph.output_edges.sort_by_key(|edge| edge.position);
+        self.batchings.fold(graph);
+        drop_unread_constants(graph);
+        Ok(())
+    }
+
+    fn check_boundary(&mut self, graph: &mut Graph, id: usize) -> Result<()> {
+        self.load(graph, id)?;
+        let tensor = &graph.tensors[id];
+        require!(tensor.elements() > 0, "tensor {id} is empty");
+        if tensor.scale != 0.0 && id < self.model.tensors.len() {
+            self.check_scale(graph, id)?;
+        }
+        Ok(())
+    }
+
+    /// The edge of a tensor that the file declares as int64. No operator of the file converts
+    /// it, so the edge's index lies past them all.
+    fn widening(&self, graph: &mut Graph, position: usize, id: usize) -> Option<Edge> {
+        self.model.tensors.get(id).filter(|tensor| tensor.element_type == "int64")?;
+        let mut outer = Tensor::plain(Kind::Int64, &graph.tensors[id].shape);
+        outer.name.clone_from(&graph.tensors[id].name);
+        Some(Edge::new(position, self.model.operators.len(), "CAST", graph.add(outer)))
+    }
+}
+
+/// Weights that were computed while reading now live in their nodes.
+fn drop_unread_constants(graph: &mut Graph) {
+    let mut is_read = vec![false; graph.tensors.len()];
+    let operands = graph.nodes.iter().flat_map(|node| node.inputs.iter().copied());
+    operands.chain(graph.results()).for_each(|id| is_read[id] = true);
+    for (tensor, _) in graph.tensors.iter_mut().zip(is_read).filter(|&(_, is_read)| !is_read) {
+        tensor.constant = None;
     }
 }
 
 impl Site<'_, '_> {
-    /// Records the operator as an edge if it converts to or from int8.
-    pub fn strip_edge(&mut self) -> Result<Option<Role>> {
-        if !matches!(self.name, "QUANTIZE" | "DEQUANTIZE") {
-            return Ok(None);
-        }
-        let (from, to) = (self.operand(0)?, self.output);
-        let tensors = &self.reader.graph.tensors;
-        let shape = tensors[from].shape.clone();
-        match (self.name, tensors[from].kind, tensors[to].kind) {
-            ("QUANTIZE", Kind::Int8, Kind::Int8) => return Ok(None),
-            ("QUANTIZE", Kind::Float32 | Kind::Uint8, Kind::Int8) => {
-                self.reader.check_int8(to)?;
-                let edges = self.edges(from, &self.reader.graph.inputs, "input")?;
-                for edge in edges {
-                    self.reader.graph.inputs[edge.position] = to;
-                    self.reader.graph.input_edges.push(edge);
-                }
-            }
-            // Converters dequantise a tensor just to take its shape. Any other reader of the
-            // result is refused in its turn.
-            ("DEQUANTIZE", Kind::Int8, Kind::Float32)
-                if !self.reader.model.outputs.contains(&to) =>
-            {
-                self.set_shape(&shape)?;
-                return Ok(Some(Role::Folded));
-            }
-            ("QUANTIZE", Kind::Int8, Kind::Uint8) | ("DEQUANTIZE", Kind::Int8, Kind::Float32) => {
-                self.reader.load_activation(from)?;
-                let edges = self.edges(to, &self.reader.graph.outputs, "output")?;
-                for edge in edges {
-                    self.reader.graph.outputs[edge.position] = from;
-                    self.reader.graph.output_edges.push(edge);
-                }
-            }
-            _ => {
-                let [from, to] = [from, to].map(|id| self.reader.model.tensors[id].element_type);
-                refuse!("it converts {from} to {to}; convert the model with full int8 quantisation")
-            }
-        }
-        self.set_shape(&shape)?;
-        Ok(Some(Role::Edge))
+    /// This operator as an edge from or to tensor `outer`, at a position yet to be set.
+    pub fn edge(&self, outer: usize) -> Edge {
+        Edge::new(0, self.nodes.index, self.nodes.name, outer)
     }
 
-    /// An edge for each place that `outer` has in `boundary`.
-    fn edges(&self, outer: usize, boundary: &[usize], side: &str) -> Result<Vec<Edge>> {
-        let kind = self.reader.graph.tensors[outer].kind;
-        if kind == Kind::Uint8 {
-            self.reader.check_quantization(outer)?;
+    /// Has the host convert the model's input `outer` into `inner`.
+    pub fn convert_input(&mut self, outer: usize, inner: usize) -> Result<()> {
+        let Some(position) = self.nodes.graph.inputs.iter().position(|&id| id == outer) else {
+            return self.refuse_inside(outer, "input");
+        };
+        let mut edge = self.edge(outer);
+        edge.position = position;
+        self.nodes.graph.inputs[position] = inner;
+        self.nodes.graph.input_edges.push(edge);
+        Ok(())
+    }
+
+    /// Has the host apply `edges` to `inner`, wherever tensor `outer` is an output of the model.
+    pub fn convert_output(&mut self, inner: usize, outer: usize, edges: &[Edge]) {
+        let graph = &mut *self.nodes.graph;
+        for (position, id) in graph.outputs.iter_mut().enumerate().filter(|(_, id)| **id == outer) {
+            *id = inner;
+            for &(mut edge) in edges {
+                (edge.position, edge.outer) = (position, outer);
+                graph.output_edges.push(edge);
+            }
         }
-        require!(
-            boundary.contains(&outer),
-            "tensor {outer} is {}, which is allowed only for a model {side} that is converted once; \
-             convert the model with full int8 quantisation",
-            self.reader.model.tensors[outer].element_type
-        );
-        let edge = |position| Edge::new(position, self.index, self.name, outer);
-        Ok((0..boundary.len()).filter(|&position| boundary[position] == outer).map(edge).collect())
+    }
+
+    /// Makes the next output, which is uint8, a conversion of `inner` by the host.
+    pub fn give_uint8(&mut self, inner: usize) -> Result<()> {
+        let outer = self.claim(&self.nodes.shape(inner))?;
+        if !self.nodes.graph.outputs.contains(&outer) {
+            return self.refuse_inside(outer, "output");
+        }
+        self.convert_output(inner, outer, &[self.edge(outer)]);
+        Ok(())
+    }
+
+    /// The int8 tensor that stands for the same reals as uint8 tensor `id`, which gets scale 1
+    /// if it has none.
+    pub fn signed_twin(&mut self, id: usize) -> Result<Tensor> {
+        if self.tensor(id).scale == 0.0 {
+            let tensor = &mut self.nodes.graph.tensors[id];
+            (tensor.scale, tensor.zero_point) = (1.0, 0);
+        } else {
+            self.reader.check_scale(self.nodes.graph, id)?;
+        }
+        let tensor = self.tensor(id);
+        require!(tensor.elements() > 0, "tensor {id} is empty");
+        Ok(Tensor::int8(&tensor.shape, tensor.scale, tensor.zero_point - 128))
+    }
+
+    /// The model's uint8 input `id`, less 128.
+    pub fn signed_input(&mut self, id: usize) -> Result<usize> {
+        let twin = self.signed_twin(id)?;
+        let inner = self.nodes.graph.add(twin);
+        self.convert_input(id, inner).map(|()| inner)
+    }
+
+    fn refuse_inside(&self, id: usize, side: &str) -> Result<()> {
+        refuse!(
+            "tensor {id} is {}, which is allowed only for a model {side} that is converted once; {}",
+            self.tensor(id).kind.name(),
+            self.reader.advice
+        )
     }
 }

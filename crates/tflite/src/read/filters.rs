@@ -1,105 +1,39 @@
-//! Operators with weights or a sliding window.
+//! Weights and biases, and the layers that they make of int8 or int16 inputs.
 
-use super::operands::nhwc;
+use lacuna_graph::compose::Sum;
+use lacuna_graph::formula::Draft;
+use lacuna_graph::{Filters, Kind, Multiplier, Op, Range, Tensor};
+
 use super::{Result, Site};
 use crate::file::values;
-use crate::{limits, rescale};
-use lacuna_graph::{Filters, Multiplier, Op, Range, Tensor, Window};
+
+/// Everything that follows a layer's sums of products, for each output channel.
+#[derive(Clone)]
+pub struct Finish {
+    pub bias: Vec<i64>,
+    pub multipliers: Vec<Multiplier>,
+    pub range: Range<i32>,
+    /// Whether the reference sums in 64 bits, and then rounds once.
+    pub is_wide: bool,
+}
+
+impl Finish {
+    /// For the channels in `chosen`.
+    pub fn select(&self, chosen: impl Iterator<Item = usize>) -> Self {
+        let (bias, multipliers) = chosen.map(|at| (self.bias[at], self.multipliers[at])).unzip();
+        Self { bias, multipliers, ..*self }
+    }
+}
+
+/// Filters that give raw sums.
+pub fn unscaled(weights: Vec<i8>, bias: Vec<i32>) -> Filters {
+    let multipliers = vec![Multiplier::from_real(1.0); bias.len()];
+    Filters { weights, bias, multipliers, range: Range::FULL }
+}
 
 impl Site<'_, '_> {
-    pub fn conv(&mut self, input: &Tensor) -> Result<Op> {
-        let [channels, rows, columns, depth] = self.weight_shape()?;
-        let window = self.window(input, [rows, columns], self.option_pair(4, 1)?, channels)?;
-        require!(
-            depth == input.channels(),
-            "its filters span {depth} of {} input channels; grouped convolution is not supported",
-            input.channels()
-        );
-        let filters = self.filters(input, 0, self.fused_range(3)?.narrow())?;
-        Ok(Op::Conv { window, filters })
-    }
-
-    pub fn depthwise(&mut self, input: &Tensor) -> Result<Op> {
-        let shape @ [one, rows, columns, channels] = self.weight_shape()?;
-        let window = self.window(input, [rows, columns], self.option_pair(5, 1)?, channels)?;
-        require!(
-            one == 1 && channels.is_multiple_of(input.channels()),
-            "weights of shape {shape:?} do not fit an input of shape {:?}",
-            input.shape
-        );
-        let filters = self.filters(input, 3, self.fused_range(4)?.narrow())?;
-        Ok(Op::Depthwise { window, filters })
-    }
-
-    pub fn dense(&mut self, input: &Tensor) -> Result<Op> {
-        let options = self.operator.options;
-        let shape @ [channels, depth] = self.weight_shape()?;
-        require!(!options.flag(1)?, "its weights are stored shuffled");
-        require!(
-            input.elements().is_multiple_of(depth),
-            "weights of shape {shape:?} do not fit an input of shape {:?}",
-            input.shape
-        );
-        // Old files keep the leading axes without setting the option that says so.
-        let keep_axes = options.flag(2)? || self.output().shape.len() > 2;
-        match input.shape.split_last() {
-            Some((&last, leading)) if keep_axes && last == depth => {
-                self.set_shape(&[leading, &[channels]].concat())?
-            }
-            _ => self.set_shape(&[input.elements() / depth, channels])?,
-        }
-        let filters = self.filters(input, 0, self.fused_range(0)?.narrow())?;
-        Ok(Op::Dense { filters })
-    }
-
-    pub fn pool(&mut self, input: &Tensor) -> Result<Op> {
-        let kernel = self.option_pair(3, 0)?;
-        let window = self.window(input, kernel, [1, 1], input.channels())?;
-        require!(
-            kernel[0].saturating_mul(kernel[1]) <= limits::AVERAGED,
-            "its window {kernel:?} covers more than {} values",
-            limits::AVERAGED
-        );
-        let range = self.fused_range(5)?;
-        Ok(match self.name {
-            "MAX_POOL_2D" => Op::MaxPool { window, range },
-            _ => Op::AveragePool { window, range },
-        })
-    }
-
-    /// Rows and columns from two options, which the schema lists width first.
-    fn option_pair(&self, field: usize, default: i32) -> Result<[usize; 2]> {
-        let length = |field| Ok(self.operator.options.scalar(field, default)?.max(0) as usize);
-        Ok([length(field + 1)?, length(field)?])
-    }
-
-    /// Reads the padding and strides, and sets the output's shape.
-    fn window(
-        &mut self,
-        input: &Tensor,
-        kernel: [usize; 2],
-        dilation: [usize; 2],
-        channels: usize,
-    ) -> Result<Window> {
-        let [batch, rows, columns, _] = nhwc(input)?;
-        let stride = self.option_pair(1, 0)?;
-        for (what, pair) in [("kernel", kernel), ("stride", stride), ("dilation", dilation)] {
-            require!(
-                pair.iter().all(|length| (1..=limits::WINDOW).contains(length)),
-                "its {what} {pair:?} is outside 1 to {}",
-                limits::WINDOW
-            );
-        }
-        let padding = self.operator.options.scalar(0, 0u8)?;
-        require!(padding <= 1, "its padding is neither SAME nor VALID");
-        let mut window = Window { kernel, stride, dilation, pad: [0, 0] };
-        let [rows, columns] = window.fit([rows, columns], padding == 0);
-        self.set_shape(&[batch, rows, columns, channels])?;
-        Ok(window)
-    }
-
-    fn weight_shape<const RANK: usize>(&self) -> Result<[usize; RANK]> {
-        let shape = &self.reader.model.tensors[self.operand(1)?].shape;
+    pub fn weight_shape<const RANK: usize>(&self, position: usize) -> Result<[usize; RANK]> {
+        let shape = &self.tensor(self.operand(position)?).shape;
         match shape[..].try_into() {
             Ok(lengths) if !shape.contains(&0) => Ok(lengths),
             _ => refuse!(
@@ -108,21 +42,22 @@ impl Site<'_, '_> {
         }
     }
 
-    fn filters(&mut self, input: &Tensor, channel_axis: usize, range: Range) -> Result<Filters> {
-        let id = self.operand(1)?;
+    /// The constant weights in input `position`, and the scale of each channel along `axis`.
+    pub fn weights(&mut self, position: usize, axis: usize) -> Result<(Vec<i8>, Vec<f32>)> {
+        let id = self.operand(position)?;
         let tensor = &self.reader.model.tensors[id];
-        let (channels, quantization) = (tensor.shape[channel_axis], &tensor.quantization);
+        let (channels, quantization) = (self.tensor(id).shape[axis], &tensor.quantization);
         require!(
-            tensor.element_type == "int8",
-            "its weights are {}, not int8",
+            self.tensor(id).kind == Kind::Int8,
+            "its weights are {}, not int8 or int4",
             tensor.element_type
         );
-        let weights = values(self.reader.constant(id, 1)?).collect();
-        self.reader.reserve(channels.saturating_mul(size_of::<(i32, Multiplier)>()))?;
+        let weights = self.reader.constant(self.nodes.graph, id)?;
+        self.reader.reserve(channels.saturating_mul(size_of::<(i64, Multiplier)>()))?;
 
         let count = quantization.scales()?.len();
         require!(
-            count == 1 || count == channels && quantization.axis()? == channel_axis as i32,
+            count == 1 || count == channels && quantization.axis()? == axis as i32,
             "its weights have {count} scales; they need one, or one for each of {channels} output channels"
         );
         require!(
@@ -133,25 +68,97 @@ impl Site<'_, '_> {
             quantization.zero_points()?.take(count).all(|zero_point| zero_point == 0),
             "its weights have a zero point other than 0; quantise them symmetrically"
         );
-        let multiplier = |scale| rescale::product(input.scale, scale, self.output());
-        let mut multipliers: Vec<_> = quantization.scales()?.map(multiplier).collect();
-        multipliers.resize(channels, multipliers[0]);
-        let bias = self.bias(channels)?;
-        Ok(Filters { weights, bias, multipliers, range })
+        let mut scales: Vec<_> = quantization.scales()?.collect();
+        scales.resize(channels, scales[0]);
+        Ok((weights, scales))
     }
 
-    fn bias(&mut self, channels: usize) -> Result<Vec<i32>> {
-        let Some(id) = self.optional(2) else {
-            return Ok(vec![0; channels]);
+    /// The bias in input `position`, or zeros, and whether it is int64 if it is there.
+    pub fn bias(&mut self, position: usize, channels: usize) -> Result<(Vec<i64>, Option<bool>)> {
+        let Some(id) = self.optional(position) else { return Ok((vec![0; channels], None)) };
+        let found = self.reader.model.tensors[id].element_type;
+        let bias: Vec<i64> = match found {
+            "int32" => {
+                let bias = Kind::Int32.decode(&self.reader.constant(self.nodes.graph, id)?);
+                bias.into_iter().map(i64::from).collect()
+            }
+            "int64" => values(&self.reader.stored(id, 64)?).collect(),
+            _ => refuse!("its bias is {found}, not int32 or int64"),
         };
-        let element_type = self.reader.model.tensors[id].element_type;
-        require!(element_type == "int32", "its bias is {element_type}, not int32");
-        let bias = values(self.reader.constant(id, 4)?);
-        require!(
-            bias.len() == channels,
-            "it has {} biases for {channels} output channels",
-            bias.len()
-        );
-        Ok(bias.collect())
+        let count = bias.len();
+        require!(count == channels, "it has {count} biases for {channels} output channels");
+        require!(bias.iter().all(|bias| bias.unsigned_abs() < 1 << 46), "a bias exceeds 47 bits");
+        Ok((bias, Some(found == "int64")))
+    }
+
+    /// With the bias in input `bias`, and the fused activation in option `activation`. Without
+    /// a bias, int16 is summed in 64 bits unless option `bias_type` says int32.
+    pub fn finish(
+        &mut self,
+        (input, scales, output): (&Tensor, &[f32], &Tensor),
+        bias: usize,
+        [activation, bias_type]: [usize; 2],
+    ) -> Result<Finish> {
+        const INT32: u8 = 2;
+        let products: Vec<_> =
+            scales.iter().map(|&scale| f64::from(input.scale) * f64::from(scale)).collect();
+        let (values, is_int64) = self.bias(bias, scales.len())?;
+        if let Some(id) = self.optional(bias) {
+            self.warn_of_bias(id, &products, output)?;
+        }
+        let is_int16 = input.kind == Kind::Int16;
+        require!(is_int16 || is_int64 != Some(true), "its bias is int64, not int32");
+        let multiplier = |product| Multiplier::from_real(product / f64::from(output.scale));
+        Ok(Finish {
+            bias: values,
+            multipliers: products.into_iter().map(multiplier).collect(),
+            range: self.fused_range(activation, output)?,
+            is_wide: is_int16 && is_int64.unwrap_or(self.options.scalar(bias_type, 0)? != INT32),
+        })
+    }
+
+    /// The layer that `op` makes of these weights.
+    pub fn layer(
+        &mut self,
+        x: usize,
+        (weights, finish): (Vec<i8>, Finish),
+        output: Tensor,
+        op: impl Fn(Filters) -> Op,
+    ) -> Result<usize> {
+        if self.tensor(x).kind == Kind::Int8 && output.kind == Kind::Int8 {
+            let Finish { bias, multipliers, range, .. } = finish;
+            let bias = bias.into_iter().map(|bias| bias as i32).collect();
+            let filters = Filters { weights, bias, multipliers, range: range.narrow() };
+            return Ok(self.nodes.node(&[x], output, op(filters)));
+        }
+        self.reader.reserve(weights.len())?;
+        let op = op(unscaled(weights, vec![0; finish.bias.len()]));
+        let sum = self.nodes.filtered(x, &output.shape, &op);
+        self.conclude(&sum, &finish, output)
+    }
+
+    /// Applies `finish` to sums of products.
+    pub fn conclude(&mut self, sum: &Sum, finish: &Finish, output: Tensor) -> Result<usize> {
+        /// More products of bytes could overflow 32 bits.
+        const DEEPEST: usize = 1 << 15;
+        let draft = Draft::default();
+        let scaled = if finish.is_wide {
+            require!(sum.depth <= DEEPEST, "it sums more than {DEEPEST} products of int16");
+            require!(
+                finish.multipliers.iter().all(|multiplier| multiplier.exponent < 8),
+                "its output scale {} is too fine for its inputs",
+                output.scale
+            );
+            self.nodes.rescale_wide(&draft, sum, &finish.bias, &finish.multipliers)
+        } else {
+            let bias: Vec<_> = finish.bias.iter().map(|&bias| bias as i32).collect();
+            let total = sum.wrapped(&draft) + self.nodes.along(&draft, &bias, 0);
+            self.nodes.rescale(&draft, total, &finish.multipliers)
+        };
+        let mut stored = scaled + output.zero_point;
+        if finish.range != output.kind.range() {
+            stored = stored.clamp(finish.range);
+        }
+        Ok(self.nodes.formula(&draft, output, stored))
     }
 }

@@ -17,30 +17,52 @@ macro_rules! require {
     };
 }
 
-mod arithmetic;
+mod binary;
+mod blocks;
 mod boundary;
+mod constants;
+mod cut;
+mod dilation;
 mod filters;
+mod gather;
 mod layout;
-mod operands;
+mod matmul;
+mod operators;
+mod reals;
+mod recurrent;
+mod reductions;
+mod resize;
 mod shapes;
+mod site;
+mod slices;
+mod softmax;
+mod state;
+mod types;
+mod unary;
+mod warnings;
+mod windows;
 
 use std::collections::HashMap;
 
+use lacuna_graph::Graph;
+
+pub use operators::{SUPPORTED_OPERATORS, SupportedOperator};
+
 use crate::error::within;
-use crate::file::{self, Model, Operator};
-use crate::{Error, SUPPORTED_OPERATORS, limits};
-use lacuna_graph::{Graph, Kind, Node, Tensor};
+use crate::file::Model;
+use crate::{Error, limits};
+use site::Site;
 
 type Result<T> = std::result::Result<T, Error>;
 
 /// What becomes of an operator that can run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A [`Node`] of the graph.
+    /// One or more [nodes](lacuna_graph::Node) of the graph.
     Node,
     /// An [`Edge`](lacuna_graph::Edge): the host converts an input or an output.
     Edge,
-    /// Arithmetic on shapes, done while reading.
+    /// Done while reading, as arithmetic on shapes is, or merged into another operator.
     Folded,
 }
 
@@ -57,23 +79,28 @@ pub struct Finding {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Inspection {
-    /// One for each operator.
+    /// One for each operator that was read.
     pub findings: Vec<Finding>,
     /// The whole model if every operator can run. Otherwise it holds the nodes of those that
-    /// can, and only each operator on its own is sound.
+    /// can, and only each node on its own is sound.
     pub graph: Graph,
+    wiring: cut::Wiring,
 }
 
-/// Judges every operator of a model. If all can run, [`read`] succeeds.
-///
-/// # Errors
-/// If the file is unreadable or too large, or the fault lies with no operator.
-pub fn inspect(bytes: &[u8]) -> Result<Inspection> {
-    let model = Model::parse(bytes)?;
-    let mut reader = Reader::new(&model)?;
-    let findings = reader.read_operators()?;
-    let is_whole = findings.iter().all(|finding| finding.verdict.is_ok());
-    Ok(Inspection { findings, graph: if is_whole { reader.finish()? } else { reader.graph } })
+impl Inspection {
+    /// The graph, if every operator can run.
+    ///
+    /// # Errors
+    /// The first operator that cannot.
+    pub fn into_graph(self) -> Result<Graph> {
+        refuse_faults(self.findings).map(|()| self.graph)
+    }
+
+    /// The last tensors before the operators with the indices in `faulty`, and the outputs that
+    /// do not depend on them: where to stop so that they are left out.
+    pub fn cut_before(&self, faulty: &[usize]) -> Vec<usize> {
+        self.wiring.cut_before(faulty)
+    }
 }
 
 /// Reads and checks a `.tflite` file. An open batch size is taken to be one.
@@ -81,8 +108,35 @@ pub fn inspect(bytes: &[u8]) -> Result<Inspection> {
 /// # Errors
 /// If the file is unreadable, exceeds the [`limits`] or holds an operator that cannot run.
 pub fn read(bytes: &[u8]) -> Result<Graph> {
-    let Inspection { findings, graph } = inspect(bytes)?;
-    refuse_faults(findings).map(|()| graph)
+    inspect(bytes)?.into_graph()
+}
+
+/// Judges every operator of a model. If all can run, [`read`] succeeds.
+///
+/// # Errors
+/// If the file is unreadable or too large, or the fault lies with no operator.
+pub fn inspect(bytes: &[u8]) -> Result<Inspection> {
+    inspect_until(bytes, &[])
+}
+
+/// As [`inspect`], with the tensors in `stop_at` as the outputs unless there are none. Each is
+/// an index or a name. Operators that they do not need are not read.
+///
+/// # Errors
+/// As for [`inspect`], or if one of the tensors does not exist.
+pub fn inspect_until(bytes: &[u8], stop_at: &[String]) -> Result<Inspection> {
+    let mut model = Model::parse(bytes)?;
+    let needed = cut::apply(&mut model, stop_at)?;
+    require!(!model.inputs.is_empty(), "the model has no inputs");
+    require!(!model.outputs.is_empty(), "the model has no outputs");
+    let (mut reader, mut graph) = Reader::new(&model)?;
+    let mut findings = reader.read_operators(&mut graph, &needed)?;
+    let wiring = cut::Wiring::new(&reader, &graph, &needed);
+    if findings.iter().all(|finding| finding.verdict.is_ok()) {
+        reader.finish(&mut graph)?;
+    }
+    assign_roles(&mut findings, &graph);
+    Ok(Inspection { findings, graph, wiring })
 }
 
 /// Fails with the first operator that cannot run.
@@ -92,86 +146,74 @@ pub(crate) fn refuse_faults(findings: Vec<Finding>) -> Result<()> {
     })
 }
 
+fn assign_roles(findings: &mut [Finding], graph: &Graph) {
+    let edges = graph.input_edges.iter().chain(&graph.output_edges);
+    let nodes = graph.nodes.iter().map(|node| (node.index, Role::Node));
+    let roles: HashMap<_, _> = edges.map(|edge| (edge.index, Role::Edge)).chain(nodes).collect();
+    for finding in findings {
+        if let (Ok(role), Some(&found)) = (&mut finding.verdict, roles.get(&finding.index)) {
+            *role = found;
+        }
+    }
+}
+
+/// What is known of the model beyond its graph.
 struct Reader<'a> {
     model: &'a Model<'a>,
-    graph: Graph,
-    /// Whether each tensor is a model input or the output of an operator read so far.
+    /// Whether each of the file's tensors is an input or the output of an operator read so far.
     written: Vec<bool>,
-    /// The results of arithmetic on shapes.
-    folded: HashMap<usize, Vec<i64>>,
+    /// The float32 tensors that have a meaning in integers.
+    reals: HashMap<usize, reals::Real>,
+    variables: state::Variables,
+    batchings: dilation::Batchings,
+    /// See [`types::advice`].
+    advice: &'static str,
     bytes: usize,
     work: u64,
 }
 
-/// The reader at one operator.
-struct Site<'r, 'a> {
-    reader: &'r mut Reader<'a>,
-    operator: &'a Operator<'a>,
-    index: usize,
-    name: &'static str,
-    output: usize,
-    /// The activations read so far.
-    inputs: Vec<usize>,
-}
-
 impl<'a> Reader<'a> {
-    fn new(model: &'a Model<'a>) -> Result<Self> {
-        require!(!model.inputs.is_empty(), "the model has no inputs");
-        require!(!model.outputs.is_empty(), "the model has no outputs");
+    /// With a graph that has the file's tensors, and no nodes yet.
+    fn new(model: &'a Model<'a>) -> Result<(Self, Graph)> {
         let mut graph = Graph::default();
-        graph.tensors = model.tensors.iter().map(describe).collect::<Result<_>>()?;
+        graph.tensors = model.tensors.iter().map(types::describe).collect::<Result<_>>()?;
         (graph.inputs, graph.outputs) = (model.inputs.clone(), model.outputs.clone());
         let mut reader = Self {
             model,
-            graph,
             written: vec![false; model.tensors.len()],
-            folded: HashMap::new(),
+            reals: HashMap::new(),
+            variables: state::Variables::default(),
+            batchings: dilation::Batchings::default(),
+            advice: types::advice(model),
             bytes: 0,
             work: 0,
         };
-        reader.declare_inputs()?;
-        Ok(reader)
+        reader.declare_inputs(&graph)?;
+        Ok((reader, graph))
     }
 
-    fn read_operators(&mut self) -> Result<Vec<Finding>> {
+    fn read_operators(&mut self, graph: &mut Graph, needed: &[bool]) -> Result<Vec<Finding>> {
         let mut findings = Vec::new();
         for (index, operator) in self.model.operators.iter().enumerate() {
-            let verdict = match self.read_operator(index, operator) {
-                Ok(role) => Ok(role),
+            if !needed[index] {
+                continue;
+            }
+            let nodes = graph.nodes.len();
+            let verdict = match Site::read(self, graph, index) {
+                Ok(()) => Ok(Role::Folded),
                 Err(Error::Model(reason)) => Err(reason),
                 Err(fatal) => return Err(fatal),
             };
+            if verdict.is_err() {
+                graph.nodes.truncate(nodes);
+            }
             // Even after a refusal, so that later operators are judged on their own.
             for &output in &operator.outputs {
                 self.written[output] = true;
             }
-            let name = operator.name.to_string();
-            findings.push(Finding { index, name, verdict });
+            findings.push(Finding { index, name: operator.name.to_string(), verdict });
         }
         Ok(findings)
-    }
-
-    fn read_operator(&mut self, index: usize, operator: &'a Operator<'a>) -> Result<Role> {
-        let Some(supported) = SUPPORTED_OPERATORS.iter().find(|known| known.name == operator.name)
-        else {
-            refuse!("this operator is not supported");
-        };
-        let [output] = operator.outputs[..] else {
-            refuse!("it has {} outputs instead of one", operator.outputs.len());
-        };
-        require!(
-            !self.written[output] && self.graph.tensors[output].constant.is_none(),
-            "its output, tensor {output}, already has a value"
-        );
-        let site = Site {
-            reader: self,
-            operator,
-            index,
-            name: supported.name,
-            output,
-            inputs: Vec::new(),
-        };
-        site.read()
     }
 
     /// Counts memory towards the limit, before it is allocated.
@@ -179,61 +221,4 @@ impl<'a> Reader<'a> {
         self.bytes = self.bytes.saturating_add(bytes);
         within(self.bytes, limits::TOTAL_BYTES, "the number of bytes in its tensors")
     }
-
-    fn add_node(&mut self, node: Node) -> Result<()> {
-        self.work += self.graph.work(&node);
-        if self.work > limits::WORK {
-            return Err(Error::TooLarge {
-                what: "the number of operations in one inference".into(),
-                limit: limits::WORK,
-            });
-        }
-        self.graph.nodes.push(node);
-        Ok(())
-    }
-}
-
-impl Site<'_, '_> {
-    fn read(mut self) -> Result<Role> {
-        if self.fold_shape_arithmetic()? {
-            return Ok(Role::Folded);
-        }
-        if let Some(role) = self.strip_edge()? {
-            return Ok(role);
-        }
-        let input = self.activation(0)?;
-        self.reader.check_int8(self.output)?;
-        let op = match self.name {
-            "CONV_2D" => self.conv(&input),
-            "DEPTHWISE_CONV_2D" => self.depthwise(&input),
-            "FULLY_CONNECTED" => self.dense(&input),
-            "AVERAGE_POOL_2D" | "MAX_POOL_2D" => self.pool(&input),
-            "ADD" | "SUB" | "MUL" => self.binary(&input),
-            "MEAN" => self.mean(&input),
-            "RESHAPE" | "SQUEEZE" | "EXPAND_DIMS" => self.reshape(&input),
-            "PAD" | "PADV2" => self.pad(&input),
-            "CONCATENATION" => self.concat(&input),
-            "TRANSPOSE" => self.transpose(&input),
-            "STRIDED_SLICE" | "SLICE" => self.slice(&input),
-            "RESIZE_NEAREST_NEIGHBOR" => self.resize(&input),
-            _ => self.unary(&input),
-        }?;
-        self.reader.add_node(Node::new(self.index, self.name, &self.inputs, &[self.output], op))?;
-        Ok(Role::Node)
-    }
-}
-
-fn describe(tensor: &file::Tensor) -> Result<Tensor> {
-    let zero_point = tensor.quantization.zero_points()?.next().unwrap_or(0);
-    let kind = match tensor.element_type {
-        "int8" => Kind::Int8,
-        "uint8" => Kind::Uint8,
-        "float32" => Kind::Float32,
-        _ => Kind::Other,
-    };
-    let scale = tensor.quantization.scales()?.next().unwrap_or(0.0);
-    let zero_point = zero_point.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-    let mut described = Tensor::new(kind, &tensor.shape, scale, zero_point);
-    described.name.clone_from(&tensor.name);
-    Ok(described)
 }

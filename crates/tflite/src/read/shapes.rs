@@ -1,59 +1,86 @@
-//! Integer arithmetic on shapes, which converters emit when the batch size is open.
+//! Integer arithmetic on shapes, which converters emit when the batch size is open. Most of it
+//! is ordinary operators on constants; these have no other use.
 
 use std::iter::zip;
 
-use super::operands::MOST_INTEGERS;
+use lacuna_graph::{Kind, Tensor};
+
+use super::binary::broadcast;
+use super::site::MOST_INTEGERS;
 use super::{Result, Site};
 
 impl Site<'_, '_> {
-    /// Evaluates the operator if it computes a shape.
-    pub fn fold_shape_arithmetic(&mut self) -> Result<bool> {
-        if !matches!(self.reader.model.tensors[self.output].element_type, "int32" | "int64") {
-            return Ok(false);
-        }
-        let result = self.evaluate();
-        // A placeholder keeps a survey from blaming the operators that use the result.
-        let placeholder = vec![1; self.output().elements().min(MOST_INTEGERS - 1)];
-        self.reader.folded.insert(self.output, result.clone().unwrap_or(placeholder));
-        result.map(|_| true)
+    /// Makes a list or a single number the next output. Only here may it be empty.
+    pub fn give_integers(&mut self, shape: &[usize], values: Vec<i32>) -> Result<()> {
+        let id = if values.is_empty() { self.skip_output()? } else { self.claim(shape)? };
+        let tensor = &mut self.nodes.graph.tensors[id];
+        require!(tensor.kind == Kind::Int32, "its output is not int32 or int64");
+        (tensor.shape, tensor.constant) = (shape.to_vec(), Some(Kind::Int32.encode(values)));
+        Ok(())
     }
 
-    fn evaluate(&mut self) -> Result<Vec<i64>> {
-        require!(self.output().shape.len() <= 1, "it computes integers that are not a shape");
-        let result: Vec<i64> = match self.name {
-            "SHAPE" => {
-                let shape = &self.reader.graph.tensors[self.operand(0)?].shape;
-                shape.iter().map(|&length| length as i64).collect()
-            }
-            "RESHAPE" | "SQUEEZE" | "EXPAND_DIMS" => self.integers(0)?,
-            "PACK" | "CONCATENATION" => {
-                let parts = (0..self.operator.inputs.len()).map(|position| self.integers(position));
-                parts.collect::<Result<Vec<_>>>()?.concat()
-            }
-            "STRIDED_SLICE" => {
-                let list = self.integers(0)?;
-                let (cuts, _) = self.strided_cuts(&[list.len()])?;
-                let cut = &cuts[0];
-                (0..cut.size as i64).map(|i| list[(cut.begin + i * cut.step) as usize]).collect()
-            }
-            "REDUCE_PROD" => vec![self.integers(0)?.into_iter().fold(1, i64::saturating_mul)],
-            "ADD" | "SUB" | "MUL" => {
-                let (a, b) = (self.integers(0)?, self.integers(1)?);
-                let pairs = zip(a.iter().cycle(), b.iter().cycle()).take(a.len().max(b.len()));
-                let combine = |(a, b): (&i64, &i64)| match self.name {
-                    "ADD" => a + b,
-                    "SUB" => a - b,
-                    _ => a * b,
-                };
-                pairs.map(combine).collect()
-            }
-            _ => refuse!("its output is a wide integer, not int8"),
-        };
-        require!(
-            result.len() < MOST_INTEGERS
-                && result.iter().all(|&value| i32::try_from(value).is_ok()),
-            "it computes integers that are not a shape"
-        );
-        Ok(result)
+    /// Gives a result of `shape` if that is an empty list of integers.
+    pub fn gave_empty(&mut self, input: &Tensor, shape: &[usize]) -> Result<bool> {
+        let is_empty = input.kind == Kind::Int32 && shape == [0];
+        if is_empty {
+            self.give_integers(shape, Vec::new())?;
+        }
+        Ok(is_empty)
+    }
+}
+
+pub fn shape(site: &mut Site) -> Result<()> {
+    let shape = site.nodes.shape(site.operand(0)?);
+    site.give_integers(&[shape.len()], shape.iter().map(|&length| length as i32).collect())
+}
+
+pub fn product(site: &mut Site) -> Result<()> {
+    let factors = list(site, 0)?;
+    let Some(product) = factors.into_iter().try_fold(1, i32::checked_mul) else {
+        refuse!("it computes integers that are not a shape");
+    };
+    let shape = site.nodes.shape(site.output_id()?);
+    site.give_integers(&vec![1; shape.len()], vec![product])
+}
+
+pub fn range(site: &mut Site) -> Result<()> {
+    let bounds = [list(site, 0)?, list(site, 1)?, list(site, 2)?].concat();
+    let [start, end, step @ (..=-1 | 1..)] = bounds[..] else {
+        refuse!("{bounds:?} are not a start, an end and a step");
+    };
+    let distance = (i64::from(end) - i64::from(start)) * i64::from(step.signum());
+    let count = (distance.max(0) as usize).div_ceil(step.unsigned_abs() as usize);
+    site.check_shape(&[count])?;
+    site.reader.reserve(count * 2 * size_of::<i32>())?;
+    let value = |at: usize| start.wrapping_add(step.wrapping_mul(at as i32));
+    site.give_integers(&[count], (0..count).map(value).collect())
+}
+
+/// `function` gives `None` where it is not defined.
+pub fn combine(site: &mut Site, function: fn(i32, i32) -> Option<i32>) -> Result<()> {
+    let ((_, a), (_, b)) = (site.any(0)?, site.any(1)?);
+    let (shape, a, b) = (broadcast(&a.shape, &b.shape)?, list(site, 0)?, list(site, 1)?);
+    let pairs = zip(a.iter().cycle(), b.iter().cycle()).take(a.len().max(b.len()));
+    match pairs.map(|(&a, &b)| function(a, b)).collect() {
+        Some(values) => site.give_integers(&shape, values),
+        None => refuse!("it divides {a:?} by {b:?}"),
+    }
+}
+
+pub fn floor_divide(a: i32, b: i32) -> Option<i32> {
+    Some(a.checked_div(b)? - i32::from(a % b != 0 && (a < 0) != (b < 0)))
+}
+
+pub fn floor_remainder(a: i32, b: i32) -> Option<i32> {
+    Some(a.wrapping_sub(floor_divide(a, b)?.wrapping_mul(b)))
+}
+
+fn list(site: &mut Site, position: usize) -> Result<Vec<i32>> {
+    let tensor = site.blank(site.operand(position)?);
+    let is_list =
+        tensor.kind == Kind::Int32 && tensor.shape.len() <= 1 && tensor.elements() < MOST_INTEGERS;
+    match site.known(position)? {
+        Some(values) if is_list => Ok(values),
+        _ => refuse!("it is supported only to compute a shape, not on activations"),
     }
 }

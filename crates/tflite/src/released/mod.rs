@@ -28,7 +28,7 @@ pub struct Survey {
 #[deprecated = "use `inspect`"]
 pub fn survey(bytes: &[u8]) -> Result<Survey, Error> {
     const ADVICE: &str = "`lacuna_tflite::Graph` cannot hold it; use `lacuna_tflite::read`";
-    let crate::Inspection { mut findings, graph } = inspect(bytes)?;
+    let crate::Inspection { mut findings, graph, .. } = inspect(bytes)?;
     let (narrowed, left_out) = convert::narrow(&graph);
     for finding in findings.iter_mut().filter(|finding| left_out.contains(&finding.index)) {
         finding.verdict = Err(ADVICE.into());

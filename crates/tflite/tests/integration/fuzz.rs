@@ -18,7 +18,7 @@ fn exercise(bytes: &[u8]) -> bool {
     };
     assert!(all_run);
     let elements = |&id: &usize| graph.tensors[id].elements() as u64;
-    let work = graph.nodes.iter().map(|node| graph.macs(node) + elements(&node.output()));
+    let work = graph.nodes.iter().map(|node| graph.work(node));
     // A mutant may be valid and merely huge.
     if work.chain(graph.inputs.iter().map(elements)).sum::<u64>() < 2_000_000 {
         let inputs = arbitrary::inputs(&graph, 0);

@@ -17,7 +17,7 @@ fn outputs(graph: &Graph, inputs: &[Vec<i8>]) -> Vec<Vec<i8>> {
     let values = reference::run(graph, &inputs);
     for node in &graph.nodes {
         let length = values[node.output()].as_ref().unwrap().len();
-        assert_eq!(length, graph.tensors[node.output()].elements(), "{node:?}");
+        assert_eq!(length, graph.tensors[node.output()].bytes(), "{node:?}");
     }
     graph.outputs.iter().map(|&id| values[id].clone().unwrap()).collect()
 }

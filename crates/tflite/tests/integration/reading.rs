@@ -8,15 +8,15 @@ use crate::writer::{FLOAT32, INT8, INT32, Model};
 const CONV_2D: i32 = 3;
 const DEQUANTIZE: i32 = 6;
 const MAX_POOL_2D: i32 = 17;
+const CUSTOM: i32 = 32;
 const RELU: i32 = 19;
 const RESHAPE: i32 = 22;
 const STRIDED_SLICE: i32 = 45;
-const TILE: i32 = 69;
 const SHAPE: i32 = 77;
 const REDUCE_PROD: i32 = 81;
 const PACK: i32 = 83;
 const QUANTIZE: i32 = 114;
-const GELU: i32 = 150;
+const WHILE: i32 = 119;
 
 fn with_input(element_type: u8, shape: &[i32]) -> Model {
     let mut model = Model::default();
@@ -104,7 +104,7 @@ fn float_edges_leave_the_graph() {
 #[test]
 fn a_survey_blames_only_the_faulty_operators() {
     let mut model = with_input(INT8, &[4]);
-    [TILE, RELU, GELU, 9999]
+    [CUSTOM, RELU, WHILE, 9999]
         .into_iter()
         .fold(0, |x, code| model.apply(code, &[x], &[], INT8, &[4]));
     let findings = inspect(&model.bytes()).unwrap().findings;
@@ -112,9 +112,9 @@ fn a_survey_blames_only_the_faulty_operators() {
         findings.iter().map(|finding| (&*finding.name, finding.verdict.is_ok())).collect();
     assert_eq!(
         verdicts,
-        [("TILE", false), ("RELU", true), ("GELU", false), ("builtin code 9999", false)]
+        [("CUSTOM ", false), ("RELU", true), ("WHILE", false), ("builtin code 9999", false)]
     );
-    assert_eq!(refusal(&model), "operator 0 (TILE): this operator is not supported");
+    assert!(refusal(&model).starts_with("operator 0 (CUSTOM ): this operator is not supported"));
 }
 
 #[test]
@@ -126,7 +126,7 @@ fn faults_are_named() {
     };
     check(|m| m.tensors[0].element_type = FLOAT32, "tensor 0 is float32, not int8");
     check(|m| m.tensors[0].signature = vec![-1, -1, 3, 1], "no fixed length on axis 1");
-    check(|m| m.tensors[0].shape[3] = 2, "grouped convolution");
+    check(|m| m.tensors[0].shape[3] = 2, "do not fit an input");
     check(|m| m.tensors[0].scales = vec![f32::NAN], "scale NaN");
     check(|m| m.tensors[0].zero_points = vec![128], "zero point 128");
     check(|m| m.tensors[1].zero_points = vec![3], "symmetrically");

@@ -4,8 +4,8 @@ mod report;
 mod summary;
 mod text;
 
-use crate::inference::{self, DeviceArgs, InputArgs, Results, Sample};
-use crate::inference::{check_output_size, compile_model, encode_outputs, read_model};
+use crate::inference::{self, CutArgs, DeviceArgs, InputArgs, Results, Samples};
+use crate::inference::{check_output_size, compile_model, encode_outputs};
 use crate::output::{Output, note};
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, ensure};
@@ -31,7 +31,7 @@ Examples:
   lacuna run model.tflite --input samples.npy --report run.html --baseline measured
   lacuna run model.tflite --input photos/ --labels classes.txt --set lanes=16")]
 pub struct Args {
-    /// An int8 TensorFlow Lite model
+    /// A quantised TensorFlow Lite model
     #[arg(value_name = "MODEL.tflite")]
     model: PathBuf,
     #[command(flatten)]
@@ -45,6 +45,11 @@ pub struct Args {
     /// A name for each class, or the true class of each sample
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
+    /// Reset the model's state for each sample, instead of carrying it from each to the next
+    #[arg(long)]
+    independent: bool,
+    #[command(flatten)]
+    cut: CutArgs,
     #[arg(long, value_enum, default_value = "rtl")]
     backend: Backend,
     /// The dense design to compare the cycles with
@@ -73,7 +78,7 @@ impl Args {
             "--rtl and --baseline measured need --backend rtl"
         );
         let (npu, block) = self.settings.config::<Npu>()?;
-        let graph = read_model(&self.model)?;
+        let graph = self.cut.read(&self.model)?;
         let samples = self.input.read(&graph)?;
         check_output_size(&graph, samples.len())
             .with_context(|| self.input.input.display().to_string())?;
@@ -82,11 +87,12 @@ impl Args {
         let labels = self.labels.as_ref().map(read_labels).transpose()?;
         self.check_destinations(&graph)?;
 
+        let ordered = Samples { all: &samples, independent: self.independent };
         let on_board = self.board.device.is_some();
         let results = match self.backend {
-            _ if on_board => self.board.run(&self.model, &npu, &graph, &samples)?,
-            Backend::Model => inference::on_model(&graph, &samples),
-            Backend::Rtl => self.simulate(&self.settings, self.rtl.as_deref(), &graph, &samples)?,
+            _ if on_board => self.board.run(&self.model, &npu, &graph, ordered)?,
+            Backend::Model => inference::on_model(&graph, ordered),
+            Backend::Rtl => self.simulate(&self.settings, self.rtl.as_deref(), &graph, ordered)?,
         };
         let dense = match self.baseline {
             Baseline::Ideal => None,
@@ -94,7 +100,7 @@ impl Args {
                 let dense =
                     ["engine=tile", "lookahead=1", "dual_sparsity=0", "compressed_weights=0"];
                 let settings = self.settings.with(&dense);
-                self.simulate(&settings, None, &graph, &samples)?.measured
+                self.simulate(&settings, None, &graph, ordered)?.measured
             }
         };
         let mut summary = Summary::new(
@@ -158,7 +164,7 @@ impl Args {
         settings: &SettingsArgs,
         rtl: Option<&Path>,
         graph: &Graph,
-        samples: &[Sample],
+        samples: Samples,
     ) -> Result<Results> {
         let (npu, block) = settings.config::<Npu>()?;
         let image = compile_model(&self.model, graph, &npu, 0)?;
