@@ -22,6 +22,7 @@ pub fn blocks() -> Vec<Entry> {
         Entry::of::<lacuna_float::FpMul>(),
         Entry::of::<lacuna_fft::Fft>(),
         Entry::of::<lacuna_nfu::Nfu>(),
+        Entry::of::<lacuna_vector_core::VectorCore>(),
     ]
 }
 

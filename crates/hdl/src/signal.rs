@@ -88,6 +88,11 @@ impl Signal {
         self.signed
     }
 
+    /// Whether it has folded to a constant, which needs no register.
+    pub fn is_constant(self) -> bool {
+        self.arena.with(|draft| draft.netlist.constant(self.id).is_some())
+    }
+
     /// The same bits, read as two's complement.
     pub fn signed(self) -> Self {
         Self { signed: true, ..self }
