@@ -8,7 +8,7 @@ use crate::target::Target;
 use crate::task::Task;
 use lacuna_graph::{Graph, Node};
 use lacuna_isa::registers::{BASE, CONTROL, MEMORY_BYTES, PROFILE_RECORDS, PROGRAM_BYTES, START};
-use lacuna_isa::{ALIGNMENT, FORMAT, OLDEST_FORMAT};
+use lacuna_isa::{ALIGNMENT, FOOTER_BYTES, FORMAT, OLDEST_FORMAT};
 use serde::Serialize;
 
 pub(crate) const HOST: &str = "host";
@@ -17,7 +17,7 @@ pub(crate) const HOST: &str = "host";
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Image {
-    /// Commands, weights and constants, to be loaded at [`Manifest::base`].
+    /// Commands, weights, constants and initial state, to be loaded at [`Manifest::base`].
     pub bytes: Vec<u8>,
     pub manifest: Manifest,
 }
@@ -50,14 +50,29 @@ pub struct Manifest {
     /// The operators that the host applies to the outputs.
     pub host_ops: Vec<&'static str>,
     pub layers: Vec<Layer>,
+    pub state: Option<State>,
 }
 
-/// An int8 tensor in memory, row-major.
+/// The part of the image that each run updates. Copying it from the image again resets it.
+///
+/// Its first byte is 1 while it is whole. A run that fails leaves it as it was, or as a whole run
+/// would have, or with that byte 0 until it is reset.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct State {
+    pub address: u32,
+    pub bytes: usize,
+}
+
+/// A tensor in memory: row-major and little-endian.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Region {
     pub address: u32,
     pub bytes: usize,
+    /// `int8`, `int16`, `int32` or `bool`.
+    #[serde(rename = "type")]
+    pub kind: &'static str,
     /// Its index in the `.tflite` file.
     pub tensor: usize,
     pub shape: Vec<usize>,
@@ -138,7 +153,9 @@ pub(crate) fn link(
     let cycle_limit = program.cycle_limit();
     let mut bytes = program.finish();
     let signature = u32::from_le_bytes([bytes[4], bytes[5], bytes[6], bytes[7]]);
-    bytes.resize(program_bytes + placement.constant_bytes, 0);
+    let state = program_bytes + placement.state.start..program_bytes + placement.state.end;
+    bytes.resize((state.end + FOOTER_BYTES).next_multiple_of(ALIGNMENT) - FOOTER_BYTES, 0);
+    bytes.extend([state.start, state.len()].iter().flat_map(|&n| (n as u32).to_le_bytes()));
     for (id, buffer) in lowered.buffers.iter().enumerate() {
         if let (Some(values), Some(offset)) = (&buffer.constant, offset(id)) {
             bytes[offset..].iter_mut().zip(values).for_each(|(byte, &value)| *byte = value as u8);
@@ -150,6 +167,7 @@ pub(crate) fn link(
         Region {
             address: base + offset(buffer).expect("inputs and outputs are external") as u32,
             bytes: tensor.bytes(),
+            kind: tensor.kind.name(),
             tensor: id,
             shape: tensor.shape.clone(),
             scale: tensor.scale,
@@ -185,6 +203,8 @@ pub(crate) fn link(
         outputs,
         host_ops: host_ops.collect(),
         layers,
+        state: (!state.is_empty())
+            .then(|| State { address: base + state.start as u32, bytes: state.len() }),
     };
     Ok(Image { bytes, manifest })
 }

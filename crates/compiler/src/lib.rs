@@ -19,7 +19,7 @@ mod scale;
 mod target;
 mod task;
 
-pub use image::{Image, Layer, Manifest, Region};
+pub use image::{Image, Layer, Manifest, Region, State};
 pub use released::*;
 pub use target::{Engines, Target};
 

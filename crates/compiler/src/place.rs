@@ -3,7 +3,7 @@
 use crate::lower::Lowered;
 use crate::target::Target;
 use crate::task::{BufferId, Work};
-use lacuna_isa::ALIGNMENT;
+use lacuna_isa::{ALIGNMENT, FOOTER_BYTES};
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
@@ -23,8 +23,8 @@ pub(crate) struct Placement {
     pub scratch: Vec<Range<usize>>,
     pub loads: Vec<Vec<BufferId>>,
     pub stores: Vec<Vec<BufferId>>,
-    /// Constants come first in external memory, and end here.
-    pub constant_bytes: usize,
+    /// External memory starts with the rest of the image: constants, this state, and the footer.
+    pub state: Range<usize>,
     pub external_bytes: usize,
 }
 
@@ -109,7 +109,7 @@ pub(crate) fn place(lowered: &Lowered, target: &Target) -> Placement {
         scratch: scratch.map(Option::unwrap_or_default).collect(),
         loads: vec![vec![]; tasks],
         stores: vec![vec![]; tasks],
-        constant_bytes: 0,
+        state: 0..0,
         external_bytes: 0,
     };
     for (id, buffer) in buffers.iter().enumerate().filter(|(id, _)| addresses[*id].is_some()) {
@@ -124,7 +124,7 @@ pub(crate) fn place(lowered: &Lowered, target: &Target) -> Placement {
     placement
 }
 
-/// Constants, then inputs and outputs, then the tensors that spill, which may share space.
+/// Constants and state, then inputs and outputs, then the tensors that spill, which may share space.
 fn place_externally(placement: &mut Placement, lowered: &Lowered, lives: &[Range<usize>]) {
     let padded = |id: BufferId| lowered.buffers[id].bytes.next_multiple_of(ALIGNMENT);
     let mut end = 0;
@@ -132,13 +132,20 @@ fn place_externally(placement: &mut Placement, lowered: &Lowered, lives: &[Range
         for (id, buffer) in lowered.buffers.iter().enumerate() {
             let is_needed =
                 buffer.is_input || buffer.is_output || (constants && !lives[id].is_empty());
-            if is_needed && buffer.constant.is_some() == constants {
+            if is_needed && buffer.state.is_none() && buffer.constant.is_some() == constants {
                 placement.places[id].external = Some(end);
                 end += padded(id);
             }
         }
         if constants {
-            placement.constant_bytes = end;
+            placement.state = end..end;
+            for (id, buffer) in lowered.buffers.iter().enumerate() {
+                if let Some(offset) = buffer.state {
+                    placement.places[id].external = Some(end + offset);
+                    placement.state.end = placement.state.end.max(end + offset + buffer.bytes);
+                }
+            }
+            end = (placement.state.end + FOOTER_BYTES).next_multiple_of(ALIGNMENT);
         }
     }
     let spilled = placement.places.iter().enumerate().map(|(id, place)| {

@@ -14,6 +14,8 @@ pub(crate) struct Buffer {
     pub constant: Option<Vec<i8>>,
     pub is_input: bool,
     pub is_output: bool,
+    /// Its offset in the model's state, if that is where it lies in external memory.
+    pub state: Option<usize>,
 }
 
 impl Buffer {

@@ -13,6 +13,9 @@ pub const OLDEST_FORMAT: u32 = 1;
 pub const MAGIC: u32 = 0x4c43_4e00;
 /// The alignment of an image's base address and of its sizes: the widest bus.
 pub const ALIGNMENT: usize = 64;
+/// From format 2 on, an image ends with the offset and the size of its state, 32 bits each. They are
+/// for drivers; the device does not read them.
+pub const FOOTER_BYTES: usize = 8;
 pub const MAX_WEIGHT_WORDS: usize = (1 << 15) - 1;
 /// Words of commands that can wait in the device, headers included.
 pub const QUEUED_COMMAND_WORDS: usize = 512;

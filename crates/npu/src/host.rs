@@ -122,11 +122,15 @@ impl Host {
         let mut bytes = image.bytes.clone();
         bytes.resize(manifest.memory_bytes as usize, 0);
         sim.random().fill(&mut bytes[image.bytes.len()..]);
-        for (region, values) in manifest.inputs.iter().zip(inputs) {
-            let place = &mut bytes[(region.address - manifest.base) as usize..][..region.bytes];
-            place.iter_mut().zip(*values).for_each(|(byte, &value)| *byte = value as u8);
-        }
         (self.memory.base, self.memory.bytes) = (manifest.base.into(), bytes);
+        self.set_inputs(manifest, inputs);
+    }
+
+    fn set_inputs(&mut self, manifest: &Manifest, inputs: &[&[i8]]) {
+        for (region, values) in manifest.inputs.iter().zip(inputs) {
+            let place = &mut self.memory.bytes[(region.address - manifest.base) as usize..];
+            place[..region.bytes].iter_mut().zip(*values).for_each(|(byte, &v)| *byte = v as u8);
+        }
     }
 
     /// Makes the start writes, and returns the cycle of the last.
@@ -158,7 +162,7 @@ impl Host {
         Ok(self.read(sim, STATUS.offset)? >> ERROR_SHIFT)
     }
 
-    /// One whole inference. A run that ends with an error code fails.
+    /// One whole inference, from the model's initial state. A run that ends with an error code fails.
     pub fn infer(
         &mut self,
         sim: &mut Sim,
@@ -166,8 +170,23 @@ impl Host {
         inputs: &[&[i8]],
         progress: &dyn Fn(u64),
     ) -> Result<Inference> {
-        let manifest = &image.manifest;
         self.load(sim, image, inputs);
+        self.infer_again(sim, image, inputs, progress)
+    }
+
+    /// As [`infer`](Self::infer), with the image already in memory and the state as it was left.
+    pub fn infer_again(
+        &mut self,
+        sim: &mut Sim,
+        image: &Image,
+        inputs: &[&[i8]],
+        progress: &dyn Fn(u64),
+    ) -> Result<Inference> {
+        let manifest = &image.manifest;
+        let mark = manifest.state.map(|state| (state.address - manifest.base) as usize);
+        let is_whole = mark.is_none_or(|mark| self.memory.bytes[mark] == 1);
+        sim.ensure(is_whole, "a failed run left the model's state half updated; load it again")?;
+        self.set_inputs(manifest, inputs);
         let started = self.start(sim, manifest)?;
         let cycles = self.wait(sim, progress)? - started;
         let code = self.error(sim)?;

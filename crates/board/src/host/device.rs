@@ -14,12 +14,14 @@ pub struct Device<'a, L> {
     pub(crate) link: Link<L>,
     npu: &'a Npu,
     manifest: &'a Manifest,
+    image: &'a [u8],
 }
 
 impl<'a, L: Line> Device<'a, L> {
     /// Checks that the board has `npu` and room for `image`, ends any run, and loads the image.
     pub fn load(line: L, npu: &'a Npu, image: &'a Image) -> Result<Self, Error> {
-        let mut device = Self { link: Link::new(line), npu, manifest: &image.manifest };
+        let mut device =
+            Self { link: Link::new(line), npu, manifest: &image.manifest, image: &image.bytes };
         device.check_board()?;
         device.check_npu()?;
         device.abort()?;
@@ -56,12 +58,16 @@ impl<'a, L: Line> Device<'a, L> {
         let words = plain().map(|register| register.offset as usize / 4 + 1).max().unwrap_or(0);
         let values = self.link.read(Space::Registers, 0, words)?;
         let value = |register: &Register| values[register.offset as usize / 4];
-        let parameters = plain().filter(|register| register.help.starts_with("Parameter"));
+        let parameters = plain()
+            .filter(|register| **register == ENGINE || register.help.starts_with("Parameter"));
         let parameters: Vec<String> = parameters
             .map(|register| format!("{}={}", register.name.to_lowercase(), value(register)))
             .collect();
         Err(Error::Unsuitable(if value(&ID) & 0xff != self.manifest.format {
             format!("the board runs images of format {}; rebuild its bitstream", value(&ID) & 0xff)
+        } else if value(&NEWEST_FORMAT) < self.manifest.image_format {
+            let newest = value(&NEWEST_FORMAT).max(1);
+            format!("the board runs images up to format {newest}; rebuild its bitstream")
         } else if value(&SIGNATURE) != self.manifest.signature {
             format!(
                 "the board has another npu ({}); pass the --set options that it was built with",
@@ -86,9 +92,23 @@ impl<'a, L: Line> Device<'a, L> {
         Err(Error::Run("the npu does not stop; reset the board".into()))
     }
 
+    /// Gives the model's state its initial value. Otherwise each inference carries it on.
+    pub fn reset_state(&mut self) -> Result<(), Error> {
+        self.manifest.state.map_or(Ok(()), |state| {
+            let initial = &self.image[(state.address - self.manifest.base) as usize..];
+            let words = to_words(&initial[..state.bytes.next_multiple_of(4)]);
+            self.link.write(Space::Memory, state.address, &words)
+        })
+    }
+
     /// One inference. Its cycles are the npu's own count, against the board's memory.
     pub fn infer(&mut self, inputs: &[&[i8]]) -> Result<Inference, Error> {
         let manifest = self.manifest;
+        if let Some(state) = manifest.state
+            && self.link.read(Space::Memory, state.address, 1)?[0] & 0xff != 1
+        {
+            return Err(Error::Run("a failed run left the model's state half updated".into()));
+        }
         for (region, values) in manifest.inputs.iter().zip(inputs) {
             // Tensors are aligned, so the zeros that fill the last word fall in padding.
             let bytes: Vec<u8> = values.iter().map(|&value| value as u8).collect();

@@ -5,6 +5,7 @@ mod filters;
 mod layout;
 mod pools;
 mod product;
+mod state;
 
 use crate::Error;
 use crate::target::Target;
@@ -65,9 +66,6 @@ pub(crate) fn host_nodes(graph: &Graph) -> Vec<Result<bool, Error>> {
 }
 
 pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>, Error> {
-    if !graph.state.is_empty() {
-        return Err(Error::Model(format!("the npu cannot keep a model's state; {ADVICE}")));
-    }
     let tensors = graph.tensors.len();
     let (buffer_of, producers) = (vec![None; tensors], vec![None; tensors]);
     let mut lowering = Lowering {
@@ -79,6 +77,8 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
         producers,
         position: 0,
     };
+    let state_mark = lowering.open_state();
+    let mut last_on_device = None;
     let mut device_tensor: Vec<usize> = (0..tensors).collect();
     let mut on_host = Vec::new();
     for (position, (node, is_host)) in graph.nodes.iter().zip(host_nodes(graph)).enumerate() {
@@ -89,15 +89,25 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
             on_host.push(node);
         } else {
             lowering.node(node).map_err(Error::at(node))?;
+            last_on_device = Some(position);
         }
+    }
+    // What remains counts as part of the device's last operator.
+    lowering.position = last_on_device.unwrap_or(0);
+    if state_mark.is_some() && last_on_device.is_none() {
+        return Err(Error::Model("the model has state, but nothing for the npu to compute".into()));
     }
     let inputs: Vec<_> = graph.inputs.iter().map(|&id| (id, lowering.buffer(id))).collect();
     let outputs: Vec<_> = graph
         .outputs
         .iter()
         .map(|&id| device_tensor[id])
-        .map(|id| (id, lowering.buffer(id)))
+        .map(|id| {
+            let buffer = lowering.buffer(id);
+            (id, lowering.lasting(buffer))
+        })
         .collect();
+    state_mark.into_iter().for_each(|mark| lowering.commit_state(mark));
     let Lowering { mut buffers, mut tasks, .. } = lowering;
     inputs.iter().for_each(|&(_, buffer)| buffers[buffer].is_input = true);
     outputs.iter().for_each(|&(_, buffer)| buffers[buffer].is_output = true);
@@ -121,7 +131,7 @@ impl<'a> Lowering<'a, '_> {
             .iter()
             .chain(node.outputs.iter().filter(|_| !is_sum))
             .map(|&id| self.tensor(id).kind);
-        if let Some(kind) = kinds.find(|&kind| kind != Kind::Int8) {
+        if let Some(kind) = kinds.find(|&kind| kind != Kind::Int8 && node.op != Op::Reshape) {
             return Err(format!("the npu cannot compute with {} values; {ADVICE}", kind.name()));
         }
         match &node.op {

@@ -3,7 +3,7 @@
 use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
-use lacuna_graph::{Filters, Graph, Kind, Multiplier, Node, Op, Range, Tensor, Window};
+use lacuna_graph::{Filters, Graph, Kind, Multiplier, Node, Op, Range, State, Tensor, Window};
 
 /// A chain of operators, each on the result of the last.
 struct Chain<'a> {
@@ -210,6 +210,18 @@ pub(super) fn branches(random: &mut Random) -> Graph {
         .iter_mut()
         .zip(operands)
         .for_each(|(node, inputs)| node.inputs = inputs.into());
+    graph
+}
+
+/// Adds up its inputs, and also gives the sums of one and two runs before.
+pub(super) fn running_sum(random: &mut Random, bytes: usize) -> Graph {
+    let mut graph = doubling(random, bytes);
+    let [sum, older] = [(); 2].map(|()| graph.add(graph.tensors[0].clone()));
+    graph.nodes[0].inputs[1] = sum;
+    for (current, next) in [(sum, graph.outputs[0]), (older, sum)] {
+        graph.state.push(State::new(current, next, (0..bytes).map(|_| random.random()).collect()));
+        graph.outputs.push(current);
+    }
     graph
 }
 

@@ -7,6 +7,7 @@ mod graphs;
 mod packets;
 mod rates;
 mod registers;
+mod state;
 
 use crate::{Host, Inference, Npu, finish_outputs, locate_difference};
 use lacuna_compiler::{Image, compile_graph};
@@ -142,6 +143,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
     faults::faults(&mut bench)?;
+    state::state(&mut bench)?;
     for (engine, limits) in npu.limits.iter().enumerate() {
         bench.turn = engine;
         let directed = [graphs::demanding, graphs::ragged, graphs::raw_sums, graphs::products]

@@ -95,7 +95,8 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
             "FILLED is not the non-zero weights, once for each band",
         )?;
     }
-    let waits = [layer.activations, layer.rescale, layer.memory];
+    // EIE may have all its activations before it has its weights.
+    let waits = [layer.activations + layer.weights, layer.rescale, layer.memory];
     bench.sim.ensure(
         waits.iter().all(|&cycles| cycles > 0.0),
         "a wait that every layer has was not counted",

@@ -19,8 +19,10 @@ fn header(name: &str, image: &Image) -> String {
     let (prefix, manifest) = (format!("NPU_{}", name.to_uppercase()), &image.manifest);
     let mut sizes = format!("#define {prefix}_MEMORY_BYTES {}u\n", manifest.memory_bytes);
     for (kind, regions) in [("INPUT", &manifest.inputs), ("OUTPUT", &manifest.outputs)] {
-        for (index, Region { bytes, .. }) in regions.iter().enumerate() {
+        for (index, Region { bytes, kind: element, .. }) in regions.iter().enumerate() {
             sizes += &format!("#define {prefix}_{kind}_{index}_BYTES {bytes}u\n");
+            let element = if *element == "bool" { "uint8" } else { element };
+            sizes += &format!("#define {prefix}_{kind}_{index}_TYPE {element}_t\n");
         }
     }
     format!(

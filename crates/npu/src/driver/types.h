@@ -2,7 +2,7 @@
 #ifndef LACUNA_MODEL_TYPES_1
 #define LACUNA_MODEL_TYPES_1
 
-/* Row-major int8 values. A value q stands for scale * (q - zero_point). */
+/* Row-major values. A value q stands for scale * (q - zero_point). */
 struct lacuna_tensor {
     uint32_t offset; /* from the start of the image */
     uint32_t bytes;

@@ -115,6 +115,32 @@ static void failed_runs(void) {
     CHECK(lacuna_poll(&npu) == LACUNA_ERROR_ABORTED);
 }
 
+/* The last value that the model gives for `value`. */
+static int delayed(DELAYED value) {
+    DELAYED data[5] = {0, 0, 0, 0, value};
+    CHECK(lacuna_set_input(&npu, 0, (const int8_t *)data) == LACUNA_OK);
+    CHECK(lacuna_run(&npu) == LACUNA_OK);
+    CHECK(lacuna_get_output(&npu, 0, (int8_t *)data) == LACUNA_OK);
+    return data[4];
+}
+
+static void state(void) {
+    const int initial = 0x0a09;
+    CHECK(lacuna_load(&npu, models[DELAY_LINE], BASE, AVAILABLE) == LACUNA_OK);
+    CHECK(delayed(-300) == initial && delayed(7) == -300);
+    CHECK(lacuna_reset_state(&npu) == LACUNA_OK && delayed(7) == initial);
+
+    /* Aborts come ever later, until one falls inside the update. */
+    int result;
+    for (uint64_t polls = 1; (result = lacuna_start(&npu)) == LACUNA_OK; polls += 2) {
+        CHECK(lacuna_wait(&npu, polls) == LACUNA_TIMED_OUT);
+        lacuna_abort(&npu);
+        CHECK(lacuna_wait(&npu, 10000) == LACUNA_ERROR_ABORTED);
+    }
+    CHECK(result == LACUNA_BAD_STATE && strstr(lacuna_result_text(result), "state"));
+    CHECK(lacuna_reset_state(&npu) == LACUNA_OK && delayed(7) == initial);
+}
+
 /* Plain arrays stand in for the mapped registers and memory. */
 static void mapped_bus(const struct lacuna_model *model) {
     static uint32_t registers[16];
@@ -135,6 +161,7 @@ int main(void) {
     CHECK(lacuna_open(&npu, &pipe_bus, NULL) == LACUNA_OK);
     refusals(models[0]);
     failed_runs();
+    state();
     for (unsigned which = 0; which < sizeof models / sizeof *models; which++) infer(which);
     mapped_bus(models[0]);
     return 0;

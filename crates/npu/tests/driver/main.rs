@@ -5,7 +5,7 @@ mod manual;
 use lacuna_block::{Entry, testing};
 use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::Sim;
-use lacuna_graph::{Graph, Op, Tensor, reference};
+use lacuna_graph::{Graph, Kind, Node, Op, State, Tensor, reference};
 use lacuna_npu::{Host, Inference, Npu, c_sources};
 use lacuna_tflite::arbitrary;
 use std::io::{BufRead, BufReader, Write};
@@ -36,6 +36,7 @@ fn graphs() -> Vec<Graph> {
     graphs.extend(random().filter(|graph| softmax(graph).is_some()).take(4));
     graphs
         .extend(random().filter(|graph| graph.inputs.len() > 1 && graph.outputs.len() > 1).take(2));
+    graphs.push(delay_line());
     let shapes = [[3000, 2], [1000, 10], [20, 700], [1, 60_000], [5, 1]];
     for (shape, mut node) in shapes.iter().zip(random().filter_map(|graph| softmax(&graph))) {
         (node.index, node.inputs, node.outputs) = (0, vec![0], vec![1]);
@@ -46,6 +47,18 @@ fn graphs() -> Vec<Graph> {
         graphs.push(graph);
     }
     graphs
+}
+
+/// Gives the input of the run before, as int16.
+fn delay_line() -> Graph {
+    let mut graph = Graph::default();
+    let mut tensor = Tensor::int8(&[1, 5], 1.0, 0);
+    tensor.kind = Kind::Int16;
+    let [input, stored, output] = [(); 3].map(|()| graph.add(tensor.clone()));
+    graph.nodes.push(Node::new(0, "READ_VARIABLE", &[stored], &[output], Op::Reshape));
+    graph.state.push(State::new(stored, input, (1..=10).collect()));
+    (graph.inputs, graph.outputs) = (vec![input], vec![output]);
+    graph
 }
 
 fn gcc(folder: &Path, arguments: &str) {
@@ -67,6 +80,10 @@ fn build_firmware(folder: &Path, cases: &[Case]) {
         sources += &format!("m{index}.c ");
     }
     let models = format!("{includes}static const struct lacuna_model *models[] = {{{list}}};\n");
+    let stateful = cases.iter().position(|case| case.graph == delay_line()).unwrap();
+    let models = format!(
+        "{models}#define DELAY_LINE {stateful}\n#define DELAYED NPU_M{stateful}_OUTPUT_0_TYPE\n"
+    );
     files.push(("models.h".into(), models));
     files.push(("firmware.c".into(), include_str!("firmware.c").into()));
     for (name, text) in files {
