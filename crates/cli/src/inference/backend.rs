@@ -95,8 +95,9 @@ pub fn on_rtl(
         let mut sim = model.start(seed.wrapping_add(index as u64));
         let mut host = Host::new(npu, &mut sim)?;
         host.set_pace(pace);
+        host.load(&mut sim, image, &[]);
         let check = |(sample, expected): (&Sample, Vec<Option<Vec<i8>>>)| {
-            let inference = host.infer(&mut sim, image, &sample.inputs(), &progress)?;
+            let inference = host.infer_again(&mut sim, image, &sample.inputs(), &progress)?;
             let mut outputs = image.manifest.outputs.iter().zip(&inference.outputs);
             if let Some((region, _)) =
                 outputs.find(|(region, values)| expected[region.tensor].as_ref() != Some(values))

@@ -39,7 +39,10 @@ impl DeviceArgs {
         let line = SerialLine::open(port, self.baud, self.timeout).with_context(named)?;
         let bar = progress_bar(samples.all.len());
         let mut device = Device::load(line, npu, image).with_context(named)?;
-        let run = |(sample, expected): (&Sample, Vec<Option<Vec<i8>>>)| {
+        let run = |(at, (sample, expected)): (usize, (&Sample, Vec<Option<Vec<i8>>>))| {
+            if at == 0 {
+                device.reset_state()?;
+            }
             let inference = match device.infer(&sample.inputs()) {
                 Err(Error::Run(fault)) => bail!(CheckFailed(format!("{}: {fault}", sample.name))),
                 outcome => outcome?,
@@ -57,7 +60,7 @@ impl DeviceArgs {
         };
         let sequences = samples.sequences(graph).into_iter();
         let inferences = sequences
-            .flat_map(|sequence| golden(graph, sequence))
+            .flat_map(|sequence| golden(graph, sequence).enumerate())
             .map(run)
             .collect::<Result<Vec<_>>>()
             .with_context(named)?;
