@@ -81,9 +81,9 @@ module proof (input s_clk, m_clk, s_rst_n, m_rst_n, s_valid, m_ready, input [7:0
         \dut.u_fifo.u_write_side.read_gray_0 , \dut.u_fifo.u_read_side.write_gray_0 ,
         \dut.u_fifo.u_write_side.read_gray_1 , \dut.u_fifo.u_read_side.write_gray_1 ;
     (* hierconn *) wire
-        \dut.u_fifo.u_write_reset.running_0 , \dut.u_fifo.u_read_reset.running_0 ,
-        \dut.u_fifo.u_write_reset.running_1 , \dut.u_fifo.u_read_reset.running_1 ,
-        \dut.u_fifo.u_write_reset.running_2 , \dut.u_fifo.u_read_reset.running_2 ,
+        \dut.u_fifo.u_write_reset.released_0 , \dut.u_fifo.u_read_reset.released_0 ,
+        \dut.u_fifo.u_write_reset.released_1 , \dut.u_fifo.u_read_reset.released_1 ,
+        \dut.u_fifo.u_write_reset.running , \dut.u_fifo.u_read_reset.running ,
         \dut.u_fifo.u_read_side.has_word ;
     (* hierconn *) wire [7:0] \dut.u_fifo.words[0] ;
     (* hierconn *) wire [7:0] \dut.u_fifo.words[1] ;
@@ -92,10 +92,10 @@ module proof (input s_clk, m_clk, s_rst_n, m_rst_n, s_valid, m_ready, input [7:0
     wire [8*DEPTH-1:0] words = {
         \dut.u_fifo.words[3] , \dut.u_fifo.words[2] , \dut.u_fifo.words[1] ,
         \dut.u_fifo.words[0] };
-    wire [2:0] writing = {\dut.u_fifo.u_write_reset.running_2 ,
-        \dut.u_fifo.u_write_reset.running_1 , \dut.u_fifo.u_write_reset.running_0 };
-    wire [2:0] reading = {\dut.u_fifo.u_read_reset.running_2 ,
-        \dut.u_fifo.u_read_reset.running_1 , \dut.u_fifo.u_read_reset.running_0 };
+    wire [2:0] writing = {\dut.u_fifo.u_write_reset.running ,
+        \dut.u_fifo.u_write_reset.released_1 , \dut.u_fifo.u_write_reset.released_0 };
+    wire [2:0] reading = {\dut.u_fifo.u_read_reset.running ,
+        \dut.u_fifo.u_read_reset.released_1 , \dut.u_fifo.u_read_reset.released_0 };
 
     function [2:0] gray(input [2:0] value);
         gray = value ^ (value >> 1);

@@ -42,8 +42,9 @@ set_bus_skew {path} $bound
     }
     text + "
 # Reset is asserted at any time, and released through these synchronisers.
-set_property ASYNC_REG TRUE [get_cells {u_fifo/u_*_reset/running_?_reg}]
-set_false_path -to [get_pins {u_fifo/u_*_reset/running_?_reg/CLR}]
+set_property ASYNC_REG TRUE [get_cells {u_fifo/u_*_reset/released_?_reg}]
+set_false_path -to [get_pins {u_fifo/u_*_reset/released_?_reg/CLR}]
+set_false_path -to [get_pins {u_fifo/u_*_reset/u_handshake/state_reg/CLR}]
 
 # A word in distributed RAM is stable for two read clocks before it is used.
 set_false_path -quiet -from [get_clocks -of_objects [get_ports "

@@ -1,5 +1,6 @@
 //! Frames of words, with their CRC-32.
 
+use super::frame_control::{ReplyControl, RequestControl};
 use super::slip::Token;
 use crate::protocol::MOST_WORDS;
 use lacuna_hdl::{Module, Signal, bundle, concat, index_bits, reduce_tree};
@@ -44,27 +45,26 @@ pub(super) fn request(m: &mut Module, tokens: Stream<Token>) -> Request {
     m.comment("Holds a frame until its CRC has passed, so that a damaged one has no effect.");
     let tokens = tokens.named(m, "token");
     let Token { value, boundary } = tokens.data;
-    let (pending, release) = (m.state("pending", 1, 0), m.wire("finished", 1));
+    let (crc, length) =
+        (m.state("crc", 32, u32::MAX), m.register("length", index_bits(BUFFER_WORDS)));
+    let release = m.wire("finished", 1);
+    let inputs = [
+        ("token_valid", tokens.valid),
+        ("boundary", boundary),
+        ("checks_out", crc.eq(RESIDUE) & length.ge(OVERHEAD_WORDS)),
+        ("finished", release),
+    ];
+    let control = m.kernel("control", &RequestControl::default(), &inputs);
+    let [pending, takes_word, dropped] =
+        ["pending", "takes_word", "dropped"].map(|name| control.get(name));
     tokens.ready.drive(!pending);
-    let (takes_byte, ends) = (tokens.fire() & !boundary, tokens.fire() & boundary);
 
-    let crc = m.state("crc", 32, u32::MAX);
     crc.set_when(tokens.fire(), boundary.mux(u32::MAX, next_crc(crc, value)));
-    let lane = m.state("lane", 2, 0);
-    lane.set_when(tokens.fire(), boundary.mux(0, lane + 1));
     let earlier = m.register("earlier_bytes", 24);
     let incoming = m.named("incoming", concat([earlier, value]));
-    earlier.set_when(takes_byte, incoming.above(8));
-    let takes_word = m.named("takes_word", takes_byte & lane.all());
-
-    let length = m.state("length", index_bits(BUFFER_WORDS), 0);
-    let is_whole = m.named("is_whole", crc.eq(RESIDUE) & lane.eq(0) & length.ge(OVERHEAD_WORDS));
+    earlier.set_when(tokens.valid, incoming.above(8));
     length.set_when(takes_word & !length.all(), length + 1);
-    length.set_when(release | (ends & !is_whole), 0);
-    pending.set_when(ends, is_whole);
-    pending.set_when(release, 0);
-    let dropped = m.state("dropped", 1, 0);
-    dropped.set_when(ends & (length.any() | lane.any()), !is_whole);
+    length.set_when(control.get("between"), 0);
 
     let buffer = m.memory("buffer", 32, BUFFER_WORDS).collision_free();
     buffer.write(m, takes_word, length, incoming);
@@ -90,26 +90,19 @@ bundle! {
 
 pub(super) fn reply(m: &mut Module, words: Stream<ReplyWord>) -> Stream<Token> {
     m.comment("Sends a boundary, the words' bytes, their CRC and another boundary.");
-    // Steps 2 to 5 send the CRC.
-    const OPENING: usize = 0;
-    const BODY: usize = 1;
-    const CLOSING: usize = 6;
-    let bytes = words.named(m, "word").map(|ReplyWord { value, last }| {
-        let bytes = value.chunks(8).into_iter().enumerate();
-        bytes.map(|(lane, byte)| (byte, last & (lane == 3))).collect::<Vec<_>>()
-    });
-    let bytes = bytes.scatter(m, "lane");
-    let (byte, last) = bytes.data;
+    let words = words.named(m, "word");
+    let ready = m.wire("token_ready", 1);
+    let inputs =
+        [("word_valid", words.valid), ("last_word", words.data.last), ("token_ready", ready)];
+    let control = m.kernel("control", &ReplyControl::default(), &inputs);
+    words.ready.drive(control.get("word_ready"));
 
-    let step = m.state("step", 3, OPENING);
-    let (in_body, closing) = (m.named("in_body", step.eq(BODY)), step.eq(CLOSING));
+    let (in_body, boundary) = (control.get("in_body"), control.get("boundary"));
+    let byte = m.named("body_byte", control.get("byte_index").select(&words.data.value.chunks(8)));
     let crc = m.register("crc", 32);
-    let token =
-        Token { value: in_body.mux(byte, !crc.low(8)), boundary: step.eq(OPENING) | closing };
-    let tokens = Stream::new(m, "token", bytes.valid | step.gt(BODY), token);
-    bytes.ready.drive(tokens.ready & in_body);
-    step.set_when(tokens.fire() & (!in_body | last), closing.mux(OPENING, step + 1));
+    let token = m.named("token", Token { value: in_body.mux(byte, !crc.low(8)), boundary });
+    let tokens = Stream { valid: control.get("token_valid"), ready, data: token };
     crc.set_when(tokens.fire(), in_body.mux(next_crc(crc, byte), crc >> 8));
-    crc.set_when(step.eq(OPENING), u32::MAX);
+    crc.set_when(boundary, u32::MAX);
     tokens
 }

@@ -1,6 +1,7 @@
 //! Block RAM behind the npu's AXI4 port. The bridge borrows single cycles of it.
 
 use super::bridge::Access;
+use super::memory_control::{BurstReadControl, BurstWriteControl};
 use crate::protocol::Space;
 use lacuna_hdl::{Module, Pins, Signal, concat, index_bits};
 use lacuna_stream::{Ram, Stream};
@@ -12,10 +13,8 @@ const READ_QUEUE: usize = 8;
 
 /// The burst under way on one address channel. Bursts are aligned, full-width INCR.
 struct Burst {
-    active: Signal,
     row: Signal,
     outside: Signal,
-    last: Signal,
 }
 
 struct Ports<'a> {
@@ -33,22 +32,13 @@ impl Ports<'_> {
         address.slice(self.row_bytes.ilog2() as usize, index_bits(self.bytes / self.row_bytes))
     }
 
-    /// Takes a burst while `open`, and moves on a row with each `step`.
-    fn burst(&self, m: &mut Module, channel: &str, open: Signal, step: Signal) -> Burst {
-        let name = |suffix: &str| format!("{channel}_{suffix}");
-        let [valid, ready, address, length] =
-            ["valid", "ready", "addr", "len"].map(|pin| self.pin(&format!("{channel}{pin}")));
-        let active = m.state(&name("active"), 1, 0);
-        ready.drive(open & !active);
-        let row = m.reg_when(&name("row"), !active, self.row_of(address));
-        let beats_left = m.reg_when(&name("beats_left"), !active, length);
-        let last = m.named(&name("last"), beats_left.eq(0));
+    /// Takes a burst while its channel is ready, and moves on a row with each `step`.
+    fn burst(&self, m: &mut Module, channel: &str, step: Signal) -> Burst {
+        let [idle, address] = ["ready", "addr"].map(|pin| self.pin(&format!("{channel}{pin}")));
+        let row = m.reg_when(&format!("{channel}_row"), idle, self.row_of(address));
         row.set_when(step, row + 1);
-        beats_left.set_when(step, beats_left - 1);
-        active.set_when(valid & ready, 1);
-        active.set_when(step & last, 0);
-        let outside = m.reg_when(&name("outside"), !active, address.ge(self.bytes));
-        Burst { active, row, outside, last }
+        let outside = m.reg_when(&format!("{channel}_outside"), idle, address.ge(self.bytes));
+        Burst { row, outside }
     }
 }
 
@@ -66,14 +56,13 @@ pub(super) fn memory(
     let host_row = ports.row_of(access.address.append_zeros(2));
     let host_word = access.address.low(index_bits(row_words)) & (row_words - 1);
 
-    let (stores, acknowledging) = (m.wire("stores", 1), m.state("acknowledging", 1, 0));
-    let write = ports.burst(m, "aw", !acknowledging, stores);
-    ports.pin("wready").drive(write.active & !borrowed);
-    stores.drive(ports.pin("wvalid") & ports.pin("wready"));
-    acknowledging.set((stores & write.last) | (acknowledging & !ports.pin("bready")));
-    ports.pin("bvalid").drive(acknowledging);
-    let failed = m.reg_when("write_failed", stores, write.outside);
-    ports.pin("bresp").drive(failed.mux(m.constant(2, DECERR), 0));
+    let mut inputs = vec![("borrowed", borrowed)];
+    inputs.extend(["awvalid", "wvalid", "wlast", "bready"].map(|pin| (pin, ports.pin(pin))));
+    let writer = m.kernel("writer", &BurstWriteControl::default(), &inputs);
+    ["awready", "wready", "bvalid"].iter().for_each(|pin| ports.pin(pin).drive(writer.get(pin)));
+    let stores = writer.get("stores");
+    let write = ports.burst(m, "aw", stores);
+    ports.pin("bresp").drive(write.outside.mux(m.constant(2, DECERR), 0));
     ports.pin("bid").drive(0);
 
     let host_strobes =
@@ -84,9 +73,15 @@ pub(super) fn memory(
     let write_data =
         m.reg("write_data", borrowed.mux(access.data.repeat(row_words), ports.pin("wdata")));
 
-    let fetches = m.wire("fetches", 1);
-    let always = m.constant(1, 1);
-    let read = ports.burst(m, "ar", always, fetches);
+    let (may_fetch, always) = (m.wire("may_fetch", 1), m.constant(1, 1));
+    let beats_left = m.reg_when("beats_left", ports.pin("arready"), ports.pin("arlen"));
+    let last = m.named("last", beats_left.eq(0));
+    let inputs = [("arvalid", ports.pin("arvalid")), ("may_fetch", may_fetch), ("last", last)];
+    let reader = m.kernel("reader", &BurstReadControl::default(), &inputs);
+    ports.pin("arready").drive(reader.get("arready"));
+    let fetches = reader.get("fetches");
+    beats_left.set_when(fetches, beats_left - 1);
+    let read = ports.burst(m, "ar", fetches);
     let read_row = m.reg("read_row", borrowed.mux(host_row, read.row));
     let lanes = strobes.bits().into_iter().zip(write_data.chunks(8)).enumerate();
     let lanes: Vec<Signal> = lanes
@@ -105,13 +100,13 @@ pub(super) fn memory(
     let mut delayed = |name: &str, value: Signal| {
         (0..READ_LATENCY).fold(value, |value, stage| m.reg(&format!("{name}_{stage}"), value))
     };
-    let beat = (data, (delayed("last", read.last), delayed("outside", read.outside)));
+    let beat = (data, (delayed("last", last), delayed("outside", read.outside)));
     // An idle bridge ignores a pulse that outlives a reset.
     let done = delayed("borrowed", borrowed);
     let (beats, level) =
         Stream::new(m, "beat", fetched, beat).fifo(m, "beats", READ_QUEUE, Ram::Distributed);
     // Rows in flight cannot wait, so the queue keeps room for them.
-    fetches.drive(read.active & !borrowed & level.lt(READ_QUEUE - READ_LATENCY));
+    may_fetch.drive(!borrowed & level.lt(READ_QUEUE - READ_LATENCY));
     let (row, (last, outside)) = beats.data;
     ports.pin("rvalid").drive(beats.valid);
     ports.pin("rdata").drive(row);

@@ -9,11 +9,15 @@
 
 mod bridge;
 mod bridge_control;
+mod frame_control;
 mod frames;
 mod memory;
+mod memory_control;
 mod slip;
+mod slip_control;
 mod targets;
 mod uart;
+mod uart_control;
 
 use crate::Board;
 use lacuna_async_fifo::async_fifo;

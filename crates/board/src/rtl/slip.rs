@@ -1,5 +1,6 @@
 //! Between the bytes of the line and the tokens of frames.
 
+use super::slip_control::{DecodeControl, EncodeControl};
 use crate::protocol::{END, ESCAPE, ESCAPED_END, ESCAPED_ESCAPE};
 use lacuna_hdl::{Module, Signal, bundle};
 use lacuna_stream::Stream;
@@ -19,24 +20,24 @@ fn codes(m: &Module) -> [Signal; 4] {
 /// The line cannot wait, so a token that is not taken is lost, and its frame fails the CRC.
 pub(super) fn decode(m: &mut Module, valid: Signal, byte: Signal) -> Stream<Token> {
     let [end, escape, escaped_end, _] = codes(m);
-    let escaped = m.state("escaped", 1, 0);
-    escaped.set_when(valid, byte.eq(escape));
-    let value = escaped.mux(byte.eq(escaped_end).mux(end, escape), byte);
+    let inputs = [("byte_valid", valid), ("is_escape", byte.eq(escape))];
+    let control = m.kernel("control", &DecodeControl::default(), &inputs);
+    let value = control.get("escaped").mux(byte.eq(escaped_end).mux(end, escape), byte);
     let token = m.named("token", Token { value, boundary: byte.eq(end) });
-    let valid = m.named("token_valid", valid & byte.ne(escape));
-    Stream::new(m, "token", valid, token)
+    Stream::new(m, "token", control.get("token_valid"), token)
 }
 
 pub(super) fn encode(m: &mut Module, tokens: Stream<Token>) -> Stream {
     let [end, escape, escaped_end, escaped_escape] = codes(m);
     let tokens = tokens.named(m, "token");
     let Token { value, boundary } = tokens.data;
-    let escaped = m.state("escaped", 1, 0);
-    let escapes = m.named("escapes", !boundary & !escaped & (value.eq(end) | value.eq(escape)));
-    let second = value.eq(end).mux(escaped_end, escaped_escape);
-    let byte = boundary.mux(end, escapes.mux(escape, escaped.mux(second, value)));
-    let bytes = Stream::new(m, "line", tokens.valid, byte);
-    escaped.set_when(bytes.fire(), escapes);
-    tokens.ready.drive(bytes.ready & !escapes);
-    bytes
+    let (is_end, ready) = (m.named("is_end", value.eq(end)), m.wire("line_ready", 1));
+    let is_reserved = !boundary & (is_end | value.eq(escape));
+    let inputs =
+        [("token_valid", tokens.valid), ("is_reserved", is_reserved), ("line_ready", ready)];
+    let control = m.kernel("control", &EncodeControl::default(), &inputs);
+    tokens.ready.drive(control.get("token_ready"));
+    let plain = control.get("escaped").mux(is_end.mux(escaped_end, escaped_escape), value);
+    let byte = boundary.mux(end, control.get("escapes").mux(escape, plain));
+    Stream { valid: tokens.valid, ready, data: m.named("line_byte", byte) }
 }

@@ -20,11 +20,11 @@ pub(super) fn connect(m: &mut Module, board: &Board, npu: &Pins, access: &Access
 fn registers(m: &mut Module, npu: &Pins, access: &Access) -> (Signal, Signal) {
     let pin = |name: &str| npu.get(&format!("s_axil_{name}"));
     let start = m.named("start", access.starts(Space::Registers));
-    for (channel, used) in [("aw", access.write), ("w", access.write), ("ar", !access.write)] {
-        let valid = m.state(&format!("{channel}valid"), 1, 0);
-        valid.set((start & used) | (valid & !pin(&format!("{channel}ready"))));
-        pin(&format!("{channel}valid")).drive(valid);
-    }
+    // With no other access under way the npu is ready, so each request lasts one cycle.
+    let writing = m.reg("writing", start & access.write);
+    pin("awvalid").drive(writing);
+    pin("wvalid").drive(writing);
+    pin("arvalid").drive(m.reg("reading", start & !access.write));
     for channel in ["aw", "ar"] {
         pin(&format!("{channel}addr")).drive(access.address.append_zeros(2));
         pin(&format!("{channel}prot")).drive(0);

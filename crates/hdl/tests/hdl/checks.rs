@@ -61,6 +61,24 @@ fn only_a_register_may_cross_and_only_into_a_synchroniser() {
 }
 
 #[test]
+fn a_reset_may_cross_into_a_register_that_waits_for_its_synchronised_release() {
+    let design = |waits: bool| {
+        crossing(|m, source| {
+            let raw = Domain::with_async_reset(m.domain().clock(), source.bit(0));
+            m.in_domain(raw, |m| {
+                let high = m.constant(1, 1);
+                let released = m.synchroniser("released", high, 2);
+                let running = m.state("running", 1, 0);
+                running.set_when(if waits { !running & released } else { !running | released }, 1);
+                running
+            })
+        })
+    };
+    assert_eq!(design(true), None);
+    assert!(matches!(design(false), Some(Error::Crossing { .. })));
+}
+
+#[test]
 fn words_may_cross_through_a_ram() {
     let through_ram = fault(|m, a| {
         let ram = m.memory("ram", 4, 16);

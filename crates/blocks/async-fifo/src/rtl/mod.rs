@@ -1,5 +1,6 @@
 //! Two mirrored halves around a dual-clock RAM.
 
+mod control;
 mod ports;
 mod side;
 

@@ -1,6 +1,7 @@
 //! What the two halves have in common: reset, synchroniser, pointer and flag.
 
 use super::Shape;
+use super::control::{ClaimControl, ResetHandshake};
 use lacuna_hdl::{Domain, Module, Signal, concat};
 
 /// A domain whose reset falls with `reset_n` and rises on `clock`.
@@ -19,7 +20,11 @@ pub(super) fn domain(
         let clock_pin = m.named("clk", clock);
         let raw = Domain::with_async_reset(clock_pin, m.named("reset_n", reset_n));
         let high = m.constant(1, 1);
-        let running = m.in_domain(raw, |m| m.synchroniser("running", high, shape.sync_stages + 1));
+        let running = m.in_domain(raw, |m| {
+            let released = m.synchroniser("released", high, shape.sync_stages);
+            m.kernel("handshake", &ResetHandshake::default(), &[("released", released)])
+        });
+        let running = m.named("running", running.get("running"));
         Domain::with_async_reset(clock, running)
     })
 }
@@ -63,10 +68,9 @@ impl Pointer {
         // one further on, and both halves address the RAM with that lead.
         let ahead = m.state("count_ahead", bits, 1);
         let (next_gray, gray) = (m.state("next_gray", bits, 0), m.state("gray", bits, 0));
-        let may_step = m.state(flag, 1, 0);
-        let holding = m.named("holding", may_step & !step);
-        let claim = m.named("claim", !(holding | equal(next_gray, limit)));
-        may_step.set(holding | claim);
+        let inputs = [("step", step), ("at_limit", equal(next_gray, limit))];
+        let control = m.kernel("control", &ClaimControl::default(), &inputs);
+        let (may_step, claim) = (m.named(flag, control.get("may_step")), control.get("claim"));
         ahead.set_when(claim, ahead + 1);
         next_gray.set_when(claim, (shape.code)(ahead));
         gray.set_when(step, next_gray);

@@ -4,10 +4,12 @@
 //! twiddle, then adds it to and subtracts it from the first half.
 
 mod butterfly;
+mod control;
 mod reorder;
 mod rotate;
 
 use crate::Fft;
+use control::DrainControl;
 use lacuna_hdl::{Bundle, Module, Signal, bundle, concat, index_bits};
 use lacuna_stream::{Pipeline, Stream};
 
@@ -77,13 +79,10 @@ fn position(m: &mut Module, name: &str, pipe: &Pipeline, count: usize) -> Signal
 /// (active, index). It waits for no input, so a frame leaves whether or not another follows, and
 /// it keeps ahead of the words that reuse the memory.
 fn drain(m: &mut Module, advance: Signal, start: Signal, count: usize) -> (Signal, Signal) {
-    let active = m.state("draining", 1, 0);
-    if count == 1 {
-        active.set_when(advance, start);
-        return (active, m.constant(1, 0));
-    }
-    let index = m.state("drain_index", index_bits(count), 0);
-    index.set_when(advance & active, index + 1);
-    active.set_when(advance, start | (active & !index.all()));
-    (active, index)
+    let index = (count > 1).then(|| m.state("drain_index", index_bits(count), 0));
+    let at_end = index.map_or(m.constant(1, 1), Signal::all);
+    let inputs = [("advance", advance), ("start", start), ("at_end", at_end)];
+    let active = m.kernel("drain", &DrainControl::default(), &inputs).get("draining");
+    index.inspect(|&index| index.set_when(advance & active, index + 1));
+    (active, index.unwrap_or(m.constant(1, 0)))
 }

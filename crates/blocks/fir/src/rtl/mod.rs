@@ -4,6 +4,7 @@
 
 mod chain;
 mod coefficients;
+mod control;
 mod output;
 mod sequencer;
 

@@ -1,5 +1,6 @@
 //! The controller and the sample RAM.
 
+use super::control::SampleControl;
 use super::delay_valid;
 use crate::Fir;
 use lacuna_hdl::{Module, Signal, bundle, index_bits};
@@ -43,12 +44,24 @@ pub fn sequencer(m: &mut Module, config: &Fir, input: Stream, advance: Signal) -
         );
         let step = m.named("step", advance & held.valid);
         let row = m.state("row", index_bits(config.serial), config.serial - 1);
-        let phase = m.named("phase", Phase { first: row.eq(config.serial - 1), last: row.eq(0) });
+        // A sample's reads start at the oldest word and go round the ring in strides, back to that
+        // word, which is then replaced.
+        let depth = config.parallel * (config.serial - 1);
+        let address = m.state("address", index_bits(depth), 0);
+        let (stride_wraps, strided) = forward(address, config.parallel, depth);
+        let (ring_ends, following) = forward(address, 1, depth);
+        let inputs = [
+            ("step", step),
+            ("nearly_done", row.eq(1)),
+            ("stride_wraps", stride_wraps),
+            ("ring_ends", ring_ends),
+        ];
+        let control = m.kernel("control", &SampleControl::default(), &inputs);
+        let phase = Phase { first: control.get("first"), last: control.get("last") };
         row.set_when(step, phase.last.mux(config.serial - 1, row - 1));
+        address.set_when(step, phase.last.mux(following, strided));
         held.ready.drive(advance & phase.last);
 
-        let depth = config.parallel * (config.serial - 1);
-        let (address, written) = walk(m, config.parallel, depth, step, phase.last);
         let history = m.memory("history", config.width, depth).collision_free();
         history.write(m, step & phase.last, address, held.data);
         let older = history.read(m, "older_1", advance, address);
@@ -56,7 +69,7 @@ pub fn sequencer(m: &mut Module, config: &Fir, input: Stream, advance: Signal) -
         // The RAM's output is registered once more before any logic.
         let older = m.reg_when("older_2", advance, older);
         let (mut valid, mut phase, mut newest, mut written) =
-            (held.valid, phase, held.data, written);
+            (held.valid, phase, held.data, control.get("written"));
         for stage in 1..=2 {
             valid = delay_valid(m, &format!("valid_{stage}"), advance, valid);
             phase = m.reg_when(&format!("phase_{stage}"), advance, phase);
@@ -75,27 +88,8 @@ pub fn sequencer(m: &mut Module, config: &Fir, input: Stream, advance: Signal) -
     })
 }
 
-/// The RAM address, and whether its word has been written since reset.
-///
-/// A sample's reads start at the oldest word and go round the ring in strides, back to that word,
-/// which is then replaced. Until the ring has filled, only words past the wrap have been written,
-/// so reset need not clear the RAM.
-fn walk(
-    m: &mut Module,
-    stride: usize,
-    depth: usize,
-    step: Signal,
-    last: Signal,
-) -> (Signal, Signal) {
-    let address = m.state("address", index_bits(depth), 0);
-    let forward = |distance: usize| {
-        let wraps = address.ge(depth - distance);
-        (wraps, wraps.mux(address - (depth - distance), address + distance % depth))
-    };
-    let ((stride_wraps, strided), (ring_ends, following)) = (forward(stride), forward(1));
-    address.set_when(step, last.mux(following, strided));
-    let (filled, written) = (m.state("filled", 1, 0), m.state("written", 1, 0));
-    filled.set_when(step & last, filled | ring_ends);
-    written.set_when(step, last.mux(filled | ring_ends, written | stride_wraps));
-    (address, written)
+/// Whether a move of `distance` passes the end of a ring of `depth` words, and where it lands.
+fn forward(address: Signal, distance: usize, depth: usize) -> (Signal, Signal) {
+    let wraps = address.ge(depth - distance);
+    (wraps, wraps.mux(address - (depth - distance), address + distance % depth))
 }

@@ -1,6 +1,9 @@
 //! The address generator: one row a cycle, across entries and passes. A band of 0 costs a cycle.
 
+mod control;
+
 use crate::StridedReader;
+use control::ReaderControl;
 use lacuna_hdl::{Bundle, Module, Signal, bundle};
 use lacuna_stream::{Beat, Stream};
 
@@ -42,11 +45,19 @@ impl StridedReader {
         programs: Stream<Program>,
         writes: Stream<SequenceWrite>,
     ) -> Stream<Row> {
-        let busy = m.state("busy", 1, 0);
-        let valid = m.state("row_valid", 1, 0);
-        programs.ready.drive(!busy);
-        writes.ready.drive(!busy);
         let new = &programs.data;
+        let [row_ready, last, empty_band] =
+            ["row_ready", "last", "empty_band"].map(|name| m.wire(name, 1));
+        let inputs = [
+            ("start", programs.valid & new.count.any()),
+            ("row_ready", row_ready),
+            ("last", last),
+            ("empty_band", empty_band),
+        ];
+        let control = m.kernel("control", &ReaderControl::default(), &inputs);
+        let (idle, step) = (control.get("idle"), control.get("step"));
+        programs.ready.drive(idle);
+        writes.ready.drive(idle);
         let begin = m.named("begin_read", programs.fire());
         let program = m.reg_when("program", begin, new.clone());
 
@@ -56,8 +67,7 @@ impl StridedReader {
         let index = m.register("index", self.index_bits());
         let entries_left = m.register("entries_left", new.loop_size.width());
         let band_left = m.register("band_left", 8);
-        let last = m.named("last", rows_left.eq(1));
-        let output = Stream::new(m, "row", valid, Row { address: row, last });
+        last.drive(rows_left.eq(1));
 
         let sequence = m.memory("sequence_ram", 9, self.entries);
         let write = writes.fire();
@@ -65,11 +75,10 @@ impl StridedReader {
         let entry = m.named("entry", sequence.read_now(index));
         let (is_band, n) = (entry.bit(8), entry.low(8));
 
-        let step = m.named("step", busy & (output.ready | !valid));
         let in_band = m.named("in_band", band_left.any());
         let next_pass = m.named("next_pass", !in_band & !entries_left.any());
         let next_entry = m.named("next_entry", !in_band & entries_left.any());
-        let empty_band = m.named("empty_band", next_entry & is_band & !n.any());
+        empty_band.drive(next_entry & is_band & !n.any());
         let distance =
             (in_band | is_band).mux((!empty_band).extend(8), n).signed().extend(self.row_bits);
         let next_start = m.named("next_start", pass_start + program.superstride);
@@ -80,8 +89,7 @@ impl StridedReader {
         entries_left.set_when(step & !in_band, next_pass.mux(program.loop_size, entries_left - 1));
         band_left.set_when(step & in_band, band_left - 1);
         band_left.set_when(step & next_entry & is_band & !empty_band, n - 1);
-        rows_left.set_when(output.fire(), rows_left - 1);
-        valid.set_when(step, !empty_band);
+        rows_left.set_when(control.get("taken"), rows_left - 1);
 
         let initial = [
             (row, new.start),
@@ -94,11 +102,11 @@ impl StridedReader {
         for (register, value) in initial {
             register.set_when(begin, value);
         }
-        for flag in [busy, valid] {
-            flag.set_when(output.fire() & last, 0);
-            flag.set_when(begin, new.count.any());
+        Stream {
+            valid: control.get("row_valid"),
+            ready: row_ready,
+            data: Row { address: row, last },
         }
-        output
     }
 }
 
