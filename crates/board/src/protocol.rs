@@ -1,5 +1,7 @@
 //! What travels on the line. docs/board.md describes it.
 
+use bitvec::prelude::*;
+
 /// "LCB" and the protocol's version; the first word of [`Space::Board`].
 pub(crate) const IDENTITY: u32 = 0x4c43_4201;
 
@@ -33,7 +35,12 @@ impl Space {
 
 /// The first word of a request or a reply.
 pub(crate) fn header(code: u8, sequence: u8, count: usize) -> u32 {
-    u32::from(code) | u32::from(sequence) << 8 | (count as u32) << 16
+    let mut word = 0u32;
+    let bits = word.view_bits_mut::<Lsb0>();
+    bits[..8].store_le(code);
+    bits[8..16].store_le(sequence);
+    bits[16..].store_le(count);
+    word
 }
 
 pub(crate) fn to_bytes(words: &[u32]) -> Vec<u8> {
@@ -42,8 +49,7 @@ pub(crate) fn to_bytes(words: &[u32]) -> Vec<u8> {
 
 /// Zeros fill the last word.
 pub(crate) fn to_words(bytes: &[u8]) -> Vec<u32> {
-    let word = |bytes: &[u8]| bytes.iter().rfold(0, |high, &byte| high << 8 | u32::from(byte));
-    bytes.chunks(4).map(word).collect()
+    bytes.chunks(4).map(|word| word.view_bits::<Lsb0>().load_le()).collect()
 }
 
 /// `body` and its CRC-32, escaped, between two [`END`]s.

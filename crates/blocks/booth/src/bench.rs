@@ -1,6 +1,7 @@
 //! Stimulus and comparison.
 
-use crate::{Booth, model};
+use crate::config::Booth;
+use crate::model;
 use lacuna_cosim::{Channel, Handshake, Result, Sim, Word, corner_word, pack, signed_field};
 
 fn channel(config: &Booth, sim: &mut Sim) -> Channel {
@@ -29,11 +30,14 @@ pub(crate) fn verify(config: &Booth, sim: &mut Sim) -> Result<()> {
     })
 }
 
-pub(crate) fn multiply(config: &Booth, sim: &mut Sim, pairs: &[(i64, i64)]) -> Result<Vec<i128>> {
-    let mut channel = channel(config, sim);
-    channel.source.noisy = false;
-    channel.reset(sim, 1)?;
-    channel.source.send(pairs.iter().map(|&pair| operands(config.width, pair)));
-    let words = channel.receive(sim, pairs.len())?;
-    Ok(words.iter().map(|word| signed_field(word, 0, 2 * config.width)).collect())
+impl Booth {
+    /// Resets `sim`, a simulation of this block, and returns the hardware's products.
+    pub fn multiply(&self, sim: &mut Sim, pairs: &[(i64, i64)]) -> Result<Vec<i128>> {
+        let mut channel = channel(self, sim);
+        channel.source.noisy = false;
+        channel.reset(sim, 1)?;
+        channel.source.send(pairs.iter().map(|&pair| operands(self.width, pair)));
+        let words = channel.receive(sim, pairs.len())?;
+        Ok(words.iter().map(|word| signed_field(word, 0, 2 * self.width)).collect())
+    }
 }

@@ -1,6 +1,6 @@
 //! What the multiplier computes, and how long it takes.
 
-use crate::Booth;
+use crate::config::Booth;
 
 pub(crate) fn product(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)

@@ -1,6 +1,7 @@
 //! Stimulus and comparison.
 
-use crate::{Fft, Sample, model};
+use crate::config::Fft;
+use crate::{Sample, model};
 use lacuna_cosim::{Channel, Random, Result, Rng, Sim, Word, corner_word, pack, signed_field};
 use std::f64::consts::TAU;
 
@@ -41,19 +42,26 @@ pub(crate) fn verify(config: &Fft, sim: &mut Sim) -> Result<()> {
     })
 }
 
-pub(crate) fn transform(config: &Fft, sim: &mut Sim, samples: &[Sample]) -> Result<Vec<Sample>> {
-    let mut channel = Channel::axis(sim);
-    channel.source.noisy = false;
-    channel.reset(sim, 1)?;
-    let (mut unsent, mut spectrum) = (samples.iter(), Vec::with_capacity(samples.len()));
-    let part =
-        |word: &Word, index| signed_field(word, index * config.out_width(), config.out_width());
-    while spectrum.len() < samples.len() {
-        if channel.source.pending() == 0 {
-            channel.source.send(unsent.next().map(|sample| input_word(config, sample)));
+impl Fft {
+    /// Resets `sim`, a simulation of this block, and returns the hardware's transform of each frame.
+    ///
+    /// # Panics
+    /// If `samples` is not a whole number of frames.
+    pub fn transform(&self, sim: &mut Sim, samples: &[Sample]) -> Result<Vec<Sample>> {
+        assert!(samples.len().is_multiple_of(self.points), "the last frame is incomplete");
+        let mut channel = Channel::axis(sim);
+        channel.source.noisy = false;
+        channel.reset(sim, 1)?;
+        let (mut unsent, mut spectrum) = (samples.iter(), Vec::with_capacity(samples.len()));
+        let part =
+            |word: &Word, index| signed_field(word, index * self.out_width(), self.out_width());
+        while spectrum.len() < samples.len() {
+            if channel.source.pending() == 0 {
+                channel.source.send(unsent.next().map(|sample| input_word(self, sample)));
+            }
+            let word = channel.step(sim)?;
+            spectrum.extend(word.map(|word| (part(&word, 0) as i64, part(&word, 1) as i64)));
         }
-        let word = channel.step(sim)?;
-        spectrum.extend(word.map(|word| (part(&word, 0) as i64, part(&word, 1) as i64)));
+        Ok(spectrum)
     }
-    Ok(spectrum)
 }

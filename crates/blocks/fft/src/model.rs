@@ -1,14 +1,16 @@
 //! The golden model: the textbook recursion, rounded where the hardware rounds.
 
-use crate::{Fft, Sample};
+use crate::Sample;
+use crate::config::Fft;
+use num_traits::{AsPrimitive, Euclid, PrimInt};
 use std::f64::consts::TAU;
 
 /// `value` / 2^`bits` to the nearest integer, ties to even.
-fn scale_down(value: i128, bits: usize) -> i64 {
-    let divisor = 1 << bits;
-    let (floor, rest) = (value.div_euclid(divisor), value.rem_euclid(divisor));
-    let up = 2 * rest > divisor || (2 * rest == divisor && floor % 2 != 0);
-    floor as i64 + i64::from(up)
+fn scale_down<T: PrimInt + Euclid + AsPrimitive<i64>>(value: T, bits: usize) -> i64 {
+    let divisor = T::one() << bits;
+    let (floor, rest) = value.div_rem_euclid(&divisor);
+    let (floor, twice_rest): (i64, T) = (floor.as_(), rest + rest);
+    floor + i64::from(twice_rest > divisor || (twice_rest == divisor && floor % 2 != 0))
 }
 
 /// `sample` turned by a fraction of a full circle.
@@ -27,7 +29,7 @@ pub(crate) fn transform(config: &Fft, frame: &[Sample]) -> Vec<Sample> {
     let [even, odd] = [0, 1].map(|first| {
         transform(config, &frame[first..].iter().step_by(2).copied().collect::<Vec<_>>())
     });
-    let scale = |part: i64| scale_down(part.into(), config.halves.into());
+    let scale = |part: i64| scale_down(part, config.halves.into());
     let bin = |k: usize| {
         let (index, sign) = if k < even.len() { (k, 1) } else { (k - even.len(), -1) };
         let (a, b) = (even[index], turn(config, odd[index], index as f64 / frame.len() as f64));

@@ -1,7 +1,8 @@
 //! Stimulus and comparison.
 
+use crate::config::Fir;
 use crate::driver::write_tap;
-use crate::{Fir, model};
+use crate::model;
 use lacuna_cosim::{Channel, Pace, Random, Result, Rng, Sim, corner_word, pack, signed_field};
 
 struct Bench<'a> {

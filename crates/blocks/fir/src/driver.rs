@@ -1,6 +1,6 @@
 //! Loads and runs a simulated filter.
 
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_cosim::{Channel, Handshake, Result, Sim, Word, pack, signed_field};
 
 /// Samples queued at a time, which bounds the memory that a long signal takes.

@@ -1,6 +1,6 @@
 //! The golden model: a convolution sum.
 
-use crate::Fir;
+use crate::config::Fir;
 
 pub(crate) fn filter(config: &Fir, coefficients: &[i64], samples: &[i64]) -> Vec<i128> {
     let largest = i128::MAX >> (128 - config.out_width);

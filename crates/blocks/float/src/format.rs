@@ -1,7 +1,5 @@
 //! Formats, and what an operation returns.
 
-use crate::model;
-
 /// A sign, a biased exponent and a fraction. Values are bit patterns in the low bits of a `u64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
@@ -33,16 +31,6 @@ impl Format {
 
     pub fn width(self) -> usize {
         1 + self.exp_bits + self.frac_bits
-    }
-
-    /// The nearest value to `real`, ties to even.
-    pub fn encode(self, real: f64) -> u64 {
-        model::convert(Self::BINARY64, self, real.to_bits())
-    }
-
-    /// Exact, since no format is wider than binary64.
-    pub fn decode(self, bits: u64) -> f64 {
-        f64::from_bits(model::convert(self, Self::BINARY64, bits))
     }
 
     pub(crate) fn bias(self) -> u64 {

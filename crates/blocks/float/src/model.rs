@@ -102,8 +102,20 @@ fn encode(format: Format, value: Value) -> Outcome {
     outcome(exact.negative, magnitude as u64, flags)
 }
 
-pub(crate) fn convert(from: Format, to: Format, bits: u64) -> u64 {
+fn convert(from: Format, to: Format, bits: u64) -> u64 {
     encode(to, decode(from, bits)).bits
+}
+
+impl Format {
+    /// The nearest value to `real`, ties to even.
+    pub fn encode(self, real: f64) -> u64 {
+        convert(Self::BINARY64, self, real.to_bits())
+    }
+
+    /// Exact, since no format is wider than binary64.
+    pub fn decode(self, bits: u64) -> f64 {
+        f64::from_bits(convert(self, Self::BINARY64, bits))
+    }
 }
 
 pub(crate) fn compute(operation: Operation, format: Format, a: u64, b: u64) -> Outcome {

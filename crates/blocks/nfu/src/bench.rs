@@ -1,9 +1,10 @@
 //! Random programs against the golden model.
 
+use crate::config::Nfu;
 use crate::curve::Segment;
 use crate::driver::{Driver, word};
 use crate::instruction::{Instruction, MOST_PASSES, Operation};
-use crate::{Curve, Nfu, Row, model};
+use crate::{Curve, Row, model};
 use lacuna_cosim::{Pace, Random, Result, Rng, Sim, corner_word, signed_field};
 
 fn value(random: &mut Random, bits: u32) -> i16 {

@@ -1,9 +1,7 @@
 //! The `nfu` block.
 
-use crate::{VALUE_BITS, bench, instruction, rtl};
-use lacuna_block::{Block, ConfigError, Info, Param, Settings};
-use lacuna_cosim::{Result, Sim};
-use lacuna_hdl::{Module, index_bits};
+use crate::{VALUE_BITS, instruction};
+use lacuna_hdl::index_bits;
 
 #[derive(Clone, Debug)]
 pub struct Nfu {
@@ -28,41 +26,5 @@ impl Nfu {
     /// No single instruction's products can overflow a partial sum.
     pub(crate) fn sum_bits(&self) -> usize {
         2 * VALUE_BITS + index_bits(self.n * instruction::MOST_PASSES)
-    }
-}
-
-impl Block for Nfu {
-    fn info() -> Info {
-        let params = vec![
-            Param::number("n", 16, 2..=32, "inputs and outputs a cycle"),
-            Param::number("input_rows", 64, 4..=4096, "rows of n buffered inputs").power_of_two(),
-            Param::number("weight_rows", 16, 4..=1024, "blocks of n² buffered weights")
-                .power_of_two(),
-            Param::number("output_rows", 16, 2..=1024, "rows of n partial sums"),
-            Param::number("segments", 16, 2..=64, "pieces of the activation curve"),
-        ];
-        Info { name: "nfu", summary: "Dense matrix, pooling and activation unit", params }
-    }
-
-    fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        Ok(Self {
-            n: settings.number("n"),
-            input_rows: settings.number("input_rows"),
-            weight_rows: settings.number("weight_rows"),
-            output_rows: settings.number("output_rows"),
-            segments: settings.number("segments"),
-        })
-    }
-
-    fn build(&self, m: &mut Module) {
-        rtl::top(m, self);
-    }
-
-    fn verify(&self, sim: &mut Sim) -> Result<()> {
-        bench::verify(self, sim)
-    }
-
-    fn scenario(&self, sim: &mut Sim) -> Result<()> {
-        bench::scenario(self, sim)
     }
 }

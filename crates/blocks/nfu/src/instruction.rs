@@ -1,5 +1,6 @@
 //! The instruction: one 32-bit part for each buffer, and one for the unit.
 
+use bitvec::prelude::*;
 use lacuna_cosim::Word;
 use lacuna_hdl::Signal;
 
@@ -96,10 +97,11 @@ impl Instruction {
             (LAST_LANE, self.lanes - 1),
             (OPERATION, operation),
         ];
-        let placed = fields.map(|(field, value)| {
+        let mut bits = bitarr![u32, Lsb0; 0; BITS];
+        for (field, value) in fields {
             assert!(value >> field.width == 0, "{value} overflows a field of {self:?}");
-            (value as u128) << field.low
-        });
-        placed.iter().sum::<u128>().into()
+            bits[field.low..][..field.width].store_le(value);
+        }
+        Word::from_slice(bits.as_raw_slice())
     }
 }

@@ -1,8 +1,9 @@
 //! Cuts matrix products and poolings into instructions, and runs them on the RTL.
 
+use crate::Curve;
+use crate::config::Nfu;
 use crate::driver::{Driver, word};
 use crate::instruction::{Instruction, MOST_PASSES, Operation};
-use crate::{Curve, Nfu};
 use lacuna_cosim::Sim;
 
 /// Work for the unit. Matrices and lists of vectors or windows lie row by row.

@@ -1,16 +1,19 @@
 //! The golden model: what a program of instructions computes.
 
+use crate::config::Nfu;
 use crate::curve::SLOPE_FRACTION;
 use crate::instruction::{Instruction, Operation};
-use crate::{Curve, Nfu, Row};
+use crate::{Curve, Row};
+use num_traits::{PrimInt, Signed};
 
-fn saturate(value: i128) -> i16 {
-    value.clamp(i16::MIN.into(), i16::MAX.into()) as i16
+/// The nearest 16-bit value to a sum or a product of any width.
+fn saturate<T: PrimInt + Signed>(value: T) -> i16 {
+    value.to_i16().unwrap_or(if value.is_negative() { i16::MIN } else { i16::MAX })
 }
 
 fn activate(curve: &Curve, x: i16) -> i16 {
     let segment = curve.0[1..].iter().rfind(|segment| segment.start <= x).unwrap_or(&curve.0[0]);
-    let scaled = i128::from(segment.slope) * i128::from(x) + i128::from(segment.offset);
+    let scaled = i64::from(segment.slope) * i64::from(x) + i64::from(segment.offset);
     saturate(scaled >> SLOPE_FRACTION)
 }
 

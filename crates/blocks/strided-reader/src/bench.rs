@@ -1,6 +1,6 @@
 //! Stimulus for the reader, and the comparison with its golden model.
 
-use crate::StridedReader;
+use crate::config::StridedReader;
 use crate::model::{self, BAND, Program};
 use lacuna_cosim::{Channel, Handshake, Pace, Result, Rng, Sim, Source, Word, pack};
 

@@ -1,10 +1,5 @@
 //! The reader's parameters.
 
-use crate::{bench, rtl};
-use lacuna_block::{Block, ConfigError, Info, Param, Settings};
-use lacuna_cosim::{Result, Sim};
-use lacuna_hdl::Module;
-
 /// The `strided-reader` block.
 #[derive(Clone, Debug)]
 pub struct StridedReader {
@@ -21,41 +16,5 @@ impl StridedReader {
 
     pub(crate) fn index_bits(&self) -> usize {
         self.entries.ilog2() as usize
-    }
-}
-
-impl Block for StridedReader {
-    fn info() -> Info {
-        let params = vec![
-            Param::number(
-                "row_bits",
-                16,
-                8..=32,
-                "bits in a row address, a count and a superstride",
-            ),
-            Param::number("entries", 256, 2..=1024, "entries in the sequence memory")
-                .power_of_two(),
-        ];
-        Info {
-            name: "strided-reader",
-            summary: "Programmable generator of strided row addresses",
-            params,
-        }
-    }
-
-    fn configure(settings: &Settings) -> std::result::Result<Self, ConfigError> {
-        Ok(Self::new(settings.number("row_bits"), settings.number("entries")))
-    }
-
-    fn build(&self, m: &mut Module) {
-        rtl::top(m, self);
-    }
-
-    fn verify(&self, sim: &mut Sim) -> Result<()> {
-        bench::verify(self, sim)
-    }
-
-    fn scenario(&self, sim: &mut Sim) -> Result<()> {
-        bench::scenario(self, sim)
     }
 }

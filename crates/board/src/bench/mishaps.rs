@@ -1,9 +1,10 @@
 //! A bad line, and resets.
 
 use super::{Outcome, ensure, exchange, identify, words};
+use crate::config::Board;
 use crate::host::Link;
 use crate::protocol::*;
-use crate::{Board, Line, SimulatedLine};
+use crate::{Line, SimulatedLine};
 use lacuna_cosim::{Random, Rng};
 
 pub(super) fn damage(_: &Board, line: &mut SimulatedLine, random: &mut Random) -> Outcome {

@@ -4,9 +4,10 @@ mod mishaps;
 mod models;
 mod requests;
 
+use crate::config::Board;
 use crate::host::Link;
 use crate::protocol::*;
-use crate::{Board, Error, Line, SimulatedLine};
+use crate::{Error, Line, SimulatedLine};
 use lacuna_cosim::{Random, Result, Rng, Sim};
 use mishaps::{damage, mistuned_host, resets};
 use models::models;

@@ -1,9 +1,10 @@
 //! Runs of the npu against the board's memory.
 
 use super::{Outcome, ensure, words};
+use crate::config::Board;
 use crate::host::Link;
 use crate::protocol::*;
-use crate::{Board, Device, Line, SimulatedLine};
+use crate::{Device, Line, SimulatedLine};
 use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::{Random, Rng};
 use lacuna_graph::{Graph, reference};

@@ -1,10 +1,11 @@
 //! Requests on a clean line.
 
 use super::{Outcome, ensure, exchange, identify, words};
+use crate::config::Board;
 use crate::host::Link;
 use crate::protocol::*;
 use crate::rtl::FIFO_DEPTH;
-use crate::{Board, Error, SimulatedLine};
+use crate::{Error, SimulatedLine};
 use lacuna_cosim::{Random, Rng};
 use lacuna_isa::registers::*;
 

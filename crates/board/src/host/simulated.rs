@@ -1,8 +1,9 @@
 //! A UART wired to the pins of a simulated board.
 
 use super::Line;
-use crate::Board;
+use crate::config::Board;
 use crate::protocol::MOST_WORDS;
+use bitvec::prelude::*;
 use lacuna_cosim::{Clocks, Port, Result, Sim};
 use std::io;
 
@@ -77,7 +78,7 @@ impl<'a> SimulatedLine<'a> {
             && data.len() == 8
         {
             self.sim.ensure(!start && *stop, "uart_tx lacks a start or a stop bit")?;
-            self.received.push(data.iter().rfold(0, |high, &bit| high << 1 | u8::from(bit)));
+            self.received.push(data.iter().collect::<BitVec<u8>>().load_le());
             self.character = None;
         }
         Ok(())
@@ -87,10 +88,10 @@ impl<'a> SimulatedLine<'a> {
         self.allow(bytes.len());
         let mut time = self.sim.time();
         for &byte in bytes {
-            let character = 1 << 9 | u16::from(byte) << 1;
-            for bit in 0..10 {
+            let data = byte.view_bits::<Lsb0>().iter().by_vals();
+            for level in [false].into_iter().chain(data).chain([true]) {
                 time += self.bit;
-                self.hold(character >> bit & 1 == 1, time)?;
+                self.hold(level, time)?;
             }
         }
         Ok(())

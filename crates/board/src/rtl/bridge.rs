@@ -2,7 +2,7 @@
 
 use super::bridge_control::BridgeControl;
 use super::frames::{FIRST_DATA_WORD, OVERHEAD_WORDS, ReplyWord, Request};
-use crate::Board;
+use crate::config::Board;
 use crate::protocol::{ACCEPTED, MOST_WORDS, REFUSED, Space};
 use lacuna_hdl::{Module, Signal, any, bits_for, concat};
 use lacuna_isa::registers::ADDRESS_BITS;

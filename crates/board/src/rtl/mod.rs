@@ -19,7 +19,7 @@ mod targets;
 mod uart;
 mod uart_control;
 
-use crate::Board;
+use crate::config::Board;
 use lacuna_async_fifo::async_fifo;
 use lacuna_block::Block;
 use lacuna_hdl::{Domain, Module, Signal};

@@ -2,7 +2,7 @@
 
 use super::bridge::Access;
 use super::memory::memory;
-use crate::Board;
+use crate::config::Board;
 use crate::protocol::{IDENTITY, Space};
 use lacuna_hdl::{Module, Pins, Signal, any, one_hot_select};
 

@@ -2,7 +2,7 @@
 
 mod control;
 
-use crate::Booth;
+use crate::config::Booth;
 use control::Control;
 use lacuna_hdl::{Module, Signal, concat, index_bits};
 use lacuna_stream::Stream;

@@ -8,7 +8,7 @@ mod control;
 mod reorder;
 mod rotate;
 
-use crate::Fft;
+use crate::config::Fft;
 use control::DrainControl;
 use lacuna_hdl::{Bundle, Module, Signal, bundle, concat, index_bits};
 use lacuna_stream::{Pipeline, Stream};

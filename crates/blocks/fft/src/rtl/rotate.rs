@@ -1,7 +1,8 @@
 //! Multiplies the second half of each block by the block's twiddle.
 
 use super::{Complex, position, round_off};
-use crate::Fft;
+use crate::config::Fft;
+use bitvec::prelude::*;
 use lacuna_hdl::{Bundle, Module, Signal, concat};
 use lacuna_stream::Pipeline;
 use std::f64::consts::PI;
@@ -81,10 +82,11 @@ fn twiddles(config: &Fft, stage: usize) -> impl Iterator<Item = u64> {
     (0..1u32 << stage).map(move |block| {
         let half_turns = f64::from(block.reverse_bits()) / 2f64.powi(32);
         let (sin, cos) = (PI * half_turns).sin_cos();
-        let [re, im] = [cos, if config.inverse { sin } else { -sin }].map(|part| {
-            let fixed = (part * 2f64.powi(config.twiddle_fraction() as i32)).round() as i64;
-            fixed.rem_euclid(1 << config.twiddle_width) as u64
-        });
-        im << config.twiddle_width | re
+        let mut word = 0u64;
+        let fields = word.view_bits_mut::<Lsb0>().chunks_mut(config.twiddle_width);
+        for (field, part) in fields.zip([cos, if config.inverse { sin } else { -sin }]) {
+            field.store_le((part * 2f64.powi(config.twiddle_fraction() as i32)).round() as i64);
+        }
+        word
     })
 }

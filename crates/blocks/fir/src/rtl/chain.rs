@@ -3,7 +3,7 @@
 use super::coefficients::{self, Write};
 use super::delay_valid;
 use super::sequencer::{Broadcast, Work};
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_hdl::{Module, Signal, bits_for};
 
 /// Units that share one copy of the broadcast. Each group runs a cycle behind the one before, so

@@ -1,6 +1,6 @@
 //! Coefficient storage. Tap k is in unit k mod `parallel`, at row k div `parallel`.
 
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_hdl::{Module, Signal, bundle, concat, index_bits};
 
 bundle! {

@@ -8,7 +8,7 @@ mod control;
 mod output;
 mod sequencer;
 
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_hdl::{Module, Signal, index_bits};
 use lacuna_stream::Stream;
 

@@ -1,7 +1,7 @@
 //! Rounding, saturation and the output register.
 
 use super::delay_valid;
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_hdl::{Module, Signal, concat};
 use lacuna_stream::Stream;
 

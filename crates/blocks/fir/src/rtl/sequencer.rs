@@ -2,7 +2,7 @@
 
 use super::control::SampleControl;
 use super::delay_valid;
-use crate::Fir;
+use crate::config::Fir;
 use lacuna_hdl::{Module, Signal, bundle, index_bits};
 use lacuna_stream::Stream;
 

@@ -5,8 +5,9 @@ mod buffer;
 mod sequencer;
 mod unit;
 
+use crate::VALUE_BITS;
+use crate::config::Nfu;
 use crate::instruction::{self, Field, INPUT_ROWS, KEEP_INPUTS, KEEP_WEIGHTS, WEIGHT_ROWS};
-use crate::{Nfu, VALUE_BITS};
 use activation::Table;
 use buffer::{Read, buffer};
 use lacuna_hdl::{Bundle, Module, Signal, concat};

@@ -1,7 +1,8 @@
 //! Steps through an instruction's passes and rows, whenever its operands are there.
 
+use crate::VALUE_BITS;
+use crate::config::Nfu;
 use crate::instruction::*;
-use crate::{Nfu, VALUE_BITS};
 use lacuna_hdl::{Module, Signal, bundle, index_bits};
 use lacuna_stream::{Pipeline, Stream};
 

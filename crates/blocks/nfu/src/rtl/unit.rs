@@ -2,7 +2,8 @@
 
 use super::saturate;
 use super::sequencer::{Finish, Operands, Step};
-use crate::{Nfu, VALUE_BITS};
+use crate::VALUE_BITS;
+use crate::config::Nfu;
 use lacuna_hdl::{Module, Signal, concat, index_bits};
 use lacuna_stream::Pipeline;
 

@@ -2,7 +2,7 @@
 
 mod control;
 
-use crate::StridedReader;
+use crate::config::StridedReader;
 use control::ReaderControl;
 use lacuna_hdl::{Bundle, Module, Signal, bundle};
 use lacuna_stream::{Beat, Stream};
