@@ -54,6 +54,8 @@ registers! {
     CACHE_MISSES = 0x4c, "R", "Words that the engine got from SRAM in the last run; 0 without a cache";
     NEWEST_FORMAT = 0x50, "R", "The newest image format that runs; 0 on a device that runs format 1 alone";
     ENGINES = 0x54, "R", "A bit for each engine, at its code";
+    VECTOR_CORE = 0x58, "R", "Parameter vector_core";
+    TRAP = 0x5c, "R", "If the last run ended with TRAPPED: the cause in bits 18:16, and the instruction's address below. Otherwise 0";
     PROFILE = 0x2000, "R", "256 records of the 8 counters, one made at the end of each layer. Counts run on from layer to layer, and the last record also takes any further layers";
 }
 
@@ -62,6 +64,8 @@ pub const ADDRESS_BITS: usize = 14;
 pub const PROFILE_RECORDS: usize = 256;
 /// Where the error code sits in `STATUS`.
 pub const ERROR_SHIFT: u32 = 8;
+/// Where the cause sits in `TRAP`.
+pub const TRAP_CAUSE_SHIFT: u32 = 16;
 
 codes! { CONTROL_BITS:
     START = 1 << 0, "Begin a run, unless one is under way, and lower irq";
@@ -80,11 +84,12 @@ codes! { ERRORS:
     BUS = 3, "memory answered with an error";
     BOUNDS = 4, "a transfer would leave the image's memory or overwrite the program";
     ABORTED = 5, "the host aborted the run";
+    TRAPPED = 6, "a program of the vector core trapped";
 }
 
 codes! { COUNTERS:
     ISSUE = 0, "Cycles in which an engine's multipliers worked";
-    VECTOR = 1, "Cycles in which the vector unit worked";
+    VECTOR = 1, "Cycles in which the vector unit or the vector core worked";
     WAIT_WEIGHTS = 2, "Cycles waiting for weights or rescale parameters";
     WAIT_ACTIVATIONS = 3, "Cycles waiting for activations from SRAM";
     WAIT_RESCALE = 4, "Cycles waiting for results to be rescaled and written";

@@ -7,6 +7,7 @@ use lacuna_compiler::Target;
 use lacuna_isa::registers::*;
 use lacuna_isa::{FORMAT, Geometry, MAGIC, OLDEST_FORMAT};
 use lacuna_tile::Tile;
+use lacuna_vector_isa::Options;
 use std::sync::LazyLock;
 
 /// The most lanes, and the most columns, of all tiles together.
@@ -41,6 +42,8 @@ pub(crate) fn params() -> Vec<Param> {
         Param::number("sram_kib", 128, 1..=4096, "on-chip memory for activations").power_of_two(),
         Param::number("axi_width", 64, 32..=512, "data bits of the AXI4 manager").power_of_two(),
     ];
+    let help = "the programmable unit that softmax, normalisation, recurrent layers and int16 need";
+    params.push(Param::number("vector_core", 1, 0..=1, help));
     params.extend(tile::shared_params());
     for param in KINDS.iter().flat_map(|kind| (kind.params)()) {
         if params.iter().all(|listed| listed.name != param.name) {
@@ -100,8 +103,10 @@ impl Npu {
         let geometry = geometry(settings, &tile)?;
         let engines = chosen.iter().map(|kind| (kind.configure)(settings, &geometry));
         let engines: Vec<Engine> = engines.collect::<Result<_, _>>()?;
+        let core =
+            (settings.number("vector_core") == 1).then(|| Options::base(geometry.sram_bytes));
         let target =
-            Target::new(geometry, engines.iter().map(|e| e.backend.clone()).collect(), None);
+            Target::new(geometry, engines.iter().map(|e| e.backend.clone()).collect(), core);
         let constants = vec![
             (ID, (MAGIC | OLDEST_FORMAT) as usize),
             (NEWEST_FORMAT, FORMAT as usize),
@@ -116,6 +121,7 @@ impl Npu {
             (SRAM_KIB, settings.number("sram_kib")),
             (AXI_WIDTH, settings.number("axi_width")),
             (TILES, settings.number("tiles")),
+            (VECTOR_CORE, settings.number("vector_core")),
             (WEIGHT_SLICES, tile.weight_slices),
         ];
         let device = Device {
@@ -124,6 +130,7 @@ impl Npu {
             engines: engines.iter().map(|engine| engine.hardware.clone()).collect(),
             axi_width: settings.number("axi_width"),
             cache_words: settings.number("cache_words"),
+            core,
             constants,
         };
         Ok(Self { target, device, tile, limits: engines.iter().map(|e| e.limits).collect() })

@@ -15,6 +15,7 @@ fn smallest() {
         "weight_slices=4",
         "sram_kib=1",
         "axi_width=32",
+        "vector_core=0",
     ]);
 }
 
@@ -82,6 +83,7 @@ fn eie_with_more_pes_than_columns() {
         "lookahead=1",
         "inputs=256",
         "outputs=64",
+        "vector_core=0",
         "sram_kib=4",
     ]);
 }

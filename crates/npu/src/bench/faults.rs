@@ -8,7 +8,7 @@ use lacuna_isa::{ALIGNMENT, PAYLOAD_WORDS};
 
 impl Bench<'_> {
     /// Loads `case`, lets `spoil` change the memory and the start writes, and expects `code`.
-    fn expect_error(
+    pub(super) fn expect_error(
         &mut self,
         case: &Case,
         code: Code,
@@ -28,7 +28,7 @@ impl Bench<'_> {
         )
     }
 
-    fn finish_with(&mut self, code: Code) -> Result<()> {
+    pub(super) fn finish_with(&mut self, code: Code) -> Result<()> {
         self.host.wait(self.sim, &|_| ())?;
         let status = self.host.read(self.sim, STATUS.offset)?;
         self.sim.expect_eq(
@@ -47,7 +47,7 @@ impl Bench<'_> {
     }
 
     /// Starts `case` and lets it run for a while.
-    fn interrupt(&mut self, case: &Case, cycles: u64) -> Result<()> {
+    pub(super) fn interrupt(&mut self, case: &Case, cycles: u64) -> Result<()> {
         self.host.load(self.sim, &case.image, &case.inputs());
         self.host.start(self.sim, &case.image.manifest)?;
         (0..cycles).try_for_each(|_| self.host.step(self.sim))

@@ -5,6 +5,7 @@ mod directed;
 mod faults;
 mod graphs;
 mod packets;
+mod programs;
 mod rates;
 mod registers;
 mod state;
@@ -143,6 +144,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
     faults::faults(&mut bench)?;
+    programs::programs(&mut bench)?;
     state::state(&mut bench)?;
     for (engine, limits) in npu.limits.iter().enumerate() {
         bench.turn = engine;

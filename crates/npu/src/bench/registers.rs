@@ -17,6 +17,8 @@ pub(super) fn identity(bench: &mut Bench) -> Result<()> {
         (ID, 0x4c43_4e01),
         (NEWEST_FORMAT, 2),
         (ENGINES, npu.target.engines().iter().map(|engine| 1 << engine.code()).sum()),
+        (VECTOR_CORE, npu.target.core().is_some().into()),
+        (TRAP, 0),
         (SIGNATURE, npu.target.signature() as usize),
         (BASE, 0),
         (PROGRAM_BYTES, 0),

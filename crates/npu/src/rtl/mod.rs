@@ -1,9 +1,10 @@
 //! The npu's hardware. The sequencer starts commands on units, which share the SRAM.
 //!
 //! ```text
-//!                        ┌─ DMA ──────────────────────┐
-//! parser ─ sequencer ────┼─ engines ─────┬─ write-back ┼─ SRAM
-//!    └─ weights ─────────┴─ vector unit ─┘
+//!                      ┌─ DMA ───────────────────────┐
+//! parser ─ sequencer ──┼─ engines ─────┬─ write-back ┼─ SRAM
+//!                      ├─ vector unit ─┘             │
+//!                      └─ vector core ───────────────┘
 //! ```
 
 mod destination;
@@ -12,6 +13,7 @@ mod fetch;
 pub(crate) mod loops;
 mod parameters;
 pub(crate) mod parser;
+mod processor;
 mod profile;
 mod registers;
 mod run_control;
@@ -22,9 +24,10 @@ mod vector;
 mod writeback;
 
 use lacuna_hdl::{Bundle, Domain, Module};
-use lacuna_isa::registers::{BOUNDS, BUS, CORRUPT, MISMATCH, Register};
+use lacuna_isa::registers::{BOUNDS, BUS, CORRUPT, MISMATCH, Register, TRAPPED};
 use lacuna_isa::{Geometry, Unit};
 use lacuna_stream::Stream;
+use lacuna_vector_isa::Options;
 use sram::{Readers, Write};
 use std::sync::Arc;
 
@@ -37,6 +40,7 @@ pub(crate) struct Device {
     pub axi_width: usize,
     /// Words that the activation cache keeps for each SRAM bank.
     pub cache_words: usize,
+    pub core: Option<Options>,
     /// The registers that describe the build.
     pub constants: Vec<(Register, usize)>,
 }
@@ -71,11 +75,12 @@ fn core(
     let parsed = m.module("parser", "parser", |m| {
         parser::parse(m, device.signature, program.clone(), run.program_bytes)
     });
-    let units = [Unit::Dma, Unit::Engine, Unit::Vector];
+    let always = [Unit::Dma, Unit::Engine, Unit::Vector];
+    let units: Vec<Unit> = always.into_iter().chain(device.core.map(|_| Unit::Core)).collect();
     let sequenced = m.module("sequencer", "sequencer", |m| {
         sequencer::sequence(m, &units, parsed.commands, parsed.is_format_1)
     });
-    let [for_dma, for_engines, for_vector] = units.map(|unit| sequenced.command(unit));
+    let [for_dma, for_engines, for_vector] = always.map(|unit| sequenced.command(unit));
 
     let mut readers = Readers::new(m, geometry, device.cache_words);
     let vector = m.module("vector", "vector", |m| {
@@ -102,13 +107,25 @@ fn core(
 
     let place = &dma.load_place;
     let loaded = Write { address: place.address, mask: place.mask, bytes: dma.load_data };
-    let writes = [(written.valid, written.write), (dma.load_valid, loaded)];
+    let mut writes = vec![(written.valid, written.write), (dma.load_valid, loaded)];
+    let (mut vector_busy, mut trapped) = (vector.busy, m.constant(1, 0));
+    if let Some((options, wires)) = device.core.zip(reports.trap) {
+        let (command, port_is_free) =
+            (sequenced.command(Unit::Core), !written.valid & !dma.load_valid);
+        let processor = m.module("core_unit", "vector_core", |m| {
+            processor::processor(m, options, command, port_is_free, &mut readers)
+        });
+        writes.push(processor.write);
+        (vector_busy, trapped) = (vector_busy | processor.busy, processor.trapped);
+        drive_all(&wires, &(processor.trapped, processor.trap));
+    }
     let lookups = m.module("sram", "sram", |m| sram::sram(m, readers, &writes, for_engines.start));
     if let Some((wires, lookups)) = reports.lookups.as_ref().zip(lookups) {
         drive_all(wires, &lookups);
     }
 
     let faults = [
+        (trapped, TRAPPED),
         (parsed.corrupt, CORRUPT),
         (parsed.mismatch | sequenced.lacks_unit, MISMATCH),
         (dma.out_of_bounds, BOUNDS),
@@ -122,7 +139,7 @@ fn core(
     reports.bus_idle.drive(dma.idle);
     profile::Events {
         engine: engines.activity,
-        vector_busy: vector.busy,
+        vector_busy,
         awaiting_parameters: written.awaiting_parameters,
         computing: m.flag("computing", for_engines.busy | for_vector.is_working()),
         fetching: engines.fetching | vector.fetching,

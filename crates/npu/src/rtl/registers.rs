@@ -16,6 +16,8 @@ pub(super) struct Reports {
     /// The word at [`Run::read_address`], a cycle later.
     pub profile_word: Signal,
     pub lookups: Option<Lookups>,
+    /// With a vector core: the cycle in which it traps, and the value for `TRAP`.
+    pub trap: Option<(Signal, Signal)>,
 }
 
 impl Reports {
@@ -27,6 +29,9 @@ impl Reports {
             fault: m.wire("run_fault", 3),
             bus_idle: m.wire("bus_idle", 1),
             profile_word: m.wire("profile_word", 32),
+            trap: device
+                .core
+                .map(|_| (m.wire("trapped", 1), m.wire("trap", TRAP_CAUSE_SHIFT as usize + 3))),
             lookups: (device.cache_words > 0).then(|| Lookups {
                 hits: count(m, "cache_hits"),
                 misses: count(m, "cache_misses"),
@@ -100,6 +105,12 @@ pub(super) fn registers(m: &mut Module, device: &Device, reports: &Reports) -> R
         (register, count)
     });
     let values = values.chain(lookups.collect::<Vec<_>>());
+    let trap = reports.trap.map(|(trapped, report)| {
+        let trap = m.register("latest_trap", report.width());
+        trap.set_when(trapped, report);
+        (TRAP, control.get("error").eq(TRAPPED.value).mux(trap, 0).extend(32))
+    });
+    let values = values.chain(trap);
     let word = bus.read_address.above(2);
     let value =
         one_hot_select(values.map(|(register, value)| (word.eq(register.offset / 4), value)));

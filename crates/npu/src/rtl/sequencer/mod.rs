@@ -23,7 +23,6 @@ pub(crate) struct Command {
     pub fills: Signal,
     pub entry: Entry,
     /// The cycle of its last entry, or its first cycle if it has no data.
-    #[allow(dead_code)]
     pub has_data: Signal,
     /// For the unit to drive: one cycle at the end of each command that it was asked to start.
     pub done: Signal,

@@ -112,17 +112,31 @@ impl Readers {
         requests: Stream<ReadRequest>,
         keep: impl FnOnce(Chunk) -> T,
     ) -> Stream<T> {
-        let answered = m.wire("answered", 1);
-        let answers = Stream::new(m, "answer", answered, keep(self.answer.clone()));
+        let has_room = m.wire("has_room", 1);
+        let taken = requests.fire();
+        let requests = requests.only_when(m, "read", has_room);
+        let (answered, chunk) = self.add_unqueued(m, unit, requests);
+        let answers = Stream::new(m, "answer", answered, keep(chunk));
         let (answers, _) = answers.fifo(m, "answers", QUEUE, Ram::Distributed);
-        let has_room = credits(m, QUEUE, requests.fire(), answers.fire());
-        let requests = requests.only_when(m, "read", has_room).map(|mut request| {
+        has_room.drive(credits(m, QUEUE, taken, answers.fire()));
+        answers
+    }
+
+    /// For a reader that takes each answer at once: whether one has come, and what it is.
+    pub fn add_unqueued(
+        &mut self,
+        m: &mut Module,
+        unit: Unit,
+        requests: Stream<ReadRequest>,
+    ) -> (Signal, Chunk) {
+        let answered = m.wire("answered", 1);
+        let requests = requests.map(|mut request| {
             request.mask = request.mask.extend(read_bytes(&self.geometry));
             request.tag.present.resize(self.geometry.lookahead, answered.like(0));
             request
         });
         self.readers.push(Reader { unit, requests, answered });
-        answers
+        (answered, self.answer.clone())
     }
 
     /// Units go first in the order of [`Unit`]. The DMA leads, so that it never starves a burst
