@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::{rescale, tables};
-use lacuna_graph::{Op, Tensor};
+use lacuna_graph::{Kind, Op, Tensor};
 
 impl Builder {
     pub(super) fn unary(&mut self, x: usize) -> Option<usize> {
@@ -28,7 +28,8 @@ impl Builder {
             // Any tensor so far that broadcasts to `x`, which `x` itself does.
             let broadcasts = |tensor: &Tensor| {
                 let mut lengths = tensor.shape.iter().rev().zip(shape.iter().rev());
-                tensor.shape.len() <= shape.len()
+                tensor.kind == Kind::Int8
+                    && tensor.shape.len() <= shape.len()
                     && lengths.all(|(&ours, &theirs)| ours == 1 || ours == theirs)
             };
             let ids = 0..self.samples.len();

@@ -50,7 +50,9 @@ impl Builder {
         if self.chance(0.2) {
             (range.min, range.max) = (self.range(-128..-30), self.range(60..=127));
         }
-        let range = range.wide();
+        let unused = 8 * (input.kind.width() - 1);
+        let Range { min, max } = range.wide();
+        let range = Range { min: min << unused, max: ((max + 1) << unused) - 1 };
         if self.chance(0.5) {
             self.node("MAX_POOL_2D", &[x], output, Op::MaxPool { window, range })
         } else {

@@ -4,7 +4,7 @@ use rand::seq::SliceRandom;
 
 use super::Builder;
 use crate::tables;
-use lacuna_graph::Op;
+use lacuna_graph::{Kind, Op};
 
 impl Builder {
     fn moved(&mut self, name: &'static str, x: usize, shape: &[usize], op: Op) -> Option<usize> {
@@ -54,7 +54,12 @@ impl Builder {
             .collect();
         let any = self.range(-128..=127);
         let (name, value) = self.choose(&[("PAD", input.zero_point as i8), ("PADV2", any)]);
-        self.moved(name, x, &shape, Op::Pad { before, value: value.into() })
+        self.moved(
+            name,
+            x,
+            &shape,
+            Op::Pad { before, value: input.kind.range().clamp(value.into()) },
+        )
     }
 
     pub(super) fn concat(&mut self, x: usize) -> Option<usize> {
@@ -70,7 +75,7 @@ impl Builder {
             part.shape[axis] = length;
             parts.push(if part.shape == input.shape && self.chance(0.3) {
                 x
-            } else if part.shape == input.shape {
+            } else if part.shape == input.shape && input.kind == Kind::Int8 {
                 let table = Box::new(std::array::from_fn(|_| self.range(-128..=127)));
                 self.node("QUANTIZE", &[x], part, Op::Lookup { table })?
             } else {

@@ -7,6 +7,7 @@ mod arithmetic;
 mod damage;
 mod filters;
 mod layout;
+mod wide;
 
 pub use damage::damaged;
 
@@ -20,9 +21,18 @@ const MOST_ELEMENTS: usize = 2500;
 /// The typical distance of a value from its zero point.
 const SPREAD: f32 = 40.0;
 
-/// A graph of up to about ten nodes, with at most 2,500 elements in a tensor. Every input is
+/// A graph of up to about ten int8 nodes, with at most 2,500 elements in a tensor. Every input is
 /// read, and every node contributes to an output.
 pub fn graph(seed: u64) -> Graph {
+    build(seed, false)
+}
+
+/// As [`graph`], with more nodes, and with every [`Op`], every type and state among them.
+pub fn any_graph(seed: u64) -> Graph {
+    build(seed, true)
+}
+
+fn build(seed: u64, goes_beyond_int8: bool) -> Graph {
     let mut builder = Builder {
         rng: ChaCha8Rng::seed_from_u64(seed),
         graph: Graph::default(),
@@ -35,12 +45,14 @@ pub fn graph(seed: u64) -> Graph {
         let source = match builder.graph.nodes.len() {
             count @ 1.. if builder.chance(0.15) => {
                 let earlier = builder.range(0..count);
-                builder.graph.nodes[earlier].output()
+                let earlier = builder.graph.nodes[earlier].output();
+                if builder.graph.tensors[earlier].kind == Kind::Int8 { earlier } else { latest }
             }
             _ => latest,
         };
         let before = builder.graph.clone();
-        match builder.grow(source) {
+        let is_wide = goes_beyond_int8 && builder.chance(0.6);
+        match if is_wide { builder.beyond_int8(source) } else { builder.grow(source) } {
             Some(output) if builder.responds(output) => latest = output,
             _ => {
                 builder.samples.truncate(before.tensors.len());
@@ -48,7 +60,7 @@ pub fn graph(seed: u64) -> Graph {
             }
         }
     }
-    for output in builder.graph.nodes.iter().map(Node::output).collect::<Vec<_>>() {
+    for output in builder.graph.nodes.clone().into_iter().flat_map(|node| node.outputs) {
         let is_read = builder.graph.nodes.iter().any(|node| node.inputs.contains(&output));
         if !is_read || builder.chance(0.05) {
             builder.graph.outputs.push(output);
@@ -148,8 +160,7 @@ impl Builder {
 
     /// A tensor that is quantised as `id` is.
     fn like(&self, id: usize, shape: &[usize]) -> Tensor {
-        let tensor = &self.graph.tensors[id];
-        Tensor::int8(shape, tensor.scale, tensor.zero_point)
+        self.graph.tensors[id].with_shape(shape)
     }
 
     /// A tensor that suits real values of about this magnitude.
@@ -219,11 +230,22 @@ impl Builder {
             return None;
         }
         let output = self.push(output, Vec::new());
-        let node = Node::new(self.graph.nodes.len(), name, inputs, &[output], op);
-        let samples: Vec<_> = inputs.iter().map(|&id| &self.samples[id][..]).collect();
-        self.samples[output] = reference::run_node(&self.graph, &node, &samples).remove(0);
-        self.graph.nodes.push(node);
-        Some(output)
+        let index = self.graph.nodes.len();
+        self.graph.nodes.push(Node::new(index, name, inputs, &[output], op));
+        self.sample_from(index).map(|()| output)
+    }
+
+    /// Runs the nodes from `first` on in the sample inference, unless they are too large.
+    fn sample_from(&mut self, first: usize) -> Option<()> {
+        let added = &self.graph.tensors[self.samples.len()..];
+        added.iter().all(|tensor| fits(&tensor.shape)).then_some(())?;
+        self.samples.extend(added.iter().map(|tensor| tensor.constant.clone().unwrap_or_default()));
+        for node in &self.graph.nodes[first..] {
+            let samples: Vec<_> = node.inputs.iter().map(|&id| &self.samples[id][..]).collect();
+            let results = reference::run_node(&self.graph, node, &samples);
+            node.outputs.iter().zip(results).for_each(|(&id, value)| self.samples[id] = value);
+        }
+        Some(())
     }
 }
 

@@ -88,6 +88,12 @@ pub fn space_to_batch(site: &mut Site) -> Result<()> {
     file::check_size(id, &padded)?;
 
     let zero = input.kind.range().clamp(site.tensor(id).zero_point);
+    if zero != 0 && padded != input.shape {
+        site.warn(
+            "TensorFlow Lite Micro pads it with whatever its arena holds, so its results may \
+             differ; Lacuna pads with the zero point, as LiteRT does",
+        );
+    }
     let padded = site.nodes.pad(x, &[&[0], &before[..], &[0]].concat(), &padded, zero);
     let shape = [&[batch * block[0] * block[1]], &[rows, columns][..size.len()], &[depth]].concat();
     let parts = [batch, rows, block[0], columns, block[1], depth];

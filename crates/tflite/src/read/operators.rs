@@ -166,7 +166,7 @@ pub const OPERATORS: &[Entry] = &[
     table("GELU", gelu),
     table("EXP", |x, _| x.exp()),
     table("LOG", |x, _| x.ln()),
-    table("SQRT", |x, _| x.sqrt()),
+    entry("SQRT", unary::sqrt, "").maps(|x, _| x.sqrt()),
     table("SQUARE", |x, _| x * x),
     table("NEG", |x, _| -x),
     table("SIN", |x, _| x.sin()),

@@ -155,7 +155,11 @@ pub fn svdf(site: &mut Site) -> Result<()> {
     let (nodes, multiplier) = (&mut site.nodes, rescale::product(input.scale, scales[0], &state));
     let op = Op::Dense { filters: unscaled(weights, vec![0; filters]) };
     let sums = nodes.node(&[x], Tensor::plain(Kind::Int32, &[batch, filters]), op);
-    let newest = nodes.map(sums, &state, |sum| sum.rescale(multiplier) + state.zero_point);
+    // The reference adds the zero point after it clamps, and lets the result wrap.
+    let unused = if state.zero_point == 0 { 0 } else { 24 };
+    let newest = nodes.map(sums, &state, |sum| {
+        (sum.rescale(multiplier).clamp(state.kind.range()) + state.zero_point) << unused >> unused
+    });
     let mut parts = vec![nodes.reshape(newest, &[batch, filters, 1])];
     if memory > 1 {
         parts.insert(0, nodes.slice(history, 2, 1, memory - 1));

@@ -55,6 +55,10 @@ pub fn rsqrt(site: &mut Site) -> Result<()> {
     apply_or_tabulate(site, tables::rsqrt)
 }
 
+pub fn sqrt(site: &mut Site) -> Result<()> {
+    apply_or_tabulate(site, tables::sqrt)
+}
+
 pub fn logistic(site: &mut Site) -> Result<()> {
     let (x, input) = site.quantised(0)?;
     let output = probabilities(site, &input, input.kind)?;

@@ -66,6 +66,12 @@ pub fn rsqrt(input: &Tensor, output: &Tensor) -> Op {
     })
 }
 
+/// For int8. LiteRT, which alone has it, rounds down.
+pub fn sqrt(input: &Tensor, output: &Tensor) -> Op {
+    let steps = |x: i32| ((input.scale * x as f32).sqrt() / output.scale) as i32;
+    lookup(input, |x| steps(x).saturating_add(output.zero_point))
+}
+
 /// Any function of reals. Where it has no value, int8 takes its lowest.
 pub fn real(input: &Tensor, output: &Tensor, function: impl Fn(f32) -> f32) -> Op {
     if input.kind == Kind::Int16 {

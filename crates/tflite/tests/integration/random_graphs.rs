@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use lacuna_graph::Op;
+use lacuna_graph::formula::Step;
+use lacuna_graph::{Graph, Op, expand, fold_channels, reference};
 use lacuna_tflite::arbitrary;
 
 use crate::outputs;
@@ -68,4 +69,49 @@ fn outputs_follow_the_inputs_and_seldom_saturate() {
     }
     assert!(saturated * 10 < total, "{saturated} of {total} saturate");
     assert!(responsive > 460, "{responsive} of 500 respond");
+}
+
+#[test]
+fn any_graph_covers_every_op_step_and_type() {
+    let (mut ops, mut steps, mut binaries) = (HashSet::new(), HashSet::new(), HashSet::new());
+    let (mut kinds, mut has_state, mut has_twins) = (BTreeSet::new(), false, false);
+    for graph in (0..300).map(arbitrary::any_graph) {
+        has_state |= !graph.state.is_empty();
+        kinds.extend(graph.outputs.iter().map(|&id| graph.tensors[id].kind.name()));
+        for node in &graph.nodes {
+            ops.insert(std::mem::discriminant(&node.op));
+            has_twins |= node.outputs.len() > 1;
+            let Op::Formula(formula) = &node.op else { continue };
+            for step in &formula.steps {
+                steps.insert(std::mem::discriminant(step));
+                if let Step::Binary(binary, ..) = step {
+                    binaries.insert(*binary);
+                }
+            }
+        }
+    }
+    assert_eq!([ops.len(), steps.len(), binaries.len(), kinds.len()], [20, 7, 12, 4]);
+    assert!(has_state && has_twins);
+}
+
+#[test]
+fn passes_keep_the_outputs_and_the_state() {
+    let mut rewritten = 0;
+    for (seed, graph) in (0..1500).map(|seed| (seed, arbitrary::any_graph(seed))) {
+        let expanded = expand(&graph, |_| true);
+        rewritten += usize::from(expanded.nodes != graph.nodes);
+        let two_runs = |graph: &Graph| {
+            let mut state = graph.initial_state();
+            [0, 1].map(|sample| {
+                let inputs = arbitrary::inputs(graph, sample);
+                let inputs: Vec<_> = inputs.iter().map(Vec::as_slice).collect();
+                let values = reference::step(graph, &inputs, &mut state);
+                graph.results().map(|id| values[id].clone().unwrap()).collect::<Vec<_>>()
+            })
+        };
+        let expected = two_runs(&graph);
+        assert!(two_runs(&expanded) == expected, "expanding seed {seed}");
+        assert!(two_runs(&fold_channels(&graph)) == expected, "folding seed {seed}");
+    }
+    assert!(rewritten > 100, "{rewritten} graphs were rewritten");
 }
