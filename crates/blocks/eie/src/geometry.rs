@@ -108,8 +108,9 @@ impl Geometry {
         bits_for(self.rows())
     }
 
+    /// The end of a full memory wraps to zero, which leaves its last column's length right.
     pub fn pointer_bits(&self) -> usize {
-        bits_for(self.array.entries).max(self.count_bits())
+        index_bits(self.array.entries).max(self.count_bits())
     }
 
     /// The sections that end every image. Entries come last, so that work can start on the first

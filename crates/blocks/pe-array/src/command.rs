@@ -57,8 +57,11 @@ pub(crate) struct Command {
 impl Command {
     /// `tdata`, then `tuser`.
     pub fn beat(&self, data_bits: usize, pes: usize) -> Word {
-        let user =
-            [(self.opcode as usize, OPCODE_BITS), (self.address, ADDRESS_BITS), (self.banks, pes)];
-        pack(user) << data_bits | &self.data
+        pack([
+            (self.data.clone(), data_bits),
+            ((self.opcode as usize).into(), OPCODE_BITS),
+            (self.address.into(), ADDRESS_BITS),
+            (self.banks.into(), pes),
+        ])
     }
 }

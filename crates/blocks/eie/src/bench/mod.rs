@@ -173,6 +173,15 @@ impl<'a> Bench<'a> {
             self.start_load(&layers)?;
             self.send_random(&layers, 3);
         }
+        // One less than a capacity sets the bits of a size that the capacity leaves clear.
+        let Array { pes, inputs, outputs, entries, .. } = *self.config.array();
+        let [rows, columns] =
+            [outputs / pes, inputs].map(|most| most.min(entries).clamp(2, 4096) - 1);
+        for (rows, columns) in [(outputs.min(rows * pes), 1), (1, columns)] {
+            let layers = [stimulus::uniform(rows, columns, 1)];
+            self.start_load(&layers)?;
+            self.send(&layers, &vec![3; columns], true);
+        }
         self.settle(false)
     }
 
@@ -224,8 +233,11 @@ pub(crate) fn verify(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<(
     bench.congestion()?;
     bench.rate()?;
     bench.vectors_in_flight()?;
-    bench.queue_depth()?;
+    bench.queue_depth(false)?;
+    bench.queue_depth(true)?;
+    bench.results_held()?;
     bench.resets()?;
+    bench.headers_during_reset()?;
     bench.bad_headers()?;
     bench.overlong_vectors()
 }

@@ -1,7 +1,7 @@
 //! Resets in mid-work and misuse, neither of which may harm what follows.
 
 use super::{Bench, stimulus};
-use crate::geometry::VALUE_BITS;
+use crate::geometry::{Section, VALUE_BITS};
 use lacuna_cosim::{Pace, Result, Rng, Word};
 use lacuna_csc::beats;
 
@@ -50,18 +50,44 @@ impl Bench<'_> {
         for bit in 24..64 {
             self.reject(&[image[0] ^ 1 << bit])?;
         }
-        let mut at = 0;
-        for section in self.config.sections().into_iter().chain(self.config.geometry.sections()) {
-            let last_record = u64::from(image[at] as u32);
-            let too_many = image[at] - last_record + section.capacity as u64;
+        for (at, section) in self.headers(&image) {
+            let too_many = image[at] >> 32 << 32 | section.capacity as u64;
             self.reject(&[&image[..at], &[too_many]].concat())?;
             let others = self.random_chain();
             self.start_load(&others)?;
             self.send_random(&others, 2);
             self.settle(true)?;
-            at += 1 + (last_record as usize + 1) * section.words_per_record();
         }
         Ok(())
+    }
+
+    /// A header that is on offer during a reset, right or wrong, counts for nothing.
+    pub(super) fn headers_during_reset(&mut self) -> Result<()> {
+        let layers = stimulus::small_chain(self.config, &mut self.random);
+        let image = self.image(&layers)?;
+        for (at, _) in self.headers(&image) {
+            for word in [image[at], 0] {
+                self.driver.load(self.sim, &image[..at])?;
+                self.sim.poke("s_load_tdata", word);
+                self.sim.poke("s_load_tvalid", 1);
+                self.sim.reset(1)?;
+                self.settle(false)?;
+                self.expect_unloaded()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each section of `image`, and where its header is.
+    fn headers(&self, image: &[u64]) -> Vec<(usize, Section)> {
+        let sections = self.config.sections().into_iter().chain(self.config.geometry.sections());
+        let mut next = 0;
+        let place = |section: Section| {
+            let (at, records) = (next, image[next] as u32 as usize + 1);
+            next += 1 + records * section.words_per_record();
+            (at, section)
+        };
+        sections.map(place).collect()
     }
 
     fn reject(&mut self, words: &[u64]) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use super::load_control::LoadControl;
 use crate::geometry::{Geometry, Section};
-use lacuna_hdl::{Module, Signal, bundle, index_bits};
+use lacuna_hdl::{Module, Signal, bits_for, bundle, index_bits};
 use lacuna_stream::Stream;
 
 bundle! {
@@ -108,7 +108,10 @@ pub(super) fn loader(
             writes.split_off(leading.len()).try_into().expect("the array has three sections");
 
         let primed = control.get("primed");
-        let entries_loaded = m.register("entries_loaded", geometry.pointer_bits());
+        let entries_loaded = m.register(
+            "entries_loaded",
+            bits_for(geometry.array.entries).max(geometry.pointer_bits()),
+        );
         entries_loaded.set_when(entries[geometry.array.pes - 1].enable, entries_loaded + 1);
         entries_loaded.set_when(primed, 0);
         Load {

@@ -38,7 +38,7 @@ pub(super) fn walk(
         ("column_valid", queue.valid),
         ("column_is_drain", queue.data.drain),
         ("advance", go),
-        ("entry_loaded", address.lt(loaded)),
+        ("entry_loaded", address.extend(loaded.width()).lt(loaded)),
         ("is_last", last),
     ];
     let control = m.kernel("walk", &WalkControl::default(), &inputs);

@@ -1,5 +1,6 @@
 //! The block's bench.
 
+mod places;
 mod stimulus;
 
 use crate::config::PeArray;
@@ -13,7 +14,7 @@ use stimulus::Case;
 /// Cycles that a pass takes beyond its weights and its levels of the adder tree.
 const PASS_OVERHEAD: u64 = 14;
 /// Cases of each kind at each pace.
-const CASES: usize = 8;
+const CASES: usize = 4;
 
 struct Bench<'a> {
     config: &'a PeArray,
@@ -111,7 +112,11 @@ fn modelled_chain(config: &PeArray, random: &mut Random) -> Case {
 pub(crate) fn verify(config: &PeArray, sim: &mut Sim) -> Result<()> {
     let mut bench = Bench { config, channel: Channel::axis(sim), random: sim.random(), sim };
     bench.channel.reset(bench.sim, 1)?;
+    bench.result_limits()?;
+    bench.low_bits()?;
+    bench.sum_limits()?;
     for (round, pace) in Pace::SWEEP.into_iter().enumerate() {
+        bench.channel.sink.waits_for_valid = round == 3;
         for index in 0..CASES {
             bench.channel.set_pace(pace);
             let case = bench.case(modelled_chain)?;

@@ -116,3 +116,25 @@ pub(super) fn long(config: &PeArray, random: &mut Random, axis: usize) -> Case {
     }
     Case { input: tensor(random, shape, 8, 1.0), layers: vec![layer], groups }
 }
+
+/// One 3×3 layer whose results fill two bands of two tiles, so that every place of every PE's
+/// post-processor shows. Each group has an output, and two input channels unless it is depthwise.
+pub(super) fn whole_tiles(
+    config: &PeArray,
+    random: &mut Random,
+    groups: usize,
+    depthwise: bool,
+    padding: usize,
+    bits: u32,
+) -> Case {
+    let [rows, columns] = [config.shape.band_rows(groups), config.shape.cols]
+        .map(|size| (2 * size + 2).saturating_sub(2 * padding).max(1));
+    let (channels, read) = if depthwise { (groups, 1) } else { (2 * groups, 2 * groups) };
+    let filters = (0..groups).map(|_| tensor(random, [read, 3, 3], bits, 0.8)).collect();
+    let layer = Layer { depthwise, padding, ..Layer::new(filters) };
+    Case {
+        input: tensor(random, [channels, rows, columns], bits, 1.0),
+        layers: vec![layer],
+        groups,
+    }
+}

@@ -75,6 +75,8 @@ pub(super) fn finish(
         columns_inside,
     };
     let (complete, at_accumulators) = &stages[0];
+    let clear = m.named("carry_clear", run | (*complete & at_accumulators.column));
+    let carry = m.named("carry", run | *complete);
     let tile = |pe: usize| {
         // A group's top PE hands its overlap rows to the bottom PE of the band above.
         let handed = map_grid(&accumulated[pe][..OVERLAP], |y, x, like| {
@@ -83,9 +85,8 @@ pub(super) fn finish(
                 false => like.like(0),
             })
         });
-        let clear = run | (*complete & at_accumulators.column);
         let carried = map_grid(&handed, |_, _, sum| clear.mux(0, sum));
-        let carried = m.reg_when(&format!("carried_{pe}"), run | *complete, carried);
+        let carried = m.reg_when(&format!("carried_{pe}"), carry, carried);
         let rows_inside = shape.by_grouping(levels, |groups| {
             let position = shape.pe_at(pe) % (shape.pes / groups);
             rows_inside.slice(shape.band_rows(groups) - (position + 1) * shape.rows, shape.rows)
