@@ -26,6 +26,7 @@ pub(super) fn feed(
     tiles: &[Signal],
 ) -> Fed {
     m.comment("Replays the weight streams for each tile of the frame, and assembles the windows.");
+    let request = &m.named("request", request.clone());
     let run = request.is(Opcode::Run);
     let (tile_bits, entry_bits) = (index_bits(config.tiles), index_bits(config.entries));
     let first_entry = request.register(m, "first_entry", Register::FirstEntry, entry_bits);
@@ -86,7 +87,8 @@ pub(super) fn feed(
         })
     };
     let windows = tiles.iter().enumerate().map(window).collect();
-    Fed { issued, address, slot: Slot { valid, last, tag: ends.pack(), weights, windows } }
+    let slot = Slot { valid, last, tag: ends.pack(), weights, windows }.named(m);
+    Fed { issued: m.named("issued", issued), address, slot }
 }
 
 /// Each PE's entry, three cycles after its address.

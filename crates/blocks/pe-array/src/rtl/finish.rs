@@ -36,6 +36,7 @@ pub(super) fn finish(
     shortcuts: &[Signal],
 ) -> Results {
     m.comment("Accumulates each tile over its input channels, and turns it into activations.");
+    let request = &m.named("request", request.clone());
     let (shape, run) = (&config.shape, request.is(Opcode::Run));
     let [tile, column, pass] = [0, 1, 2].map(|bit| sums.tag.bit(bit));
     // Stage 0 is the accumulators, and stage 4 the tile to be written.
@@ -97,7 +98,9 @@ pub(super) fn finish(
         })
     };
     let tiles = (0..shape.pes).map(tile).collect();
-    Results { valid, ends_pass: ends.pass, address, tiles, shortcut_address }
+    let (valid, ends_pass) =
+        (m.named("result_valid", valid), m.named("result_ends_pass", ends.pass));
+    Results { valid, ends_pass, address, tiles, shortcut_address }
 }
 
 fn accumulators(m: &mut Module, config: &PeArray, controls: [Signal; 3], sums: &Grid) -> Grid {
@@ -107,7 +110,9 @@ fn accumulators(m: &mut Module, config: &PeArray, controls: [Signal; 3], sums: &
     map_grid(&m.named("sum", sums.clone()), |y, x, sum| {
         // No tile has more steps than a bank has words, so the overlap rows cannot overflow.
         let width = if y < OVERLAP { sum.width() + index_bits(config.tiles) } else { BIAS_BITS };
-        let total = m.register(&format!("total_{y}_{x}"), width).signed();
+        let name =
+            y.checked_sub(OVERLAP).map_or(format!("overlap_{y}_{x}"), |y| format!("total_{y}_{x}"));
+        let total = m.register(&name, width).signed();
         let next = match y < OVERLAP {
             true => fresh.mux(0, total) + sum.extend(width),
             false => saturate(fresh.mux(bias, total).add_wide(sum), width),

@@ -45,6 +45,19 @@ pub struct Slot {
     pub windows: Vec<Grid>,
 }
 
+impl Slot {
+    /// Names the ports by which it enters or leaves a module.
+    fn named(&self, m: &mut Module) -> Self {
+        Self {
+            valid: m.named("slot_valid", self.valid),
+            last: m.named("slot_last", self.last),
+            tag: m.named("slot_tag", self.tag),
+            weights: m.named("slot_weight", self.weights.clone()),
+            windows: m.named("slot_window", self.windows.clone()),
+        }
+    }
+}
+
 /// Finished sums. They hold until the next are valid.
 pub struct Sums {
     pub valid: Signal,
@@ -66,6 +79,7 @@ pub fn array(
 ) -> Sums {
     m.module("array", "array", |m| {
         m.comment("The PEs, the links between the tiles of a group, and the adder tree.");
+        let slot = slot.named(m);
         let first = m.state("first", 1, 1);
         first.set_when(slot.valid, slot.last);
         let selected = m.flag("selected", slot.valid);

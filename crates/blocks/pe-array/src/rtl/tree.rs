@@ -36,10 +36,9 @@ pub(super) fn tree(m: &mut Module, shape: &Shape, levels: Signal, leaves: Sums) 
             };
             tiles = tiles.chunks(2).map(add).collect();
         }
-        (tag, tiles) = (
-            m.reg_when(&format!("level_{level}_tag"), valid, tag),
-            m.reg_when(&format!("level_{level}"), valid, tiles),
-        );
+        tag = m.reg_when(&format!("level_{level}_tag"), valid, tag);
+        let hold = |(index, tile)| m.reg_when(&format!("level_{level}_tile_{index}"), valid, tile);
+        tiles = tiles.into_iter().enumerate().map(hold).collect();
         valid = m.flag(&format!("level_{level}_valid"), valid);
         taps.push(Sums { valid, tag, tiles: tiles.clone() });
     }

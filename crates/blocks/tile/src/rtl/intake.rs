@@ -70,7 +70,8 @@ pub(super) fn admit(
     m.comment(
         "Admits slices once their weights are loaded and there is room for them and their outputs.",
     );
-    let input = input.map(|slices| prepare(tile, mode, slices)).stage(m, "offered");
+    let input =
+        input.named(m, "slices").map(|slices| prepare(tile, mode, slices)).stage(m, "offered");
     let offered = &input.data;
     let go = m.named("go", input.fire());
 
