@@ -1,11 +1,11 @@
 //! Reads one VCD or FST file.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use wellen::simple::Waveform;
-use wellen::{LoadOptions, SignalRef, SignalValue, WellenError};
+use wellen::{LoadOptions, ScopeType, SignalRef, SignalValue, WellenError};
 
 /// A file that cannot be read as a waveform.
 #[derive(Debug, thiserror::Error)]
@@ -58,9 +58,12 @@ impl WaveFile {
         })?;
 
         let hierarchy = waveform.hierarchy();
+        let arrays = hierarchy.iter_scopes().filter(|s| s.scope_type() == ScopeType::SvArray);
+        let arrays: BTreeSet<String> = arrays.map(|scope| scope.full_name(hierarchy)).collect();
         let mut signals = BTreeMap::new();
         for var in hierarchy.iter_vars() {
             let mut name = var.full_name(hierarchy);
+            name = without_repeated_array(&name, &arrays).unwrap_or(name);
             // Pieces of one vector can be declared apart.
             if signals.contains_key(&name) {
                 name.extend(var.index().map(|index| format!("[{}]", index.msb())));
@@ -108,6 +111,15 @@ impl WaveFile {
         let changes = signal.into_iter().flat_map(|signal| signal.iter_changes());
         changes.map(|(index, value)| (self.time(index as usize), literal(&value)))
     }
+}
+
+/// In FST files alone, a recent Verilator puts `words[3]` inside an array scope that is also called
+/// `words`. This gives the name that other files have for it.
+fn without_repeated_array(name: &str, arrays: &BTreeSet<String>) -> Option<String> {
+    let (path, index) = name.rsplit_once(".[")?;
+    let (array, repeated) = path.rsplit_once('.')?;
+    let is_repeated = arrays.contains(array) && array.rsplit('.').next() == Some(repeated);
+    is_repeated.then(|| format!("{array}.[{index}"))
 }
 
 /// `wellen` panics on some damaged files.

@@ -52,8 +52,9 @@ fn damaged_files_are_refused_by_name() {
 #[ignore = "needs zlib, and LZ4 with a recent Verilator"]
 fn an_fst_file_holds_what_a_vcd_file_does() {
     let scratch = Scratch::new();
+    // It has a memory, whose words the two formats name differently.
     for name in ["a.fst", "b.vcd"] {
-        scratch.lacuna(&format!("verify skid-buffer --wave {name}")).succeeds();
+        scratch.lacuna(&format!("verify sync-fifo --wave {name}")).succeeds();
     }
     let report = scratch.lacuna("wave diff a.fst b.vcd --json").json();
     assert!(report["signals"].as_u64() >= Some(8), "{report}");
