@@ -34,11 +34,15 @@ impl Configured {
         progress: impl Fn(usize, usize) + Sync,
     ) -> Result<Campaign, VerifyError> {
         let mut random = lacuna_cosim::random(seed);
-        let mutant = self.design()?.mutant(count, |bound| random.random_range(0..bound));
+        let mutant = self.design()?.latched_mutant(count, |bound| random.random_range(0..bound));
         let model = Model::build(&mutant.design)?;
         let run = |select: usize, limit: u64| {
             let mut sim = model.start(seed);
             sim.poke(Mutant::SELECT, select as u64);
+            for level in [0, 1] {
+                sim.poke(Mutant::LOAD, level);
+                sim.settle();
+            }
             sim.limit_cycles(limit);
             self.block.verify(&mut sim).map(|()| sim.cycle())
         };

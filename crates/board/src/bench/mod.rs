@@ -61,12 +61,14 @@ fn identify<L: Line>(board: &Board, link: &mut Link<L>) -> Outcome {
     ensure(identity == [IDENTITY, board.memory_bytes as u32], "the identity is wrong")
 }
 
-/// Everything that the board says until it falls silent.
+/// Everything that the board says until it falls silent, in answer to short requests.
 fn exchange(line: &mut SimulatedLine, bytes: &[u8]) -> std::io::Result<Vec<u8>> {
     line.send(bytes)?;
     let mut answer = Vec::new();
+    line.longest_request = 8;
     while let bytes @ [_, ..] = &line.receive()?[..] {
         answer.extend(bytes);
     }
+    line.longest_request = MOST_WORDS;
     Ok(answer)
 }

@@ -19,6 +19,8 @@ pub struct SimulatedLine<'a> {
     /// This end's bit time.
     pub(crate) bit: u64,
     core_period: u64,
+    /// In words. The bench lowers it, to spend less time making sure of a silence.
+    pub(crate) longest_request: usize,
     /// When the incoming character began, and its bits so far.
     character: Option<(u64, Vec<bool>)>,
     received: Vec<u8>,
@@ -33,8 +35,17 @@ impl<'a> SimulatedLine<'a> {
         clocks.add(sim, "clk", core_period, 0);
         clocks.add(sim, "uart_clk", UART_PERIOD, 0);
         let (rx, tx) = (sim.port("uart_rx"), sim.port("uart_tx"));
-        let mut line =
-            Self { sim, clocks, rx, tx, bit, core_period, character: None, received: vec![] };
+        let mut line = Self {
+            sim,
+            clocks,
+            rx,
+            tx,
+            bit,
+            core_period,
+            longest_request: MOST_WORDS,
+            character: None,
+            received: vec![],
+        };
         line.reset(false)?;
         Ok(line)
     }
@@ -103,9 +114,9 @@ impl<'a> SimulatedLine<'a> {
         self.sim.watchdog(time / UART_PERIOD + time / self.core_period);
     }
 
-    /// The longest silence is that of a full write, which takes a few core cycles for each word.
+    /// The longest silence is that of the longest write, which takes a few core cycles for each word.
     fn patience(&self) -> u64 {
-        8 * MOST_WORDS as u64 * self.core_period + 40 * self.bit
+        8 * self.longest_request as u64 * self.core_period + 40 * self.bit
     }
 }
 

@@ -3,14 +3,24 @@
 use super::{Change, Mutant};
 use crate::bits_for;
 use crate::fold::ones;
-use crate::netlist::{Binary, Netlist, NodeId, Op, Reduce, TOP, TopPort};
+use crate::netlist::{Binary, Netlist, NodeId, Op, Reduce, Register, Role, TOP, TopPort};
 use num_bigint::BigUint;
 
 /// `faults` must be sorted by node.
-pub(super) fn inject(mut netlist: Netlist, faults: &[(NodeId, Change)]) -> Netlist {
+pub(super) fn inject(mut netlist: Netlist, faults: &[(NodeId, Change)], latched: bool) -> Netlist {
     let select_width = bits_for(faults.len());
-    let select = netlist.push(Op::Input, select_width, TOP, Some(Mutant::SELECT));
-    netlist.ports.push(TopPort { node: select, clock: None });
+    let mut select = input(&mut netlist, Mutant::SELECT, select_width);
+    if latched {
+        let register = Register {
+            clock: input(&mut netlist, Mutant::LOAD, 1),
+            reset: None,
+            power_up: Some(BigUint::ZERO),
+            updates: vec![(netlist.push(Op::Const(1u8.into()), 1, TOP, None), select)],
+            role: Role::Plain,
+        };
+        select =
+            netlist.push(Op::Register(register.into()), select_width, TOP, Some("fault_number"));
+    }
     let mut number = 0usize;
     for group in faults.chunk_by(|a, b| a.0 == b.0) {
         let id = group[0].0;
@@ -44,6 +54,12 @@ pub(super) fn inject(mut netlist: Netlist, faults: &[(NodeId, Change)]) -> Netli
         netlist.nodes[id].name = Some("faulty".into());
     }
     netlist
+}
+
+fn input(netlist: &mut Netlist, name: &str, width: usize) -> NodeId {
+    let node = netlist.push(Op::Input, width, TOP, Some(name));
+    netlist.ports.push(TopPort { node, clock: None });
+    node
 }
 
 fn drop_reset(netlist: &mut Netlist, id: NodeId, active: NodeId) {

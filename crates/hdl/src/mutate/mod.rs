@@ -30,6 +30,9 @@ pub struct Mutant {
 impl Mutant {
     /// The added input port.
     pub const SELECT: &str = "injected_fault";
+    /// The second added input of a [latched](Design::latched_mutant) mutant. Internal.
+    #[doc(hidden)]
+    pub const LOAD: &str = "injected_fault_load";
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +49,24 @@ impl Design {
     /// equally likely, so wide data does not crowd out control. Left out are clocks, bits with no
     /// path to an output, and bits stuck at the only level they can take, and any
     /// [instance](crate::Module::instance) of another block, which has a bench of its own.
-    pub fn mutant(&self, count: usize, mut below: impl FnMut(usize) -> usize) -> Mutant {
+    pub fn mutant(&self, count: usize, below: impl FnMut(usize) -> usize) -> Mutant {
+        self.with_faults(count, below, false)
+    }
+
+    /// A [`mutant`](Self::mutant) that reads [`Mutant::SELECT`] only as [`Mutant::LOAD`] rises.
+    /// Verilator evaluates whatever follows an input at every step, so this one builds and runs
+    /// faster. Internal to Lacuna's crates.
+    #[doc(hidden)]
+    pub fn latched_mutant(&self, count: usize, below: impl FnMut(usize) -> usize) -> Mutant {
+        self.with_faults(count, below, true)
+    }
+
+    fn with_faults(
+        &self,
+        count: usize,
+        mut below: impl FnMut(usize) -> usize,
+        latched: bool,
+    ) -> Mutant {
         let mut sites = sites(&self.netlist);
         let mut chosen = Vec::new();
         while chosen.len() < count && !sites.is_empty() {
@@ -61,7 +81,7 @@ impl Design {
         chosen.sort_by_key(|&(node, _)| node);
         Mutant {
             faults: describe::faults(&self.netlist, &chosen),
-            design: Design { netlist: inject::inject(self.netlist.clone(), &chosen) },
+            design: Design { netlist: inject::inject(self.netlist.clone(), &chosen, latched) },
         }
     }
 }
