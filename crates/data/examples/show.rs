@@ -1,30 +1,37 @@
-//! Prints what Lacuna reads from a file.
-//!
-//! `show array FILE`, `show shape FILE`, `show text FILE` or `show labels FILE CLASSES SAMPLES`
+//! Prints what Lacuna reads from a file, and on standard error what it assumed.
 
 use std::error::Error;
 use std::process::ExitCode;
 
-use lacuna_data::{read_array, read_labels, read_text};
+use lacuna_data::{ArrayOptions, Purpose, ValueType};
+use lacuna_data::{read_array_as, read_labels, read_model, read_text};
+
+const USAGE: &str =
+    "usage: show array|signal|list|shape|text|model FILE, or show labels FILE CLASSES SAMPLES";
 
 fn show(arguments: &[&str]) -> Result<(), Box<dyn Error>> {
     match *arguments {
-        [what @ ("array" | "shape"), path] => {
-            let array = read_array(path)?;
+        [what @ ("array" | "signal" | "list" | "shape"), path] => {
+            let mut options = ArrayOptions::default();
+            options.word_type = Some(ValueType::signed(16));
+            options.purpose = match what {
+                "signal" => Purpose::Signal,
+                "list" => Purpose::List,
+                _ => Purpose::Matrix,
+            };
+            let array = read_array_as(path, &options)?;
+            array.remarks().warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
             println!("{} {:?}", array.element(), array.shape());
-            if what == "array" {
+            if what != "shape" {
                 array.iter().for_each(|value| println!("{value}"));
             }
         }
         ["text", path] => print!("{}", read_text(path)?),
+        ["model", path] => println!("{}", read_model(path)?.escape_ascii()),
         ["labels", path, classes, samples] => {
             println!("{:?}", read_labels(path, classes.parse()?, samples.parse()?)?)
         }
-        _ => {
-            return Err(
-                "usage: show array|shape|text FILE, or show labels FILE CLASSES SAMPLES".into()
-            );
-        }
+        _ => return Err(USAGE.into()),
     }
     Ok(())
 }

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use crate::element::{Element, Number, Scalar};
 use crate::error::{Error, Result};
+use crate::remarks::Remarks;
 
 /// Numbers in C order, kept in the type they were stored in, so nothing is rounded or widened.
 ///
@@ -14,6 +15,17 @@ pub struct Array {
     bytes: Vec<u8>,
     audio: Option<AudioFormat>,
     source: PathBuf,
+    origin: Origin,
+}
+
+/// What reading a file showed besides its values.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    pub remarks: Remarks,
+    pub columns: Vec<String>,
+    /// A column that timed or counted the rows was left out.
+    pub has_axis: bool,
+    pub sample_rate: Option<f64>,
 }
 
 /// What a WAV file says besides its samples.
@@ -51,7 +63,14 @@ impl Array {
     pub fn from_le_bytes(shape: &[usize], element: Element, bytes: Vec<u8>) -> Self {
         let size = shape.iter().product::<usize>() * element.size();
         assert_eq!(bytes.len(), size, "bytes in a {element} array of shape {shape:?}");
-        Self { shape: shape.to_vec(), element, bytes, audio: None, source: PathBuf::new() }
+        Self {
+            shape: shape.to_vec(),
+            element,
+            bytes,
+            audio: None,
+            source: PathBuf::new(),
+            origin: Origin::default(),
+        }
     }
 
     /// Sets the format in which the array is written as WAV.
@@ -59,8 +78,43 @@ impl Array {
         Self { audio: Some(audio), ..self }
     }
 
-    pub(crate) fn with_source(self, path: &Path) -> Self {
-        Self { source: path.to_owned(), ..self }
+    pub(crate) fn with_origin(self, path: &Path, origin: Origin) -> Self {
+        Self { source: path.to_owned(), origin, ..self }
+    }
+
+    pub(crate) fn reshaped(self, shape: &[usize]) -> Self {
+        Self { shape: shape.to_vec(), ..self }
+    }
+
+    /// These columns of a matrix. One column has one axis.
+    pub(crate) fn with_columns(self, columns: &[usize]) -> Self {
+        let (rows, size) = (self.shape.first().copied().unwrap_or(1), self.element.size());
+        let mut bytes = Vec::with_capacity(rows * columns.len() * size);
+        for row in self.bytes.chunks_exact(self.bytes.len() / rows) {
+            columns.iter().for_each(|column| bytes.extend(&row[column * size..][..size]));
+        }
+        let shape = if columns.len() == 1 { vec![rows] } else { vec![rows, columns.len()] };
+        Self { shape, bytes, ..self }
+    }
+
+    /// What was assumed in reading the file. A program should show it to its user.
+    pub fn remarks(&self) -> &Remarks {
+        &self.origin.remarks
+    }
+
+    /// The headings of a table's columns; empty if it has none.
+    pub fn column_names(&self) -> &[String] {
+        &self.origin.columns
+    }
+
+    /// Whether a column that timed or counted the rows was left out.
+    pub fn had_time_column(&self) -> bool {
+        self.origin.has_axis
+    }
+
+    /// Rows a second: a WAV file's, or that of an evenly spaced time column with a unit.
+    pub fn sample_rate(&self) -> Option<f64> {
+        self.audio.map(|audio| audio.sample_rate.into()).or(self.origin.sample_rate)
     }
 
     pub fn shape(&self) -> &[usize] {
@@ -115,6 +169,7 @@ impl Array {
                 [_, 2] if self.audio.is_none() && self.element == Element::I64 => {
                     "; if the commas are decimal marks, write points instead"
                 }
+                [_, _] => "; choose a column, or save the values alone",
                 _ => "",
             };
             let shape = &self.shape;
@@ -181,15 +236,25 @@ impl Array {
         mut convert: impl FnMut(Number) -> Option<T>,
     ) -> Result<Vec<T>> {
         let mut converted = Vec::with_capacity(self.len());
+        self.visit(needed, |value| convert(value).map(|value| converted.push(value)))?;
+        Ok(converted)
+    }
+
+    /// Stops at the first value that `accept` refuses, and says that it must be what is `needed`.
+    pub(crate) fn visit(
+        &self,
+        needed: &str,
+        mut accept: impl FnMut(Number) -> Option<()>,
+    ) -> Result<()> {
         for (index, value) in self.iter().enumerate() {
-            converted.push(convert(value).ok_or_else(|| {
+            accept(value).ok_or_else(|| {
                 let position = self.position(index);
                 self.error(format!(
                     "the value at index {position:?} is {value}, but must be {needed}"
                 ))
-            })?);
+            })?;
         }
-        Ok(converted)
+        Ok(())
     }
 
     fn position(&self, mut index: usize) -> Vec<usize> {

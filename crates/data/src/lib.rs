@@ -2,15 +2,15 @@
 //!
 //! | To | Call |
 //! |---|---|
-//! | Read numbers (`.npy`, `.npz`, CSV, `.coe`, `.mtx`, WAV, raw) | [`read_array`], [`read_arrays`] |
+//! | Read numbers (`.npy`, `.npz`, CSV, source code, memory files, `.coe`, `.mtx`, WAV, raw) | [`read_array`], [`read_array_as`], [`read_arrays`] |
 //! | Read text in any Unicode encoding, or bytes | [`read_text`], [`read_bytes`] |
 //! | Read a model, from a `.tflite` file or a C array | [`read_model`] |
-//! | Read a model's inputs and labels | [`read_samples`], [`read_inputs`], [`read_labels`] |
+//! | Read a model's inputs and labels | [`read_batch`], [`read_labelling`] |
 //! | Write numbers | [`write_array`], [`write_arrays`], [`write_csv`] |
 //! | Write anything, whole or not at all | [`write_atomic`], [`write_files`], [`write_folder`] |
 //! | Fail before a long run instead of after it | [`check_writable`], [`check_array_output`], [`check_folder_writable`] |
 //!
-//! Every [`Error`] names the file and the cause. The `images` feature adds PNG, JPEG and BMP inputs.
+//! Every [`Error`] names the file and the cause, and [`Remarks`] say what a reader assumed. The `images` feature adds PNG, JPEG and BMP inputs.
 //!
 //! ```
 //! use lacuna_data::{Array, read_array, write_array};
@@ -29,8 +29,10 @@ mod formats;
 mod labels;
 mod limits;
 mod model;
+mod options;
 mod output;
 mod read;
+mod remarks;
 mod samples;
 mod text;
 mod write;
@@ -38,13 +40,15 @@ mod write;
 pub use array::{Array, AudioFormat};
 pub use element::{Element, Number, Scalar};
 pub use error::{Error, Result};
-pub use labels::{Labels, read_labels};
+pub use labels::{Labelling, Labels, read_labelling, read_labels};
 pub use model::{holds_model, read_model};
+pub use options::{ArrayOptions, Purpose, Radix, ValueType};
 pub use output::{check_folder_writable, check_writable, write_atomic, write_files, write_folder};
-pub use read::{ReadOptions, read_array, read_array_with, read_arrays, read_bytes};
+pub use read::{ReadOptions, read_array, read_array_as, read_array_with, read_arrays, read_bytes};
+pub use remarks::Remarks;
 pub use samples::{
-    InputElement, InputSpec, Meaning, PixelScale, Sample, SampleOptions, Samples, read_inputs,
-    read_samples,
+    Background, Batch, BatchOptions, Input, InputElement, InputSpec, Levels, Meaning, PixelScale,
+    Sample, SampleOptions, Samples, read_batch, read_inputs, read_samples,
 };
 pub use text::{decode_text, read_text};
 pub use write::{

@@ -8,6 +8,11 @@ pub const FILE_BYTES: u64 = 1 << 30;
 pub const ELEMENTS: usize = 1 << 27;
 /// For a line of a table, and for a whole file of labels or `.coe` statements: each is split in one piece.
 pub const LINE_BYTES: usize = 1 << 26;
+/// For UTF-16, UTF-32 and legacy text, which grows as it is decoded.
+pub const RECODED_BYTES: usize = 1 << 28;
+/// For a memory file, whose addresses could otherwise ask for any size, and for a displayed matrix.
+pub const MEMORY_WORDS: usize = 1 << 22;
+pub const NAMED_COLUMNS: usize = 1 << 20;
 pub const AXES: usize = 32;
 pub const ARCHIVE_ENTRIES: usize = 1 << 16;
 pub const SAMPLES: usize = 1 << 20;
@@ -26,6 +31,14 @@ pub fn element_count(shape: &[usize]) -> Parsed<usize> {
         return Err(format!("shape {shape:?} is over the limit of {ELEMENTS} values"));
     }
     Ok(shape.iter().product())
+}
+
+pub fn check_values(count: usize, most: usize) -> Parsed<()> {
+    let most = most.min(ELEMENTS);
+    if count > most {
+        return Err(format!("is over the limit of {most} values; split it"));
+    }
+    Ok(())
 }
 
 pub fn check_split_whole(text: &str) -> Parsed<()> {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::{InFile, Parsed, Result};
+use crate::limits;
 use crate::read::read_bytes;
 
 /// Reads UTF-8, UTF-16 or UTF-32 text. The result has no byte-order mark, and `\n` line ends.
@@ -24,6 +25,11 @@ pub enum CodePage {
 }
 
 pub fn decode(bytes: Vec<u8>, code_page: CodePage) -> Parsed<String> {
+    let is_recoded = || wide_encoding(&bytes).is_some() || str::from_utf8(&bytes).is_err();
+    if bytes.len() > limits::RECODED_BYTES && is_recoded() {
+        let most = limits::RECODED_BYTES >> 20;
+        return Err(format!("is over the limit of {most} MiB for text that is not UTF-8"));
+    }
     let mut text = match wide_encoding(&bytes) {
         Some((width, big_endian)) => decode_wide(&bytes, width, big_endian)?,
         None => match String::from_utf8(bytes) {

@@ -1,11 +1,13 @@
 //! Xilinx coefficient files: `keyword = value;` statements, with comments after a semicolon.
 
 use super::fields;
-use super::numeral::{self, Collector, Mark};
+use super::numeral::{self, Mark};
+use super::reading::Reading;
 use crate::array::Array;
 use crate::element::Number;
 use crate::error::{Parsed, quoted};
 use crate::limits;
+use crate::options::Radix;
 use crate::text::trim;
 
 const RADIX: [&str; 2] = ["radix", "memory_initialization_radix"];
@@ -31,7 +33,7 @@ pub fn has_radix(text: &str) -> bool {
     text.lines().take(100).any(|line| assigns(line, &RADIX))
 }
 
-pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
+pub fn parse(text: &str, reading: &mut Reading) -> Parsed<Array> {
     limits::check_split_whole(text)?;
     let statements = statements(text)?;
     let find = |keywords: &[&str]| {
@@ -57,6 +59,7 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
     let data = find(&DATA)?.ok_or("has no `coefdata =` list")?;
     let radix =
         setting(&RADIX)?.ok_or("has no radix; add `radix = 10;` (or 2, or 16) at the top")?;
+    let default_width = reading.options.value_type.or(reading.options.word_type).map(|of| of.bits);
     let width = match (radix, setting(&WIDTH)?.or(default_width)) {
         (10, _) => 0,
         (2 | 16, Some(width @ 1..=64)) => width,
@@ -73,12 +76,19 @@ pub fn parse(text: &str, default_width: Option<u32>) -> Parsed<Array> {
     if radix == 10 {
         refuse_decimal_commas(&data.values)?;
     }
-    let mut values = Collector::new();
+    let is_stated = radix != 10 && reading.stated_type().is_some();
+    let own_width = setting(&WIDTH)?;
+    let mut values = reading.collector();
     for &(line, field) in &data.values {
         let value = match radix {
             10 => {
                 numeral::parse(field, Mark::Point).ok_or_else(|| "is not a decimal number".into())
             }
+            _ if is_stated || own_width.is_none() => reading.in_radix(
+                field,
+                if radix == 2 { Radix::Binary } else { Radix::Hexadecimal },
+                None,
+            ),
             _ => twos_complement(field, radix, width),
         };
         values.push(value.map_err(|fault| format!("line {line}: {} {fault}", quoted(field)))?)?;

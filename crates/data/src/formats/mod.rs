@@ -1,16 +1,22 @@
 //! File formats. These modules turn bytes into arrays and back; they open no files.
 
+pub mod axis;
 pub mod coe;
+pub mod columns;
 pub mod fields;
 pub mod foreign;
-pub mod literal;
 pub mod market;
+pub mod matlab;
+pub mod memory;
 pub mod npy;
 pub mod npz;
 pub mod numeral;
+pub mod raw;
+pub mod reading;
 pub mod source;
 pub mod table;
 pub mod wav;
+pub mod words;
 
 use std::path::Path;
 
@@ -42,7 +48,7 @@ impl Format {
         match extension.as_str() {
             _ if bytes.is_empty() => Err("is empty".into()),
             _ if at(0, npy::MAGIC) => Ok(Self::Npy),
-            _ if at(0, b"RIFF") && at(8, b"WAVE") => Ok(Self::Wav),
+            _ if (at(0, b"RIFF") || at(0, b"RF64")) && at(8, b"WAVE") => Ok(Self::Wav),
             _ if at(0, b"\x89PNG\r\n\x1a\n") => Ok(Self::Image),
             // Raw values could match the shorter signatures below by chance.
             "bin" | "raw" | "pcm" => Ok(Self::Raw),
@@ -60,8 +66,10 @@ impl Format {
             "mp3" | "flac" | "ogg" | "m4a" | "aiff" => {
                 Err("is audio in a format that is not read; convert it to WAV".into())
             }
-            "tflite" => Err("is a model, but a data file is needed here".into()),
-            "csv" | "tsv" | "txt" | "coe" | "mtx" => Ok(Self::Text),
+            _ if extension == "tflite" || at(4, b"TFL3") => {
+                Err("is a model, but a data file is needed here".into())
+            }
+            "csv" | "tsv" | "txt" | "coe" | "mtx" | "hex" | "mem" | "mif" | "h" => Ok(Self::Text),
             _ if text::is_text(bytes) => Ok(Self::Text),
             _ => Ok(Self::Unknown),
         }

@@ -1,11 +1,15 @@
 //! NumPy's `.npy`, versions 1 to 3.
 
+use npyz::{DType, Endianness, NpyHeader, Order};
+
 use crate::array::Array;
 use crate::element::Element;
 use crate::error::{Parsed, quoted};
 use crate::limits;
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
+
+const RECORDS: &str = "holds records with named fields; save one field as a plain array";
 
 const TYPE_CODES: [(&str, Element); 14] = [
     ("b1", Element::Bool),
@@ -42,40 +46,21 @@ impl Header {
             }
             _ => return Err("is cut short in its header".into()),
         };
-        let text = String::from_utf8_lossy(
-            bytes[start..].get(..length).ok_or("is cut short in its header")?,
-        );
-        let text = text.replace('"', "'");
-        let damaged = |key: &str| format!("has a damaged header: no valid '{key}'");
-        let value = |key: &str| {
-            let after_key = text.split_once(&format!("'{key}'"));
-            let value = after_key.and_then(|(_, rest)| rest.trim_start().strip_prefix(':'));
-            value.map(str::trim_start).ok_or_else(|| damaged(key))
-        };
-        let enclosed = |key: &str, open: char, close: char| {
-            let inside = value(key)?.strip_prefix(open).and_then(|rest| rest.split_once(close));
-            inside.map(|(inside, _)| inside).ok_or_else(|| damaged(key))
-        };
-        if value("descr")?.starts_with('[') {
-            return Err("holds records with named fields; save one field as a plain array".into());
-        }
-        let descr = enclosed("descr", '\'', '\'')?;
-        let fortran_order = match value("fortran_order")? {
-            rest if rest.starts_with("True") => true,
-            rest if rest.starts_with("False") => false,
-            _ => return Err(damaged("fortran_order")),
-        };
-        // Python 2 wrote long integers with an `L`.
-        let axes =
-            enclosed("shape", '(', ')')?.split(',').map(|axis| axis.trim().trim_end_matches('L'));
-        let shape = axes
-            .filter(|axis| !axis.is_empty())
-            .map(|axis| axis.parse().map_err(|_| damaged("shape")));
+        let text = bytes[start..].get(..length).ok_or("is cut short in its header")?;
+        let text = checked(&String::from_utf8_lossy(text))?;
+        let framed = [MAGIC, &[1, 0], &(text.len() as u16).to_le_bytes(), text.as_bytes()].concat();
+        let header = NpyHeader::from_reader(&framed[..]).map_err(|error| {
+            format!(
+                "has a damaged header: {}",
+                quoted(error.to_string().lines().next().unwrap_or(""))
+            )
+        })?;
+        let DType::Plain(value_type) = header.dtype() else { return Err(RECORDS.into()) };
         Ok(Self {
-            type_code: descr.trim_start_matches(['<', '>', '|', '=']).to_owned(),
-            big_endian: descr.starts_with('>'),
-            fortran_order,
-            shape: shape.collect::<Parsed<_>>()?,
+            type_code: format!("{}{}", value_type.type_char().to_str(), value_type.size_field()),
+            big_endian: value_type.endianness() == Endianness::Big,
+            fortran_order: header.order() == Order::Fortran,
+            shape: header.shape().iter().map(|&axis| axis as usize).collect(),
             data_start: start + length,
         })
     }
@@ -92,6 +77,29 @@ impl Header {
             self.shape
         ))
     }
+}
+
+/// A header's text, once it is known to be safe to hand to `npyz`, which takes exponential time
+/// over nested brackets and multiplies the axes without a check.
+fn checked(text: &str) -> Parsed<String> {
+    const LONGEST: usize = 1024;
+    let text = text.trim_end_matches(|c: char| c.is_whitespace() || c == '\0');
+    if text.contains("[(") {
+        return Err(RECORDS.into());
+    }
+    let shape = text.split_once('(').and_then(|(_, rest)| rest.split_once(')'));
+    let is_flat = text.matches(['(', '[', '{']).count() == 2 && text.len() <= LONGEST;
+    let (shape, _) = shape.filter(|_| is_flat).ok_or("has a damaged header")?;
+    // Python 2 wrote long integers with an `L`.
+    let plain = shape.replace('L', "");
+    let axes = plain.split(',').map(str::trim).filter(|axis| !axis.is_empty()).map(str::parse);
+    let axes: Result<Vec<usize>, _> = axes.collect();
+    limits::element_count(&axes.map_err(|_| "has a damaged header: no valid 'shape'")?)?;
+    // NumPy takes a type with no byte order, or with `=`, as the machine's own.
+    let text = text.replace(shape, &plain).replace('"', "'").replace("'=", "'<");
+    Ok(TYPE_CODES
+        .iter()
+        .fold(text, |text, (code, _)| text.replace(&format!("'{code}'"), &format!("'<{code}'"))))
 }
 
 pub fn parse(mut bytes: Vec<u8>) -> Parsed<Array> {

@@ -33,6 +33,39 @@ pub fn is_number(text: &str) -> bool {
     parse(text, Mark::Point).or_else(|| parse(text, Mark::Comma)).is_some()
 }
 
+/// Whether `text` starts with a digit, or with a sign or point before one.
+pub fn starts_as_number(text: &str) -> bool {
+    text.trim_start_matches(['-', '+', '\u{2212}', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Whether `text` is a slip away from a number, as `O.125` and `l00` are.
+///
+/// `O1` and `x100` are good names among others, so they count only `alone` on their line.
+pub fn is_mistyped(text: &str, alone: bool) -> bool {
+    let digits = text.bytes().filter(u8::is_ascii_digit).count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+    // `Q1.15` names a fixed-point format.
+    if text.len() > 32 || is_number(text) || text.starts_with('Q') && letters == 1 {
+        return false;
+    }
+    let has_point = text.contains('.') && digits > 0;
+    let mended = |alike: &[char]| is_number(&text.replace(alike, "1"));
+    let has_stray = letters == 1 && is_number(&text.replace(char::is_alphabetic, ""));
+    match has_point {
+        true => {
+            mended(&['O', 'o', 'l', 'I', 'S', 'B', 'Z', 'О', 'о'])
+                || has_stray
+                || alone && starts_as_number(text)
+        }
+        false => {
+            alone
+                && (mended(&['O', 'o', 'l', 'О', 'о']) && (digits > 0 || letters == 1)
+                    || digits > 1 && mended(&['I', 'S'])
+                    || digits > 2 && has_stray)
+        }
+    }
+}
+
 /// Rewrites with ASCII signs and digits, a decimal point and no grouping.
 fn respell(text: &str, mark: Mark) -> Option<Cow<'_, str>> {
     if mark == Mark::Point
@@ -75,6 +108,8 @@ fn integer(text: &str) -> Option<i128> {
 }
 
 fn real(text: &str) -> Option<f64> {
+    // C marks a float with `f`. Without a point, `10f` may be hexadecimal.
+    let text = text.strip_suffix(['f', 'F']).filter(|text| text.contains('.')).unwrap_or(text);
     // Fortran writes the exponent of a double with `D`.
     text.parse().ok().or_else(|| {
         text.contains(['D', 'd']).then(|| text.replace(['D', 'd'], "e").parse().ok())?
@@ -97,13 +132,14 @@ fn complex(text: &str) -> Option<Number> {
 pub struct Collector {
     element: Element,
     bytes: Vec<u8>,
+    most: usize,
 }
 
 impl Collector {
     const WIDENING: [Element; 4] = [Element::I64, Element::I128, Element::F64, Element::C128];
 
-    pub fn new() -> Self {
-        Self { element: Element::I64, bytes: Vec::new() }
+    pub fn new(most: usize) -> Self {
+        Self { element: Element::I64, bytes: Vec::new(), most }
     }
 
     pub fn len(&self) -> usize {
@@ -111,17 +147,22 @@ impl Collector {
     }
 
     pub fn push(&mut self, value: Number) -> Parsed<()> {
-        if self.len() == limits::ELEMENTS {
-            return Err(format!("is over the limit of {} values", limits::ELEMENTS));
-        }
         let rank = match value {
             Number::Integer(whole) => usize::from(i64::try_from(whole).is_err()),
             Number::Real(_) => 2,
             Number::Complex(..) => 3,
         };
+        // The widest types take twice the memory.
+        let is_wide = rank % 2 == 1 || self.element.size() > 8;
+        limits::check_values(
+            self.len() + 1,
+            self.most.min(limits::ELEMENTS >> usize::from(is_wide)),
+        )?;
         if Self::WIDENING[..rank].contains(&self.element) {
-            let narrow =
-                std::mem::replace(self, Self { element: Self::WIDENING[rank], bytes: Vec::new() });
+            let narrow = std::mem::replace(
+                self,
+                Self { element: Self::WIDENING[rank], ..Self::new(self.most) },
+            );
             let earlier = narrow.bytes.chunks_exact(narrow.element.size());
             earlier.for_each(|bytes| self.append(narrow.element.decode(bytes)));
         }

@@ -1,5 +1,9 @@
 //! RIFF WAVE with PCM or floating-point samples.
 
+use std::io::Cursor;
+
+use waveadapter::header::read_wav_header;
+
 use crate::array::{Array, AudioFormat};
 use crate::element::{Element, Encode};
 use crate::error::Parsed;
@@ -7,17 +11,17 @@ use crate::limits;
 
 const PCM: u16 = 1;
 const FLOAT: u16 = 3;
-const EXTENSIBLE: u16 = 0xfffe;
 
-pub fn parse(bytes: &[u8]) -> Parsed<Array> {
-    let (format, data) = chunks(bytes)?;
-    if format.len() < 16 {
-        return Err("has a damaged format chunk".into());
-    }
-    let word = |at: usize| u16::from_le_bytes([format[at], format[at + 1]]);
-    let encoding = if word(0) == EXTENSIBLE && format.len() >= 26 { word(24) } else { word(0) };
-    let (channels, frame_size) = (usize::from(word(2)), usize::from(word(12)));
-    let sample_rate = u32::from(word(4)) | u32::from(word(6)) << 16;
+pub fn parse(mut bytes: Vec<u8>) -> Parsed<Array> {
+    // The header's reader keeps every chunk that it passes, so it is not shown the whole file.
+    let start = Cursor::new(&bytes[..bytes.len().min(limits::LINE_BYTES)]);
+    let header = read_wav_header(start)
+        .map_err(|error| format!("is cut short or holds no audio: {error}"))?;
+    let format = &header.fmt;
+    let encoding =
+        format.sub_format().map_or(format.format_code, |id| u16::from_le_bytes([id[0], id[1]]));
+    let (channels, frame_size) = (usize::from(format.channels), usize::from(format.block_align));
+    let sample_rate = format.sample_rate;
     if !matches!(encoding, PCM | FLOAT) {
         return Err(format!("is compressed (WAV encoding {encoding:#x}); convert it to PCM"));
     }
@@ -41,42 +45,29 @@ pub fn parse(bytes: &[u8]) -> Parsed<Array> {
             ));
         }
     };
-    let frames = data.len() / frame_size;
-    let shape = if channels == 1 { vec![frames] } else { vec![frames, channels] };
-    let data = &data[..limits::element_count(&shape)? * size];
-    let values = match size {
-        1 => data.iter().map(|byte| byte ^ 0x80).collect(),
-        3 => data
-            .chunks_exact(3)
-            .flat_map(|b| (i32::from_le_bytes([0, b[0], b[1], b[2]]) >> 8).to_le_bytes())
-            .collect(),
-        _ => data.to_vec(),
-    };
-    Ok(Array::from_le_bytes(&shape, element, values)
-        .with_audio(AudioFormat { sample_rate, bits: 8 * size as u16 }))
-}
-
-/// The bodies of the format and data chunks.
-fn chunks(bytes: &[u8]) -> Parsed<(&[u8], &[u8])> {
-    let mut rest = bytes.get(12..).unwrap_or_default();
-    let mut format = None;
-    while let Some((header, body)) = rest.split_first_chunk::<8>() {
-        let size = u32::from_le_bytes([header[4], header[5], header[6], header[7]]) as usize;
-        match &header[..4] {
-            b"fmt " => format = body.get(..size),
-            b"data" => {
-                // A recorder writing to a pipe cannot know the length, and puts a huge one.
-                let data = if size >= 0x7fff_0000 { Some(body) } else { body.get(..size) };
-                let data = data.ok_or_else(|| {
-                    format!("is cut short: {} of {size} bytes of audio are there", body.len())
-                })?;
-                return Ok((format.ok_or("has no format chunk before its audio")?, data));
-            }
-            _ => {}
+    bytes.drain(..bytes.len().min(header.data_offset as usize));
+    let length = match header.data_length {
+        // A recorder writing to a pipe cannot know the length, and puts a huge one.
+        0x7fff_0000.. => bytes.len(),
+        length if length as usize <= bytes.len() => length as usize,
+        length => {
+            return Err(format!(
+                "is cut short: {} of {length} bytes of audio are there",
+                bytes.len()
+            ));
         }
-        rest = body.get(size.saturating_add(size % 2)..).unwrap_or_default();
+    };
+    let frames = length / frame_size;
+    let shape = if channels == 1 { vec![frames] } else { vec![frames, channels] };
+    bytes.truncate(limits::element_count(&shape)? * size);
+    if size == 1 {
+        bytes.iter_mut().for_each(|byte| *byte ^= 0x80);
+    } else if size == 3 {
+        let widen = |b: &[u8]| (i32::from_le_bytes([0, b[0], b[1], b[2]]) >> 8).to_le_bytes();
+        bytes = bytes.chunks_exact(3).flat_map(widen).collect();
     }
-    Err("is cut short or holds no audio".into())
+    Ok(Array::from_le_bytes(&shape, element, bytes)
+        .with_audio(AudioFormat { sample_rate, bits: 8 * size as u16 }))
 }
 
 pub fn encode(array: &Array) -> Parsed<Vec<u8>> {

@@ -8,15 +8,22 @@ use crate::formats::extension;
 use crate::limits;
 
 /// The files directly inside `folder`, in natural order, without hidden ones.
-pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn list(folder: &Path, skipped: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let failed = |error: io::Error| Error::new(folder, format!("cannot be read: {error}"));
+    let is_skipped = |path: &Path| {
+        let same = |other: &PathBuf| {
+            other.file_name() == path.file_name()
+                && other.canonicalize().ok() == path.canonicalize().ok()
+        };
+        is_companion(path) || skipped.iter().any(same)
+    };
     let mut files = Vec::new();
     for entry in fs::read_dir(folder).map_err(failed)? {
         let path = entry.map_err(failed)?.path();
         let name = file_name(&path).to_lowercase();
         let hidden = name.starts_with('.') || ["thumbs.db", "desktop.ini"].contains(&name.as_str());
         // A broken link is kept, to be reported. A pipe would never end.
-        if !hidden && !is_companion(&path) && (path.is_file() || !path.exists()) {
+        if !hidden && !is_skipped(&path) && (path.is_file() || !path.exists()) {
             files.push(path);
         }
         if files.len() > limits::SAMPLES {

@@ -6,7 +6,8 @@ use image::imageops::FilterType;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
-use super::{Batch, InputSpec, PixelScale, quantise};
+use super::quantise::Quantiser;
+use super::{Input, transparency};
 use crate::array::squeezed;
 use crate::error::Parsed;
 use crate::limits;
@@ -20,7 +21,7 @@ struct Frame {
 }
 
 impl Frame {
-    fn of(input: &InputSpec, image: &DynamicImage) -> Parsed<Self> {
+    fn of(input: &Input, image: &DynamicImage) -> Parsed<Self> {
         let frame = |height, width, channels, channels_first| Self {
             height,
             width,
@@ -45,30 +46,30 @@ impl Frame {
     }
 }
 
-pub fn read(bytes: &[u8], input: &InputSpec, scale: PixelScale) -> Parsed<Batch> {
-    let mut notes = Vec::new();
+pub fn read(bytes: &[u8], quantiser: &mut Quantiser) -> Parsed<()> {
+    let (input, remarks) = (quantiser.input, &mut quantiser.remarks);
     let (mut image, orientation) = decode(bytes)?;
     if orientation != Orientation::NoTransforms {
         image.apply_orientation(orientation);
-        notes.push("Images were turned upright as their EXIF data says.".into());
+        remarks.note("Images were turned upright as their EXIF data says.");
     }
     let frame = Frame::of(input, &image)?;
+    if frame.channels != 4 {
+        transparency::composite(&mut image, quantiser.options.background, remarks);
+    }
     let (width, height) = (frame.width as u32, frame.height as u32);
     if (image.width(), image.height()) != (width, height) {
-        // Resizing holds the old width by the new height.
-        if u64::from(image.width()) * u64::from(height) > limits::IMAGE_PIXELS {
+        // Resizing holds the old width by the new height, at 16 bytes a pixel.
+        if u64::from(image.width()) * u64::from(height) > limits::IMAGE_PIXELS / 4 {
             return Err(format!("is too wide to resize to {width}x{height}; resize it first"));
         }
         image = image.resize_exact(width, height, FilterType::Triangle);
-        notes
-            .push(format!("Images were resized to {width}x{height} (bilinear, without cropping)."));
-    }
-    if image.color().has_alpha() && frame.channels != 4 {
-        notes.push("Alpha was dropped.".into());
+        remarks
+            .note(format!("Images were resized to {width}x{height} (bilinear, without cropping)."));
     }
     match (image.color().has_color(), frame.channels) {
-        (true, 1) => notes.push("Colour was converted to grey (BT.601).".into()),
-        (false, 3..) => notes.push("Grey was copied to red, green and blue.".into()),
+        (true, 1) => remarks.note("Colour was converted to grey (BT.601)."),
+        (false, 3..) => remarks.note("Grey was copied to red, green and blue."),
         _ => {}
     }
 
@@ -87,9 +88,9 @@ pub fn read(bytes: &[u8], input: &InputSpec, scale: PixelScale) -> Parsed<Batch>
             }] = level;
         }
     }
-    let mut batch = quantise::pixels(levels, input, scale)?;
-    batch.notes.splice(..0, notes);
-    Ok(batch)
+    quantiser.start_pixels()?;
+    levels.into_iter().for_each(|level| quantiser.add_pixel(level));
+    Ok(())
 }
 
 fn decode(bytes: &[u8]) -> Parsed<(DynamicImage, Orientation)> {

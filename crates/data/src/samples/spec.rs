@@ -2,9 +2,6 @@
 
 use std::str::FromStr;
 
-use crate::error::Parsed;
-use crate::limits;
-
 /// One input tensor of a model.
 #[derive(Debug, Clone, PartialEq)]
 pub struct InputSpec {
@@ -56,31 +53,6 @@ pub enum PixelScale {
     Full,
     /// These reals, which are then quantised.
     Real(f32, f32),
-}
-
-impl InputSpec {
-    pub(super) fn check(&self) -> Parsed<()> {
-        match limits::element_count(&self.shape) {
-            Ok(0) => Err(format!("the model's input has the empty shape {:?}", self.shape)),
-            Ok(_) => Ok(()),
-            Err(cause) => Err(format!("the model's input {cause}")),
-        }
-    }
-
-    pub(super) fn size(&self) -> usize {
-        self.shape.iter().product()
-    }
-
-    /// The name the author gave: converters turn `audio` into `serving_default_audio:0`.
-    pub(super) fn short_name(&self) -> &str {
-        let name = self.name.strip_prefix("serving_default_").unwrap_or(&self.name);
-        name.strip_suffix(":0").unwrap_or(name)
-    }
-
-    /// The lowest quantised value; the highest is 255 more.
-    pub(super) fn lowest(&self) -> i32 {
-        if self.element == InputElement::Uint8 { 0 } else { -128 }
-    }
 }
 
 impl FromStr for Meaning {

@@ -3,14 +3,15 @@
 use std::panic::catch_unwind;
 
 use lacuna_data::{
-    Array, AudioFormat, SampleOptions, encode_array, read_array, read_labels, read_samples,
+    Array, AudioFormat, BatchOptions, Element, Input, Purpose, SampleOptions, encode_array,
+    read_array, read_array_as, read_batch, read_labelling, read_labels, read_model, read_samples,
     read_text,
 };
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Scratch, binary, int8_input, npy};
+use crate::{Scratch, binary, int8_input, npy, signed};
 
 fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
     let matrix = Array::new(&[2, 2], &[1i32, -2, 3, 4])
@@ -25,6 +26,17 @@ fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
             "\u{feff}[[1, 2j],\r\n[0x3, 4]]".encode_utf16().flat_map(u16::to_le_bytes).collect(),
         ),
         ("m.cc", crate::models::firmware_source().into()),
+        ("a.h", crate::pasted::HEADER.into()),
+        ("a.py", "x = np.array([[1. +2.j, 3], [True, 8'shf0]], dtype=int)\n".into()),
+        ("a.m", "h =\n1.0e-02 *\nColumns 1 through 2\n1 2\nColumn 3\n3\n".into()),
+        ("a.hex", "// a\n@1 0f_f /* b */ 12\n@0 3 4\n".into()),
+        ("a.mif", crate::words::MIF.into()),
+        ("ila.csv", crate::instruments::ILA.into()),
+        ("tap.csv", crate::instruments::SIGNALTAP.into()),
+        ("scope.csv", "Model,A\nX,1,Start,Increment\nSequence,V,0,1e-3\n0,1.5\n1,2\n2,3\n".into()),
+        ("a.json", r#"{"labels": [{"id": 0, "name": "a"}, {"id": 1, "name": "b"}]}"#.into()),
+        ("b.json", r#"{"x.npy[1]": 0, "x.npy[0]": "one"}"#.into()),
+        ("c.txt", "file,label\nx.npy[0],1\nx.npy[1],0\n".into()),
         ("a.txt", "id,name\n0,cat\n1,\"dog\"\n".into()),
         ("b.txt", "a1.png,1\na2.png,0\n".into()),
         ("a.coe", "radix=16; c\ncoefficient_width=12;\ncoefdata=800,\nfff;".into()),
@@ -48,7 +60,16 @@ fn sound_files() -> Vec<(&'static str, Vec<u8>)> {
 }
 
 fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
-    const PIECES: [&str; 18] = [
+    const PIECES: [&str; 27] = [
+        "@",
+        "{",
+        "(",
+        ")",
+        ":",
+        "/*",
+        "0x",
+        "...",
+        "'",
         "0",
         "-",
         ",",
@@ -83,8 +104,11 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
 
 #[test]
 fn no_reader_panics() {
-    let rounds = std::env::var("LACUNA_FUZZ_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("LACUNA_FUZZ_ROUNDS").map_or(200, |rounds| rounds.parse().unwrap());
     let scratch = Scratch::new();
+    let inputs = [Input::new("x", &[1, 2], Element::I16, 0.5, 0)];
+    let pair = scratch.array("x.npy", &Array::new(&[2, 2], &[0i16; 4]));
+    let batch = read_batch(pair, &inputs, &BatchOptions::default()).unwrap();
     let (mut accepted, mut refused) = (0, 0);
     for (name, sound) in sound_files() {
         for seed in 0..rounds {
@@ -92,6 +116,14 @@ fn no_reader_panics() {
             let mut bytes = sound.clone();
             (0..rng.random_range(1..4)).for_each(|_| damage(&mut bytes, &mut rng));
             let path = scratch.file(name, &bytes);
+            let purposes = [Purpose::Signal, Purpose::List, Purpose::Rows(2)];
+            let mut options = signed(rng.random_range(1..=64), *purposes.choose(&mut rng).unwrap());
+            let mut sometimes =
+                |texts: &[&'static str]| texts.get(rng.random_range(0..4 * texts.len())).copied();
+            options.radix = sometimes(&["2", "10", "16"]).map(|radix| radix.parse().unwrap());
+            options.value_type = sometimes(&["u1", "s24be", "u64", "f16", "complex128"])
+                .map(|name| name.parse().unwrap());
+            options.columns.extend(sometimes(&["1", "1-2", "d"]).map(String::from));
             let errors = catch_unwind(|| {
                 [
                     read_array(&path).and_then(|array| array.to_f32()).err(),
@@ -99,7 +131,10 @@ fn no_reader_panics() {
                         .err(),
                     read_labels(&path, 2, 2).err(),
                     read_text(&path).err(),
-                    lacuna_data::read_model(&path).err(),
+                    read_array_as(&path, &options).err(),
+                    read_batch(&path, &inputs, &BatchOptions::default()).err(),
+                    read_labelling(&[&path], 2, &batch).err(),
+                    read_model(&path).err(),
                 ]
             });
             for error in

@@ -85,3 +85,42 @@ fn absurd_sizes_are_refused_from_the_header() {
     bytes[18..26].copy_from_slice(&[30_000u32.to_le_bytes(); 2].concat());
     refused(levels(&bytes, &[1, 2, 2, 3]), "is 30000x30000");
 }
+
+#[test]
+fn transparency_is_composited_on_what_leaves_the_picture_visible() {
+    let strokes = |colour: u8| {
+        image::RgbaImage::from_fn(3, 1, |x, _| {
+            image::Rgba([colour, colour, colour, [255, 51, 0][x as usize]])
+        })
+    };
+    for (colour, expected) in [(255, [255, 51, 0]), (0, [0, 204, 255])] {
+        let picture = DynamicImage::from(strokes(colour));
+        for form in
+            [DynamicImage::from(picture.to_luma_alpha8()), picture.to_rgba16().into(), picture]
+        {
+            assert_eq!(levels(&encode(form, ImageFormat::Png), &[1, 1, 3, 1]).unwrap(), expected);
+        }
+    }
+    let bytes = encode(strokes(255), ImageFormat::Png);
+    assert_eq!(levels(&bytes, &[1, 1, 3, 4]).unwrap()[4..8], [255, 255, 255, 51]);
+    let (scratch, mut options) = (Scratch::new(), lacuna_data::BatchOptions::default());
+    let input = [lacuna_data::Input::new("x", &[1, 1, 3, 1], lacuna_data::Element::U8, 1.0, 0)];
+    let path = scratch.file("a.png", bytes);
+    assert!(
+        lacuna_data::read_batch(&path, &input, &options).unwrap().remarks(0).warnings[0]
+            .contains("--background")
+    );
+    options.background = "white".parse().ok();
+    assert_eq!(lacuna_data::read_batch(&path, &input, &options).unwrap().values(0, 0), [255; 3]);
+}
+
+#[test]
+fn a_palette_s_transparent_entry_is_composited() {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, 2, 1);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(&[255, 0, 255, 200, 200, 200][..]);
+    encoder.set_trns(&[0][..]);
+    encoder.write_header().unwrap().write_image_data(&[0, 1]).unwrap();
+    assert_eq!(levels(&bytes, &[1, 1, 2, 1]).unwrap(), [0, 200]);
+}

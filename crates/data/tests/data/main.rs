@@ -1,17 +1,25 @@
+mod batches;
 mod binary;
 mod fuzz;
 #[cfg(feature = "images")]
 mod images;
+mod instruments;
 mod labels;
+mod matching;
 mod models;
 mod output;
+mod pasted;
 mod samples;
 mod text;
+mod words;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
-use lacuna_data::{Array, InputElement, InputSpec, Result, read_array};
+use lacuna_data::{
+    Array, ArrayOptions, InputElement, InputSpec, Purpose, Result, ValueType, read_array,
+    read_array_as,
+};
 
 /// A temporary folder whose name has a space and two scripts in it.
 struct Scratch(tempfile::TempDir);
@@ -49,6 +57,28 @@ impl Scratch {
 
 fn read(name: &str, bytes: impl AsRef<[u8]>) -> Result<Array> {
     read_array(Scratch::new().file(name, bytes))
+}
+
+fn read_as(name: &str, bytes: impl AsRef<[u8]>, options: &ArrayOptions) -> Result<Array> {
+    read_array_as(Scratch::new().file(name, bytes), options)
+}
+
+/// The options of a block that takes `width` signed bits.
+fn signed(width: u32, purpose: Purpose) -> ArrayOptions {
+    let mut options = ArrayOptions::default();
+    (options.word_type, options.words_must_fit) = (Some(ValueType::signed(width)), true);
+    options.purpose = purpose;
+    options
+}
+
+fn numbers(array: &Array) -> Vec<f64> {
+    array.to_f64().unwrap()
+}
+
+#[track_caller]
+fn warns(array: &Array, cause: &str) {
+    let warnings = &array.remarks().warnings;
+    assert!(warnings.iter().any(|text| text.contains(cause)), "expected {cause:?} in {warnings:?}");
 }
 
 /// Asserts an error that names a scratch file and contains `cause`.

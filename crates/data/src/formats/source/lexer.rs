@@ -29,6 +29,11 @@ impl<'a> Lexer<'a> {
         Self { rest: text, line: 1 }
     }
 
+    /// The line on which the last token ended.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
     fn take_bytes(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
         self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
@@ -74,6 +79,12 @@ impl<'a> Iterator for Lexer<'a> {
             let starts = |start: &str| self.rest.starts_with(start);
             match first {
                 '/' if starts("/*") => _ = self.take_until("*/"),
+                // A macro may stand for an array.
+                '#' if starts("#define")
+                    && self.rest.lines().next().is_some_and(|line| line.contains('{')) =>
+                {
+                    self.take_until("#define");
+                }
                 '#' if !is_cell_error(self.rest) => {
                     let directive = self.take_until("\n")[1..].split([' ', '(', '\n']).next();
                     if let Some("if" | "ifdef" | "ifndef" | "elif" | "else") = directive {
