@@ -1,6 +1,7 @@
 //! The `lacuna` command.
 
 mod commands;
+mod formats;
 mod inference;
 mod output;
 mod program;

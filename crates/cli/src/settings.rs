@@ -1,12 +1,14 @@
 //! `--set` and `--config`.
 
 use crate::registry;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use lacuna_block::{Block, Configured, Entry, Settings};
 use std::path::{Path, PathBuf};
 
 /// The version of the configuration file. A file without a `format` key has this one.
 const FORMAT: i64 = 1;
+/// The parser takes many times a file's size in memory.
+const MOST_BYTES: usize = 1 << 20;
 
 #[derive(Clone, clap::Args)]
 pub struct SettingsArgs {
@@ -59,8 +61,17 @@ impl SettingsArgs {
 
 fn read_config(path: &Path) -> Result<Vec<String>> {
     let file = path.display();
-    let table: toml::Table =
-        lacuna_data::read_text(path)?.parse().with_context(|| file.to_string())?;
+    let text = lacuna_data::read_text(path)?;
+    ensure!(
+        text.len() <= MOST_BYTES,
+        "{file}: is over the limit of {MOST_BYTES} bytes for a configuration"
+    );
+    let explain =
+        |error: toml::de::Error| match error.span().and_then(|span| advice(&text, span.start)) {
+            Some(advice) => anyhow!("{file}: {advice}"),
+            None => anyhow!(error).context(file.to_string()),
+        };
+    let table: toml::Table = text.parse().map_err(explain)?;
     let mut assignments = Vec::new();
     for (key, value) in table {
         assignments.push(match value {
@@ -70,6 +81,12 @@ fn read_config(path: &Path) -> Result<Vec<String>> {
             }
             toml::Value::Integer(number) => format!("{key}={number}"),
             toml::Value::String(word) => format!("{key}={word}"),
+            toml::Value::Boolean(flag) => {
+                bail!("{file}: `{key}` is a boolean; write {}", u8::from(flag))
+            }
+            toml::Value::Table(_) => bail!(
+                "{file}: `{key}` is a table; remove its heading, as parameters stand at the top"
+            ),
             other => bail!(
                 "{file}: `{key}` is a {}; write a whole number or a quoted word",
                 other.type_str()
@@ -77,4 +94,26 @@ fn read_config(path: &Path) -> Result<Vec<String>> {
         });
     }
     Ok(assignments)
+}
+
+/// How to write the line that holds byte `at`, if it is an assignment in some other notation.
+fn advice(text: &str, at: usize) -> Option<String> {
+    let number = 1 + text.get(..at)?.matches('\n').count();
+    let line = text.lines().nth(number - 1)?.split('#').next()?;
+    let (key, written) = line.split_once(['=', ':'])?;
+    let (key, value) = (key.trim(), written.trim_matches(|c| " \t;,\"'`“”‘’".contains(c)));
+    let is_word = |text: &str| {
+        (1..=64).contains(&text.len())
+            && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-+".contains(c))
+    };
+    let (remedy, mended) = match value.parse::<u64>() {
+        _ if !is_word(key) || !is_word(value) => return None,
+        Ok(whole) => ("write", format!("{key} = {whole}")),
+        Err(_) if value.starts_with(|c: char| c.is_ascii_digit()) => return None,
+        Err(_) => ("quote the word, as in", format!("{key} = \"{value}\"")),
+    };
+    // A sound line is at fault for another reason, such as a repeated key.
+    line.parse::<toml::Table>()
+        .is_err()
+        .then(|| format!("line {number} is not TOML; {remedy} {mended}"))
 }

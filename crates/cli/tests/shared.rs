@@ -1,5 +1,7 @@
 //! Public models and awkward cases on the RTL, against TensorFlow Lite Micro's recorded outputs.
 
+#[path = "shared/files.rs"]
+mod files;
 #[path = "cli/support.rs"]
 mod support;
 #[path = "cli/terminal.rs"]

@@ -43,7 +43,7 @@ pub use error::{Error, Result};
 pub use model::{Build, Model, WaveFormat};
 pub use pace::Pace;
 pub use rand::Rng;
-pub use sim::{Frame, Port, Sim};
+pub use sim::{Frame, Port, Sim, cycles_simulated};
 pub use stream::{Channel, Handshake, Sink, Source};
 pub use tools::{check_lz4, check_zlib, compiler_version, verilator_version};
 pub use word::{Word, corner_word, field, pack, random_word, signed_field};

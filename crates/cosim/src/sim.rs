@@ -4,6 +4,7 @@ use crate::ffi::Instance;
 use crate::{Error, Random, Result, Rng, Word};
 use lacuna_hdl::Direction;
 use std::fmt::Debug;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The period of `clk` in waveforms, in picoseconds.
 const PERIOD: u64 = 10_000;
@@ -48,6 +49,15 @@ pub struct Sim {
     pub(crate) frames: Option<Vec<Frame>>,
     seed: u64,
     random: Random,
+}
+
+static CYCLES: AtomicU64 = AtomicU64::new(0);
+const COUNTED_AT_ONCE: u64 = 1024;
+
+/// Internal: roughly how many cycles this process has simulated, for progress bars.
+#[doc(hidden)]
+pub fn cycles_simulated() -> u64 {
+    CYCLES.load(Ordering::Relaxed)
 }
 
 impl Sim {
@@ -199,6 +209,9 @@ impl Sim {
         clocks.into_iter().for_each(|clock| self.set(clock, true));
         self.settle();
         self.cycle += 1;
+        if self.cycle.is_multiple_of(COUNTED_AT_ONCE) {
+            CYCLES.fetch_add(COUNTED_AT_ONCE, Ordering::Relaxed);
+        }
         if self.cycle > self.cycle_limit {
             return Err(self.failure("the run does not end"));
         }

@@ -1,9 +1,12 @@
 //! `lacuna compress`.
 
+use crate::formats::{BiasFormat, WeightsFormat};
 use crate::output::{Output, table};
+use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
 use lacuna_block::Entry;
+use lacuna_data::{Purpose, ValueType};
 use lacuna_eie::{Eie, Pruning};
 use lacuna_graph::{Node, Op};
 use serde_json::json;
@@ -18,7 +21,7 @@ Examples:
 --set and --config take the parameters of the block `eie`. Capacities that you leave unset
 grow to fit, and the report names them.")]
 pub struct Args {
-    /// A matrix with a row for each output (.npy, CSV, Matrix Market), or a .tflite model
+    /// A matrix with a row for each output (.npy, CSV, a C array, Matrix Market), or a .tflite model
     weights: PathBuf,
     /// The file to write
     #[arg(long, value_name = "FILE")]
@@ -42,8 +45,15 @@ pub struct Args {
     #[arg(long)]
     relu: bool,
     #[command(flatten)]
+    weights_format: WeightsFormat,
+    #[command(flatten)]
+    bias_format: BiasFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
+
+/// The engine's values, and so the words of a memory file, have this many bits.
+const WORD_BITS: u32 = 16;
 
 /// A layer as the user's file has it.
 struct Source {
@@ -55,8 +65,9 @@ struct Source {
 }
 
 impl Source {
-    fn matrix(path: &Path) -> Result<Self> {
-        let array = lacuna_data::read_array(path)?;
+    fn matrix(path: &Path, format: &WeightsFormat) -> Result<Self> {
+        let array =
+            format.reader(Purpose::Matrix).words(ValueType::signed(WORD_BITS)).read(path)?;
         let shape = array.matrix_shape()?;
         // Text is read as 64-bit numbers, which would flatter every ratio.
         let weight_bytes = array.element().size().min(size_of::<f32>());
@@ -71,6 +82,7 @@ impl Source {
 
     fn model(bytes: &[u8], wanted: Option<usize>) -> Result<Self> {
         let graph = lacuna_tflite::read(bytes)?;
+        graph.warnings.iter().for_each(warn);
         let layers: Vec<_> = graph
             .nodes
             .iter()
@@ -111,8 +123,9 @@ impl Args {
         match (is_model, self.layer) {
             (true, _) => Source::model(&lacuna_data::read_model(path)?, self.layer)
                 .with_context(|| path.display().to_string()),
-            (false, None) => Source::matrix(path),
+            (false, None) => Source::matrix(path, &self.weights_format),
             (false, Some(_)) => {
+                lacuna_data::read_model(path).context("--layer needs a .tflite model")?;
                 bail!("--layer needs a .tflite model, and {} is not one", path.display())
             }
         }
@@ -124,7 +137,9 @@ impl Args {
         lacuna_data::check_writable(&self.out)?;
         let mut source = self.source()?;
         if let Some(path) = &self.bias {
-            source.bias = lacuna_data::read_array(path)?.into_vector()?.to_f64()?;
+            let reader = self.bias_format.reader(Purpose::List).words(ValueType::signed(WORD_BITS));
+            source.bias =
+                reader.at_most(source.shape.0.max(1 << 20)).read(path)?.into_vector()?.to_f64()?;
         }
         let pruning = self.threshold.map_or(Pruning::Density(self.density), Pruning::Threshold);
         let (layer, distortion) =

@@ -36,7 +36,7 @@ pub fn encode_outputs(path: &Path, graph: &Graph, samples: &[Vec<Vec<i8>>]) -> R
         (0..graph.outputs.len()).map(|at| (format!("output_{at}"), array(at))).collect();
     let arrays: Vec<(&str, &Array)> =
         arrays.iter().map(|(name, array)| (name.as_str(), array)).collect();
-    Ok(lacuna_data::encode_arrays(path, &arrays)?)
+    crate::formats::encode(path, &arrays)
 }
 
 /// The position and value of the largest score; the first, if several are equal. A lone score is

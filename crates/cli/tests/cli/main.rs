@@ -8,6 +8,7 @@ mod compile;
 mod device;
 mod eie;
 mod explore;
+mod files;
 mod fir;
 mod mutate;
 mod outside_tools;

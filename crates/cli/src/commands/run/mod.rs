@@ -42,9 +42,9 @@ pub struct Args {
     /// Write a page with the results, and where the cycles went
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    /// A name for each class, or the true class of each sample
+    /// A name for each class, or the true class of each sample; give it twice for both
     #[arg(long, value_name = "FILE")]
-    labels: Option<PathBuf>,
+    labels: Vec<PathBuf>,
     /// Reset the model's state for each sample, instead of carrying it from each to the next
     #[arg(long)]
     independent: bool,
@@ -79,12 +79,9 @@ impl Args {
         );
         let (npu, block) = self.settings.config::<Npu>()?;
         let graph = self.cut.read(&self.model)?;
-        let samples = self.input.read(&graph)?;
+        let (samples, labels) = self.input.read_labelled(&graph, &self.labels)?;
         check_output_size(&graph, samples.len())
             .with_context(|| self.input.input.display().to_string())?;
-        let classes = graph.declared_output(0).elements();
-        let read_labels = |path| lacuna_data::read_labels(path, classes, samples.len());
-        let labels = self.labels.as_ref().map(read_labels).transpose()?;
         self.check_destinations(&graph)?;
 
         let ordered = Samples { all: &samples, independent: self.independent };
@@ -103,14 +100,8 @@ impl Args {
                 self.simulate(&settings, None, &graph, ordered)?.measured
             }
         };
-        let mut summary = Summary::new(
-            npu.multipliers(),
-            &graph,
-            &samples,
-            labels.as_ref(),
-            &results,
-            dense.as_ref(),
-        );
+        let mut summary =
+            Summary::new(npu.multipliers(), &graph, &samples, &labels, &results, dense.as_ref());
         if on_board {
             summary.backend = "device";
         }

@@ -2,7 +2,7 @@
 
 use crate::inference::{Measured, Results, Sample, classify};
 use indicatif::HumanCount;
-use lacuna_data::Labels;
+use lacuna_data::Labelling;
 use lacuna_graph::Graph;
 use lacuna_npu::Profile;
 use serde::Serialize;
@@ -69,14 +69,19 @@ pub struct Outcome {
     pub sample: String,
     pub class: usize,
     pub score: f32,
-    /// The class's name, or the true class, as `--labels` gives them.
+    /// The class's name, the true class and its name, as far as `--labels` gives them.
     pub label: Option<String>,
     pub expected: Option<usize>,
+    pub expected_label: Option<String>,
 }
 
 impl Outcome {
     pub fn class_name(&self) -> String {
         self.label.clone().unwrap_or_else(|| self.class.to_string())
+    }
+
+    pub fn true_class(&self) -> Option<String> {
+        self.expected_label.clone().or(self.expected.map(|class| class.to_string()))
     }
 
     pub fn is_wrong(&self) -> bool {
@@ -90,7 +95,7 @@ impl Summary {
         multipliers: usize,
         graph: &Graph,
         samples: &[Sample],
-        labels: Option<&Labels>,
+        labels: &Labelling,
         results: &Results,
         dense: Option<&Measured>,
     ) -> Self {
@@ -112,7 +117,7 @@ impl Summary {
             dense_cycles: dense.map_or(macs as f64 / multipliers as f64, |dense| dense.cycles),
             zero_weights: zero_share(filters.flat_map(|filters| &filters.weights)),
             zeros_skipped: whole.skipped(),
-            correct: matches!(labels, Some(Labels::Classes(_))).then_some(correct),
+            correct: labels.classes.is_some().then_some(correct),
             layers,
             results: outcomes,
         }
@@ -171,17 +176,23 @@ fn layers(
 fn outcomes(
     graph: &Graph,
     samples: &[Sample],
-    labels: Option<&Labels>,
+    labels: &Labelling,
     results: &Results,
 ) -> Vec<Outcome> {
     let outcome = |(index, (sample, outputs)): (usize, (&Sample, &Vec<Vec<i8>>))| {
         let (class, score) = classify(&graph.dequantize_output(0, &outputs[0]));
-        let (label, expected) = match labels {
-            Some(Labels::Names(names)) => (names.get(class).cloned(), None),
-            Some(Labels::Classes(classes)) => (None, Some(classes[index])),
-            None => (None, None),
-        };
-        Outcome { sample: sample.name.clone(), class, score, label, expected }
+        let name = |class: usize| labels.names.as_ref()?.get(class).cloned();
+        let expected = labels.classes.as_ref().map(|classes| classes[index]);
+        let word = labels.words.as_ref().map(|words| words[index].clone());
+        let expected_label = expected.and_then(name).or(word);
+        Outcome {
+            sample: sample.name.clone(),
+            class,
+            score,
+            label: name(class),
+            expected,
+            expected_label,
+        }
     };
     samples.iter().zip(&results.outputs).enumerate().map(outcome).collect()
 }

@@ -31,9 +31,9 @@ impl Summary {
     }
 
     fn outcome_table(&self) -> String {
-        let truth = if self.correct.is_some() { "true class" } else { "" };
+        let truth = if self.results[0].true_class().is_some() { "true class" } else { "" };
         let rows = self.results.iter().take(LISTED).map(|outcome| {
-            let expected = outcome.expected.map(|class| class.to_string()).unwrap_or_default();
+            let expected = outcome.true_class().unwrap_or_default();
             let score = format!("{:.3}", outcome.score);
             vec![outcome.sample.clone(), outcome.class_name(), score, expected]
         });

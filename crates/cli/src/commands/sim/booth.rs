@@ -1,10 +1,12 @@
 //! `lacuna sim booth`.
 
+use super::long::{MOST_VALUES, with_progress};
 use super::operands::{pairs, shape_of_pairs, start};
+use crate::formats::{InputFormat, write_array};
 use crate::output::Output;
 use crate::settings::SettingsArgs;
 use lacuna_booth::Booth;
-use lacuna_data::Array;
+use lacuna_data::{Array, Purpose};
 use serde_json::json;
 use std::path::PathBuf;
 
@@ -20,6 +22,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
+    format: InputFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -27,19 +31,23 @@ impl Args {
     pub fn run(self, output: Output) -> anyhow::Result<()> {
         let (booth, block) = self.settings.config::<Booth>()?;
         lacuna_data::check_array_output(&self.output)?;
-        let array = lacuna_data::read_array(&self.input)?;
+        // The driver queues every pair as a word.
+        let reader = self.format.reader(Purpose::Rows(2)).at_most(MOST_VALUES / 2);
+        let array = reader.signed(booth.width()).read(&self.input)?;
         let shape = shape_of_pairs(&array)?;
         let limit = 1 << (booth.width() - 1);
         let operands = pairs(&array.to_integers_in(-limit..=limit - 1)?);
 
         let mut sim = start(&block)?;
-        let products = booth.multiply(&mut sim, &operands)?;
+        let steps = booth.width().div_ceil(block.settings.number("radix") / 2);
+        let cycles = operands.len() * (steps + 2);
+        let products = with_progress(Some(cycles), || booth.multiply(&mut sim, &operands))?;
         let narrow: Result<Vec<i64>, _> = products.iter().map(|&wide| wide.try_into()).collect();
         let results = match narrow {
             Ok(narrow) => Array::new(&shape, &narrow),
             Err(_) => Array::new(&shape, &products),
         };
-        lacuna_data::write_array(&self.output, &results)?;
+        write_array(&self.output, &results)?;
         let (count, cycles) = (products.len(), sim.cycle() - 1);
         let text = format!("products: {count}\ncycles: {cycles}");
         output.print(json!({"results": count, "cycles": cycles}), &text)

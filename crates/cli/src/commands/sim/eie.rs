@@ -1,11 +1,13 @@
 //! `lacuna sim eie`.
 
+use super::long::{MOST_VALUES, check_vectors, with_progress};
+use crate::formats::{InputFormat, encode_array};
 use crate::output::{CheckFailed, Output, table};
 use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, bail};
 use lacuna_block::Entry;
-use lacuna_data::Array;
+use lacuna_data::{Array, Purpose};
 use lacuna_eie::{Compressed, Eie, Layer, Run, Simulator, fraction_bits_for};
 use serde_json::json;
 use std::path::PathBuf;
@@ -35,6 +37,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     image: Option<PathBuf>,
     #[command(flatten)]
+    format: InputFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -47,8 +51,11 @@ impl Args {
                 .with_context(|| path.display().to_string())
         };
         let chain = self.weights.iter().map(read).collect::<Result<Vec<_>>>()?;
-        let array = lacuna_data::read_array(&self.input)?;
-        let (mut shape, reals) = vectors(&array, chain[0].matrix().columns())?;
+        let columns = chain[0].matrix().columns();
+        let reader = self.format.reader(Purpose::Rows(columns)).at_most(MOST_VALUES);
+        let array = reader.signed(16).read(&self.input)?;
+        check_vectors(&array, array.len() / columns, chain[chain.len() - 1].matrix().rows())?;
+        let (mut shape, reals) = vectors(&array, columns)?;
         let whole = array.is_whole() && chain.iter().all(Compressed::is_whole);
         let automatic = || if whole { 0 } else { fraction_bits_for(&chain, &reals) };
         let fraction_bits = self.fraction_bits.unwrap_or_else(automatic);
@@ -60,7 +67,8 @@ impl Args {
         let mut assignments = widest.map(Compressed::assignments).unwrap_or_default();
         assignments.extend(self.settings.assignments(&Entry::of::<Eie>())?);
         let config = Eie::fitting(&assignments, &layers)?;
-        let run = Simulator::build(&config)?.run(&layers, &inputs)?;
+        let simulator = Simulator::build(&config)?;
+        let run = with_progress(None, || simulator.run(&layers, &inputs))?;
         let saturated = compare(&layers, &inputs, &run)?;
         if saturated > 0 {
             warn(format!(
@@ -70,7 +78,7 @@ impl Args {
 
         shape.push(run.outputs[0].len());
         let results = to_array(&shape, &run.outputs.concat(), fraction_bits);
-        let mut files = vec![(&self.output, lacuna_data::encode_array(&self.output, &results)?)];
+        let mut files = vec![(&self.output, encode_array(&self.output, &results)?)];
         if let Some(path) = &self.image {
             files.push((
                 path,

@@ -1,15 +1,21 @@
 //! `lacuna sim fft`.
 
+use super::long::{MOST_VALUES, check_limit, with_progress};
 use super::operands::{fraction_bits, start};
 use super::spectrum::Spectrum;
+use crate::formats::InputFormat;
 use crate::output::Output;
+use crate::remarks::{state, warn};
 use crate::settings::SettingsArgs;
 use anyhow::{Result, bail};
-use lacuna_data::Array;
+use lacuna_data::{Array, Purpose};
 use lacuna_fft::{Fft, Sample};
 use serde_json::json;
 use std::f64::consts::TAU;
 use std::path::PathBuf;
+
+/// More columns than this beside a time column are a frame.
+const MOST_CHANNELS: usize = 7;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Window {
@@ -32,9 +38,11 @@ pub struct Args {
     /// Applied to each frame before the hardware sees it
     #[arg(long, value_enum, default_value = "none")]
     window: Window,
-    /// Which channel of a WAV file, counted from 0
+    /// Which channel of a WAV file or of a capture, counted from 0
     #[arg(long, value_name = "N", default_value_t = 0)]
     channel: usize,
+    #[command(flatten)]
+    format: InputFormat,
     #[command(flatten)]
     settings: SettingsArgs,
 }
@@ -43,7 +51,8 @@ impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         let (fft, block) = self.settings.config::<Fft>()?;
         Spectrum::check_output(&self.output)?;
-        let array = lacuna_data::read_array(&self.input)?;
+        let reader = self.format.reader(Purpose::Signal).at_most(MOST_VALUES);
+        let array = reader.signed(fft.width()).read(&self.input)?;
         let (points, mut signal) = (fft.points(), self.signal(&array, fft.points())?);
         let padding = signal.len().next_multiple_of(points) - signal.len();
         signal.resize(signal.len() + padding, (0.0, 0.0));
@@ -56,19 +65,20 @@ impl Args {
         let fraction_bits = scaling(&array, &signal, fft.width())?;
         let scale = f64::from(fraction_bits).exp2();
         let fixed = |real: f64| (real * scale).round_ties_even() as i64;
-        let samples: Vec<Sample> = signal.iter().map(|&(re, im)| (fixed(re), fixed(im))).collect();
+        let samples: Vec<Sample> =
+            signal.into_iter().map(|(re, im)| (fixed(re), fixed(im))).collect();
 
         let mut sim = start(&block)?;
-        let bins = fft.transform(&mut sim, &samples)?;
+        let bins = with_progress(Some(samples.len()), || fft.transform(&mut sim, &samples))?;
         let spectrum = Spectrum {
-            bins: bins.iter().map(|&(re, im)| (re as f64 / scale, im as f64 / scale)).collect(),
+            bins: bins.into_iter().map(|(re, im)| (re as f64 / scale, im as f64 / scale)).collect(),
             points,
-            sample_rate: array.audio().map(|audio| audio.sample_rate),
+            sample_rate: array.sample_rate(),
             is_real: samples.iter().all(|sample| sample.1 == 0),
         };
         spectrum.write(&self.output)?;
 
-        let (frames, cycles, peak) = (bins.len() / points, sim.cycle() - 1, spectrum.peak());
+        let (frames, cycles, peak) = (samples.len() / points, sim.cycle() - 1, spectrum.peak());
         let peak_hz = spectrum.sample_rate.map(|_| spectrum.frequency(peak));
         let text = format!(
             "frames: {frames} of {points} points, the last padded with {padding} zeros\n\
@@ -83,25 +93,62 @@ impl Args {
     }
 
     fn signal(&self, array: &Array, points: usize) -> Result<Vec<(f64, f64)>> {
-        let (values, shape) = (array.to_complex()?, array.shape());
-        let channels = array.audio().and(shape.get(1).copied()).unwrap_or(1);
+        let (shape, file) = (array.shape(), self.input.display());
+        let channels = if self.has_channels(array) { shape[1] } else { 1 };
         if self.channel >= channels {
             let last = channels - 1;
             bail!(array.error(format!("has no channel {}; its last is {last}", self.channel)));
         }
+        let is_pairs = channels == 1 && matches!(shape, [_, 2]) && !array.element().is_complex();
+        let samples = array.len() / channels / if is_pairs { 2 } else { 1 };
+        check_limit(array, samples, MOST_VALUES / 2, "samples")?;
+        let values = array.to_complex()?;
         Ok(match shape {
-            _ if array.audio().is_some() => {
-                values.into_iter().skip(self.channel).step_by(channels).collect()
+            _ if channels > 1 => {
+                let channel = self.channel;
+                match array.column_names().get(channel) {
+                    Some(name) => warn(format!(
+                        "{file}: Of {channels} channels, only {name:?} was transformed. Choose one with \
+                         --column NAME, or a real and an imaginary part with --column RE,IM."
+                    )),
+                    None => state(format!("{file}: Channel {channel} of 0 to {} was transformed.", channels - 1)),
+                }
+                values.into_iter().skip(channel).step_by(channels).collect()
             }
-            [_, 2] if !array.element().is_complex() => {
+            _ if is_pairs => {
+                state(format!("{file}: The two columns were taken as real and imaginary parts."));
                 values.chunks(2).map(|parts| (parts[0].0, parts[1].0)).collect()
             }
             [.., last] if *last == points => values,
             _ if shape.iter().filter(|&&axis| axis > 1).count() <= 1 => values,
             _ => bail!(array.error(format!(
-                "has shape {shape:?}, but needs one column, two (real, imaginary) or points={points}"
+                "has shape {shape:?}, but needs one column, two (real, imaginary) or points={points}; \
+                 --column chooses among them"
             ))),
         })
+    }
+
+    /// Whether the columns are separate signals, and not the parts of one or the points of a frame.
+    fn has_channels(&self, array: &Array) -> bool {
+        let words = |column: usize| -> Vec<String> {
+            let name = array.column_names().get(column).map_or("", String::as_str).to_lowercase();
+            name.split(|c: char| !c.is_alphabetic()).map(String::from).collect()
+        };
+        let says = |column: usize, any: &[&str]| {
+            words(column).iter().any(|word| any.contains(&word.as_str()))
+        };
+        let is_complex =
+            says(0, &["re", "real", "i"]) && says(1, &["im", "imag", "imaginary", "q"]);
+        match array.shape() {
+            [_, _] if !self.format.reader(Purpose::Signal).0.columns.is_empty() => false,
+            [_, 2] if is_complex => false,
+            [_, columns] => {
+                array.audio().is_some()
+                    || *columns <= MOST_CHANNELS
+                        && (array.had_time_column() || says(0, &["ch", "channel", "left"]))
+            }
+            _ => false,
+        }
     }
 }
 

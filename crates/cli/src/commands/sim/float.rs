@@ -1,10 +1,12 @@
 //! `lacuna sim fp-add` and `lacuna sim fp-mul`.
 
+use super::long::{MOST_VALUES, with_progress};
 use super::operands::{pairs, shape_of_pairs, start};
+use crate::formats::{InputFormat, encode_array};
 use crate::output::Output;
 use crate::settings::SettingsArgs;
 use anyhow::{Result, bail};
-use lacuna_data::{Array, Element, encode_array};
+use lacuna_data::{Array, Element, Purpose, ValueType};
 use lacuna_float::{Flags, FloatUnit, Format};
 use serde_json::json;
 use std::path::PathBuf;
@@ -27,6 +29,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     flags: Option<PathBuf>,
     #[command(flatten)]
+    input_format: InputFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -34,7 +38,12 @@ impl Args {
     pub fn run<const MULTIPLIES: bool>(self, output: Output) -> Result<()> {
         let (unit, block) = self.settings.config::<FloatUnit<MULTIPLIES>>()?;
         self.flags.iter().chain([&self.output]).try_for_each(lacuna_data::check_array_output)?;
-        let array = lacuna_data::read_array(&self.input)?;
+        let words = match self.bits {
+            true => Some(ValueType::unsigned(unit.format().width() as u32)),
+            false => element(unit.format()).map(ValueType::from),
+        };
+        let reader = self.input_format.reader(Purpose::Rows(2)).at_most(MOST_VALUES);
+        let array = reader.words(words).read(&self.input)?;
         let (format, shape) = (unit.format(), shape_of_pairs(&array)?);
         let operands = match self.bits {
             true => array.to_integers_in(0..=(1 << format.width()) - 1)?,
@@ -42,7 +51,8 @@ impl Args {
         };
 
         let mut sim = start(&block)?;
-        let outcomes = unit.run(&mut sim, &pairs(&operands))?;
+        let outcomes =
+            with_progress(Some(operands.len() / 2), || unit.run(&mut sim, &pairs(&operands)))?;
         let (bits, flags): (Vec<u64>, Vec<u8>) =
             outcomes.iter().map(|outcome| (outcome.bits, outcome.flags.0)).unzip();
         let results =

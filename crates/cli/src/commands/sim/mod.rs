@@ -5,6 +5,7 @@ mod eie;
 mod fft;
 mod fir;
 mod float;
+mod long;
 mod nfu;
 mod operands;
 mod spectrum;

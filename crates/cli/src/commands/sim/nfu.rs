@@ -1,11 +1,13 @@
 //! `lacuna sim nfu`.
 
+use super::long::{MOST_VALUES, check_vectors, with_progress};
 use super::operands::{fraction_bits, start};
+use crate::formats::{InputFormat, Reader, WeightsFormat, write_array};
 use crate::output::Output;
 use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Result, bail, ensure};
-use lacuna_data::Array;
+use lacuna_data::{Array, Purpose, ValueType};
 use lacuna_nfu::{Curve, Job, Nfu};
 use serde_json::json;
 use std::path::PathBuf;
@@ -62,6 +64,10 @@ pub struct Args {
     #[arg(value_parser = clap::value_parser!(i32).range(0..=47))]
     shift: i32,
     #[command(flatten)]
+    input_format: InputFormat,
+    #[command(flatten)]
+    weights_format: WeightsFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
@@ -77,9 +83,18 @@ impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         let (nfu, block) = self.settings.config::<Nfu>()?;
         lacuna_data::check_array_output(&self.output)?;
-        let array = lacuna_data::read_array(&self.input)?;
-        let matrix = self.weights.as_ref().map(lacuna_data::read_array).transpose()?;
-        let (shape, columns) = result_shape(&array, matrix.as_ref())?;
+        let read = |reader: Reader, path| {
+            reader.words(ValueType::signed(16)).at_most(MOST_VALUES).read(path)
+        };
+        let read_weights = |path| read(self.weights_format.reader(Purpose::Matrix), path);
+        let matrix = self.weights.as_deref().map(read_weights).transpose()?;
+        let matrix_shape = matrix.as_ref().map(Array::matrix_shape).transpose()?;
+        let purpose = matrix_shape.map_or(Purpose::Matrix, |(_, columns)| Purpose::Rows(columns));
+        let array = read(self.input_format.reader(purpose), &self.input)?;
+        let (shape, columns) = result_shape(&array, matrix_shape)?;
+        matrix_shape
+            .map(|(rows, _)| check_vectors(&array, array.len() / columns, rows))
+            .transpose()?;
         let inputs = array.to_f64()?;
         let weights = matrix.as_ref().map(Array::to_f64).transpose()?.unwrap_or_default();
 
@@ -100,7 +115,8 @@ impl Args {
             let bits = if self.is_bounded() { points.output as u32 } else { 0 };
             Curve::fit(|x| activation.apply(x), bits, nfu.segments())
         };
-        let run = nfu.run(&mut start(&block)?, job, self.activation.map(fit).as_ref())?;
+        let (mut sim, curve) = (start(&block)?, self.activation.map(fit));
+        let run = with_progress(None, || nfu.run(&mut sim, job, curve.as_ref()))?;
 
         let at_limit = run.outputs.iter().filter(|&&y| y == i16::MIN || y == i16::MAX).count();
         if is_integer && self.pool.is_none() && at_limit > 0 {
@@ -111,7 +127,7 @@ impl Args {
             true => Array::new(&shape, &run.outputs),
             false => Array::new(&shape, &run.outputs.iter().map(real).collect::<Vec<_>>()),
         };
-        lacuna_data::write_array(&self.output, &results)?;
+        write_array(&self.output, &results)?;
         let text = format!(
             "results: {}, with {} fraction bits\ncycles: {}\nmultipliers: {}, {:.1}% busy",
             results.len(),
@@ -170,12 +186,11 @@ fn fixed(reals: &[f64], fraction_bits: i32) -> Vec<i16> {
 }
 
 /// The shape of the results, and how many values make each.
-fn result_shape(input: &Array, matrix: Option<&Array>) -> Result<(Vec<usize>, usize)> {
+fn result_shape(input: &Array, matrix: Option<(usize, usize)>) -> Result<(Vec<usize>, usize)> {
     let (&length, outer) = input.shape().split_last().unwrap_or((&1, &[]));
-    let Some(matrix) = matrix else {
+    let Some((rows, columns)) = matrix else {
         return Ok((if outer.is_empty() { vec![1] } else { outer.to_vec() }, length));
     };
-    let (rows, columns) = matrix.matrix_shape()?;
     if length == columns {
         Ok(([outer, &[rows]].concat(), columns))
     } else if input.len() == columns {

@@ -8,7 +8,7 @@ pub struct Spectrum {
     /// Frame after frame.
     pub bins: Vec<(f64, f64)>,
     pub points: usize,
-    pub sample_rate: Option<u32>,
+    pub sample_rate: Option<f64>,
     /// The input had no imaginary part, so the upper half mirrors the lower.
     pub is_real: bool,
 }
@@ -44,7 +44,7 @@ impl Spectrum {
     /// In Hz, or else in cycles a sample. Bins past the middle are negative.
     pub fn frequency(&self, bin: usize) -> f64 {
         let turns = bin as f64 / self.points as f64;
-        (if turns > 0.5 { turns - 1.0 } else { turns }) * self.sample_rate.map_or(1.0, f64::from)
+        (if turns > 0.5 { turns - 1.0 } else { turns }) * self.sample_rate.unwrap_or(1.0)
     }
 
     /// The bins that differ, in rising frequency, each with its root-mean-square over the frames.

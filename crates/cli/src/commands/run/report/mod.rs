@@ -202,9 +202,12 @@ fn layer_row(layer: &Layer, longest: f64) -> String {
 }
 
 fn result_card(outcome: &Outcome, picture: Option<String>) -> String {
-    let (class, correction) = match outcome.expected.filter(|_| outcome.is_wrong()) {
-        Some(expected) => (r#" class="wrong""#, format!("<span>should be {expected}</span>")),
-        None => ("", String::new()),
+    let (class, correction) = match outcome.true_class().as_deref().map(escape) {
+        Some(expected) if outcome.is_wrong() => {
+            (r#" class="wrong""#, format!("<span>should be {expected}</span>"))
+        }
+        Some(word) if outcome.expected.is_none() => ("", format!("<span>labelled {word}</span>")),
+        _ => ("", String::new()),
     };
     format!(
         "<li{class}>{}<div><b>{}</b> {:.3}{correction}<small>{}</small></div></li>\n",

@@ -14,6 +14,9 @@ pub fn data_url(shape: &[usize], values: &[i8]) -> Option<String> {
         [1, rows @ (4..), columns @ (4..), 3] => (rows, columns, 3, ExtendedColorType::Rgb8),
         _ => return None,
     };
+    // A wider input is shown by its high bytes.
+    let size = values.len() / (rows * columns * channels);
+    let values: Vec<i8> = values.iter().skip(size - 1).step_by(size).copied().collect();
     let step = rows.max(columns).div_ceil(SIDE);
     let lines = values.chunks(columns * channels).step_by(step);
     let pixels = lines.flat_map(|line| line.chunks(channels).step_by(step));

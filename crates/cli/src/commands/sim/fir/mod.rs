@@ -2,12 +2,15 @@
 
 mod signal;
 
+use super::long::{MOST_VALUES, with_progress};
+use crate::formats::{CoefficientsFormat, InputFormat, write_array};
 use crate::output::Output;
+use crate::remarks::warn;
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, ensure};
 use lacuna_block::{Block, Configured, Entry, Settings};
 use lacuna_cosim::Model;
-use lacuna_data::{Array, ReadOptions};
+use lacuna_data::{Array, Purpose};
 use lacuna_fir::{Fir, Quantised};
 use serde_json::json;
 use signal::{Signal, fixed_point};
@@ -21,10 +24,10 @@ Parameters that you do not set follow from the files: `serial` from the number o
 Example:
   lacuna sim fir --coefficients lowpass.coe --input in.wav --output out.wav")]
 pub struct Args {
-    /// The taps, first tap first: integers or reals as text, .npy or .coe
+    /// The taps, first tap first: integers or reals as text, a C array, .npy, .coe or .hex
     #[arg(long, value_name = "FILE")]
     coefficients: PathBuf,
-    /// The signal: .wav, .csv or .npy, with one column for each channel
+    /// The signal: .wav, .csv, .npy, .hex or raw bytes, with one column for each channel
     #[arg(long, value_name = "FILE")]
     input: PathBuf,
     /// Where to write the filtered signal: .wav, .csv or .npy
@@ -34,15 +37,23 @@ pub struct Args {
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1..))]
     sample_rate: Option<u32>,
     #[command(flatten)]
+    input_format: InputFormat,
+    #[command(flatten)]
+    coefficients_format: CoefficientsFormat,
+    #[command(flatten)]
     settings: SettingsArgs,
 }
 
 impl Args {
     pub fn run(self, output: Output) -> Result<()> {
         lacuna_data::check_array_output(&self.output)?;
-        let input = lacuna_data::read_array(&self.input)?;
+        let entry = Entry::of::<Fir>();
+        let given = self.settings.assignments(&entry)?;
+        let stated_width = Settings::parse(&entry.info.params, &given)?.number("width");
+        let reader = self.input_format.reader(Purpose::Signal).at_most(MOST_VALUES);
+        let input = reader.signed(stated_width).read(&self.input)?;
         let sample_rate = self.wav_rate(&input)?;
-        let (block, taps) = self.design(&input, sample_rate.is_some())?;
+        let (block, taps) = self.design(given, &input, sample_rate.is_some())?;
         let (fir, width) = (Fir::configure(&block.settings)?, block.settings.number("width"));
         let signal = Signal::new(&input, width)?;
         ensure!(
@@ -54,9 +65,10 @@ impl Args {
         let mut sim = Model::build(&block.design()?)?.start(1);
         let channels =
             signal.channels().map(|samples| fir.filter(&mut sim, &taps.values, &samples));
-        let channels = channels.collect::<Result<Vec<_>, _>>()?;
+        let cycles = input.len() * block.settings.number("serial");
+        let channels = with_progress(Some(cycles), || channels.collect::<Result<Vec<_>, _>>())?;
         let result = signal.result(&channels, fir.out_width(), sample_rate)?;
-        lacuna_data::write_array(&self.output, &result)?;
+        write_array(&self.output, &result)?;
 
         let largest = i128::MAX >> (128 - fir.out_width());
         let clipped = channels.iter().flatten().filter(|&&y| y == largest || y == !largest).count();
@@ -83,9 +95,9 @@ impl Args {
         text += &signal.note();
         if clipped > 0 {
             let bits = fir.out_width();
-            text += &format!(
-                "{clipped} outputs are at the limits of {bits} bits; a larger shift avoids clipping\n"
-            );
+            warn(format!(
+                "{clipped} outputs are at the limits of {bits} bits; a larger shift avoids clipping"
+            ));
         }
         let params: serde_json::Map<_, _> =
             block.settings.iter().map(|(name, value)| (name.into(), json!(value))).collect();
@@ -102,14 +114,19 @@ impl Args {
         if !self.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav")) {
             return Ok(None);
         }
-        let rate = self.sample_rate.or(input.audio().map(|audio| audio.sample_rate));
+        let rate =
+            self.sample_rate.or(input.sample_rate().map(|rate| rate.round().max(1.0) as u32));
         rate.map(Some).context("the input has no sample rate, so a WAV output needs --sample-rate")
     }
 
     /// The filter that fits the files, and its coefficients.
-    fn design(&self, input: &Array, to_wav: bool) -> Result<(Configured, Quantised)> {
+    fn design(
+        &self,
+        given: Vec<String>,
+        input: &Array,
+        to_wav: bool,
+    ) -> Result<(Configured, Quantised)> {
         let entry = Entry::of::<Fir>();
-        let given = self.settings.assignments(&entry)?;
         let is_given = |name: &str| {
             given.iter().any(|text| text.split_once('=').is_some_and(|(key, _)| key.trim() == name))
         };
@@ -122,8 +139,8 @@ impl Args {
             width = width.max(pcm_bits.unwrap_or(0));
         }
 
-        let options = ReadOptions { coe_width: Some(width as u32), ..Default::default() };
-        let coefficients = lacuna_data::read_array_with(&self.coefficients, &options)?;
+        let reader = self.coefficients_format.reader(Purpose::List).at_most(MOST_VALUES);
+        let coefficients = reader.signed(width).read(&self.coefficients)?;
         let taps = fixed_point(&coefficients.into_vector()?, width)?;
         let count = taps.values.len();
         let mut assignments =

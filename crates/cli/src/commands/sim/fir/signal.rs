@@ -1,5 +1,6 @@
 //! A user's numbers as fixed-point samples, and the way back.
 
+use crate::remarks::warn;
 use anyhow::{Context, Result, bail};
 use lacuna_data::{Array, AudioFormat};
 use lacuna_fir::Quantised;
@@ -33,6 +34,13 @@ impl Signal {
             [frames, channels] if frames > 1 => channels,
             _ => array.clone().into_vector().map(|_| 1)?,
         };
+        if channels > 8 && channels * channels > array.len() {
+            let frames = array.len() / channels;
+            let doubt = format!(
+                "Read as {channels} channels of {frames} samples. If time runs along the rows, transpose it."
+            );
+            warn(array.error(doubt).to_string());
+        }
         let samples = match array.audio() {
             // Full scale is 1, however quiet the recording is.
             Some(_) if !array.element().is_integer() => {
