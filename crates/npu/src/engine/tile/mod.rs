@@ -69,14 +69,12 @@ impl Hardware for Copies {
         let chunks = routing.deliver(m, chunks);
         let tiles =
             weights.into_iter().zip(chunks).enumerate().map(|(index, (weights, chunks))| {
+                let slices = chunks.map(|chunk| slices(tile, chunk));
                 m.module("tile", &format!("tile_{index}"), |m| {
                     m.comment("The zero-skipping tile.");
                     // A copy beside the array; it has settled long before the command's first chunk.
                     let mode = m.reg("mode", mode.clone());
-                    let slices = chunks
-                        .map(|chunk| slices(tile, chunk))
-                        .named(m, "slices_in")
-                        .park(m, "slices");
+                    let slices = slices.named(m, "slices_in").park(m, "slices");
                     let weights = weights.named(m, "weights_in");
                     let (sums, activity) = tile.datapath(m, &mode, slices, weights);
                     (sums.named(m, "sums_out"), activity)
