@@ -115,6 +115,7 @@ pub(crate) fn verify(config: &PeArray, sim: &mut Sim) -> Result<()> {
     bench.result_limits()?;
     bench.low_bits()?;
     bench.sum_limits()?;
+    bench.pooling()?;
     for (round, pace) in Pace::SWEEP.into_iter().enumerate() {
         bench.channel.sink.waits_for_valid = round == 3;
         for index in 0..CASES {

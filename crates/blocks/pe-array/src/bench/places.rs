@@ -47,6 +47,16 @@ impl Bench<'_> {
         Ok(())
     }
 
+    /// Each place wins some of its 2×2 results.
+    pub(super) fn pooling(&mut self) -> Result<()> {
+        for _ in 0..if self.config.shape.can_pool() { 6 } else { 0 } {
+            let mut case = self.one_channel_each(4);
+            case.layers[0].pool = true;
+            self.check_if_held(case)?;
+        }
+        Ok(())
+    }
+
     fn one_channel_each(&mut self, bits: u32) -> Case {
         whole_tiles(self.config, &mut self.random, self.config.shape.pes, true, 1, bits)
     }
