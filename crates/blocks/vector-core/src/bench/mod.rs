@@ -5,6 +5,7 @@ mod lock_step;
 mod operands;
 mod programs;
 mod sweeps;
+mod timing;
 mod values;
 
 pub use lock_step::LockStep;
@@ -30,6 +31,7 @@ pub(crate) fn verify(config: &VectorCore, sim: &mut Sim) -> Result<()> {
     }
     core.contention = Contention::default();
     sweeps::arithmetic(&mut core, &mut random)?;
+    timing::probes(&mut core, config)?;
     // Chance can leave out a rare instruction.
     for _ in 0..5 * PROGRAMS {
         if missing(&core).is_none() {

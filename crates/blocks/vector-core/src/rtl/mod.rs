@@ -51,18 +51,25 @@ pub(crate) fn core(m: &mut Module, options: Options, inputs: Inputs) -> Outputs 
 
     let back = feedback(m);
     let front = front::front(m, options, (&program, &launch, &clear), &back);
-    let (next, has_room, queue_empty) = issue::queue(m, front.committed.queues, front.job.clone());
-    let job = &next.data;
+    let job_starts = m.wire("job_starts", 1);
+    let queue = issue::queue(m, front.committed.queues, (&front.job, &front.needs), job_starts);
+    let job = &queue.job;
     let [computing, loading, storing] =
         ["arithmetic", "load", "store"].map(|unit| Port::new(m, unit));
-    let halves = ["x", "y", "z", "stored"].map(|name| m.wire(&format!("{name}_half"), 64));
+    let halves = ["x", "y", "third"].map(|name| m.wire(&format!("{name}_half"), 64));
+    let storing_reads = m.wire("store_will_read", 1);
 
-    let accumulators = (front.accumulator_word, &clear);
-    let arithmetic =
-        arithmetic::arithmetic(m, options, (&computing, job), &halves[..3], accumulators);
+    let accumulators = (front.accumulator, &clear);
+    let arithmetic = arithmetic::arithmetic(
+        m,
+        options,
+        (&computing, job),
+        (&halves, storing_reads),
+        accumulators,
+    );
     let indexed = (m.wire("indexed_valid", 1), m.wire("indexed_address", address_bits(options)));
     let index_has_room = m.wire("index_has_room", 1);
-    let store = memory::store(m, options, (&storing, job), (indexed, index_has_room), halves[3]);
+    let store = memory::store(m, options, (&storing, job), (indexed, index_has_room), halves[2]);
     let banks_taken = [0, 1].map(|bank| arithmetic.writes[bank].valid);
     let load = memory::load(m, options, (&loading, job), indexed, responses, banks_taken);
     let (addresses, room, fault) = memory::addresses(m, options, (&storing, job), &store.index);
@@ -70,22 +77,25 @@ pub(crate) fn core(m: &mut Module, options: Options, inputs: Inputs) -> Outputs 
     connect(&(indexed, index_has_room), &((addresses.valid, addresses.data), room));
 
     let writes = m.named("bank_write", vectors::merge(&[&arithmetic.writes, &load.writes]));
-    let reads = [arithmetic.reads, vec![store.read]].concat();
+    // The third read port is the store unit's, and the arithmetic's in the cycles that that leaves.
+    storing_reads.drive(store.will_read);
+    let mut reads = arithmetic.reads;
+    reads[2] =
+        m.named("third_read", store.read.zip_signals(&reads[2], |a, b| store.reads.mux(a, b)));
     connect(&halves.to_vec(), &vectors::file(m, &writes, &reads, &clear));
     let units = Units {
-        arithmetic: &computing,
-        load: &loading,
-        store: &storing,
+        ports: [&computing, &loading, &storing],
         loads_sent: load.sent,
         stores_sent: store.sent,
         releases: &[&arithmetic.releases[..], &[load.release]].concat(),
     };
-    let writing = issue::scoreboard(m, &next, units);
+    let (starts, writing) = issue::scoreboard(m, &queue.needs, units);
+    job_starts.drive(starts);
 
     let (comparison, accumulator) = (arithmetic.comparison, arithmetic.accumulator);
     let (comparing, reducing) = outstanding(m, options, &front, &comparison, arithmetic.reduced);
     let fed = Feedback {
-        has_room,
+        is_open: m.reg("is_open", queue.has_room & !clear.active),
         comparing,
         reducing,
         comparison: comparison.clone(),
@@ -95,7 +105,8 @@ pub(crate) fn core(m: &mut Module, options: Options, inputs: Inputs) -> Outputs 
     connect(&back, &fed);
     let Front { committed, pc, .. } = front;
     ends.drive(committed.ends);
-    drained.drive(all([queue_empty, !writing, !reducing, comparing.eq(0), store.sent]));
+    let awaited = m.reg("results_awaited", reducing | comparing.any());
+    drained.drive(all([queue.is_empty, !writing, !awaited, store.sent]));
     Outputs {
         reads: load.requests,
         writes: store.writes,
@@ -114,7 +125,8 @@ pub(crate) fn core(m: &mut Module, options: Options, inputs: Inputs) -> Outputs 
     }
 }
 
-/// The masks that queued comparisons will write, and whether any reduction is unfinished.
+/// For the next cycle: the masks that comparisons have yet to write, and whether any reduction is
+/// unfinished.
 fn outstanding(
     m: &mut Module,
     options: Options,
@@ -125,19 +137,20 @@ fn outstanding(
     let (queues, (compares, mask)) = (front.committed.queues, front.compares);
     let comparing = m.state("comparing", 8, 0);
     let written = comparison.valid.mux(one_hot(comparison.index, 8), 0);
-    comparing.set(comparing & !written | (queues & compares).mux(one_hot(mask, 8), 0));
+    let awaited = comparing & !written | (queues & compares).mux(one_hot(mask, 8), 0);
+    comparing.set(awaited);
 
     let reduces = Opcode::of(front.job.word, options).test(|row| unit(row) == Unit::Reducer);
     let queued = m.flag("reduction_queued", queues & reduces);
     let reductions = m.state("reductions", 5, 0);
     reductions.set_when(queued ^ reduced, reductions + reduced.mux(!reductions.like(0), 1));
-    (comparing, m.reg("reducing", queues & reduces | queued | reductions.any()))
+    (awaited, queues & reduces | queued | reductions.any())
 }
 
 fn feedback(m: &mut Module) -> Feedback {
     let mut wire = |name: &str, width| m.wire(name, width);
     Feedback {
-        has_room: wire("queue_has_room", 1),
+        is_open: wire("queue_is_open", 1),
         comparing: wire("masks_awaited", 8),
         reducing: wire("sums_awaited", 1),
         comparison: MaskWrite {
@@ -150,7 +163,7 @@ fn feedback(m: &mut Module) -> Feedback {
             found: wire("index_faults", 1),
             lane: wire("faulty_lane", 4),
         },
-        accumulator: wire("accumulator_word", 32),
+        accumulator: wire("accumulator", 64),
     }
 }
 

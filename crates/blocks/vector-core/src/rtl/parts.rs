@@ -1,6 +1,6 @@
 //! Small pieces of logic that several units use.
 
-use lacuna_hdl::{Bundle, Module, Signal, bits_for, concat, index_bits};
+use lacuna_hdl::{Bundle, Module, Signal, bits_for, bundle, concat, index_bits};
 use lacuna_vector_isa::Options;
 use lacuna_vector_isa::format::Field;
 
@@ -96,4 +96,28 @@ pub fn reg_or_zero(m: &mut Module, name: &str, keep: Signal, value: Signal) -> S
 /// `value` a cycle later. A constant stays one, so that what a core leaves out folds away.
 pub fn later(m: &mut Module, name: &str, value: Signal) -> Signal {
     if value.is_constant() { value } else { m.reg(name, value) }
+}
+
+bundle! {
+    /// An index into eight values, in the form that [`Choice::of`] needs.
+    pub struct Choice {
+        is_odd: Signal,
+        /// A bit for each pair of values.
+        pair: Signal,
+    }
+}
+
+impl Choice {
+    pub fn new(index: Signal) -> Self {
+        Self { is_odd: index.bit(0), pair: one_hot(index.above(1), 4) }
+    }
+
+    /// A chain that passes on `is_odd` up to the chosen pair, and its value from there. That is
+    /// four 4-input LUTs a bit, where a tree takes six.
+    pub fn of(&self, values: &[Signal]) -> Signal {
+        let pairs = values.chunks(2).zip(self.pair.bits());
+        pairs.fold(self.is_odd.repeat(values[0].width()), |passed, (pair, is_chosen)| {
+            is_chosen.mux(passed & pair[1] | !passed & pair[0], passed)
+        })
+    }
 }

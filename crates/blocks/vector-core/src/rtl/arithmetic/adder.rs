@@ -32,7 +32,7 @@ pub fn adder(m: &mut Module, options: Options, early: &Early, step: &Step, valid
         let (x_signs, y_signs) = (signs(x), signs(y));
         let by_sign = (x_signs ^ y_signs) & is_signed.repeat(8);
         let overflows = !(x_signs ^ signs(addend)) & (x_signs ^ signs(sum));
-        let mut of_lane = |name: &str, flags: Signal| m.reg(name, from_top_bytes(flags, size));
+        let mut of_lane = |name: &str, flags: Signal| m.named(name, from_top_bytes(flags, size));
         let less = of_lane("less", by_sign & x_signs | !by_sign & !not_less);
         let greater = of_lane("greater", by_sign & y_signs | !by_sign & above);
         let (overflows, negative) = (of_lane("overflows", overflows), of_lane("negative", x_signs));
@@ -40,26 +40,38 @@ pub fn adder(m: &mut Module, options: Options, early: &Early, step: &Step, valid
         let either = m.reg("keeps_either", op.is(&[Vor, Vxor]));
         let bitwise = either.mux(both.mux(x | y, x ^ y), both.mux(x & y, x));
         let (bitwise, y) = (m.reg("bitwise", bitwise), m.reg("second", y));
-        let (sum, reverse) = (m.reg("sum", sum), m.reg("reverse", !less_one));
-        let (tops, to) = (m.reg("result_tops", tops), m.reg("to", step.to.clone()));
+        let (sum, reverse) = (m.reg("sum", sum), !m.reg("less_one", less_one));
+        let to = m.reg("to", step.to.clone());
 
-        let op = decode(m.reg("word", early.word));
+        // Each byte takes one of the four, or none. Taking both `bitwise` and `y` gives all ones.
         let mut is = |name: &str, ops: &[_]| m.reg(name, op.is(ops)).repeat(8);
         let saturated = overflows & is("saturates", &[Vadds, Vsubs]);
         let (minimum, maximum) = (is("minimum", &[Vmin, Vminu]), is("maximum", &[Vmax, Vmaxu]));
-        let distance = is("distance", &[Vabsdiff]);
+        let (distance, ones) = (is("distance", &[Vabsdiff]), saturated & !negative);
         let choices = [
-            (is("sums", &[Vadd, Vadds, Vsub, Vsubs]) & !saturated | distance & !less, sum),
-            (is("reverses", &[Vrsub]) | distance & less, reverse),
-            (is("combines", &[Vand, Vor, Vxor, Vmov]) | minimum & less | maximum & !less, bitwise),
-            (is("copies", &[Vdup, Vbcastm]) | minimum & !less | maximum & less, y),
+            ("sum", is("sums", &[Vadd, Vadds, Vsub, Vsubs]) & !saturated | distance & !less),
+            ("reverse", is("reverses", &[Vrsub]) | distance & less),
+            (
+                "bitwise",
+                is("combines", &[Vand, Vor, Vxor, Vmov]) | minimum & less | maximum & !less | ones,
+            ),
+            ("second", is("copies", &[Vdup, Vbcastm]) | minimum & !less | maximum & less | ones),
+            ("sign", saturated & tops),
         ];
+        let choices = choices.map(|(name, bytes)| m.reg(&format!("takes_{name}"), bytes));
         let byte = |i: usize| {
-            let limit = concat([(!negative.bit(i)).repeat(7), negative.bit(i) ^ !tops.bit(i)]);
-            let choices = choices.map(|(chosen, value)| (chosen.bit(i), value.slice(8 * i, 8)));
-            one_hot_select(choices.into_iter().chain([(saturated.bit(i), limit)]))
+            let [takes_sum, takes_reverse, takes_bitwise, takes_y, flips] =
+                choices.map(|c| c.bit(i));
+            let [sum, reverse, bitwise, y] = [sum, reverse, bitwise, y].map(|v| v.slice(8 * i, 8));
+            let other = takes_bitwise.mux(takes_y.mux(0xff, bitwise), takes_y.mux(y, 0));
+            (one_hot_select([(takes_sum, sum), (takes_reverse, reverse)]) | other)
+                ^ flips.append_zeros(7)
         };
         let result = concat((0..8).map(byte));
+
+        let (less, greater) = (m.reg("was_less", less), m.reg("was_greater", greater));
+        let op = decode(m.reg("word", early.word));
+        let mut is = |name: &str, ops: &[_]| m.reg(name, op.is(ops)).repeat(8);
         let mut holds = any([
             less & is("if_less", &[Vcmpne, Vcmple, Vcmplt, Vcmpleu, Vcmpltu]),
             greater & is("if_greater", &[Vcmpne, Vcmpgt, Vcmpge]),

@@ -19,7 +19,7 @@ bundle! {
     pub struct Controls {
         pub size: Signal,
         pub result_size: Signal,
-        pub is_signed: Signal,
+        is_signed: Signal,
         /// `b` is `y`, or else a power of two, or else zero.
         by_y: Signal,
         by_power: Signal,
@@ -79,6 +79,14 @@ impl Controls {
     }
 }
 
+bundle! {
+    pub struct Element {
+        /// Those above its size are arbitrary.
+        pub bits: Signal,
+        pub top_bit: Signal,
+    }
+}
+
 pub struct Lane {
     /// In cycle 2: whether the lane is active, and `x`.
     pub enabled: Signal,
@@ -89,39 +97,47 @@ pub struct Lane {
     pub result: Signal,
 }
 
-/// `operands` are cycle 1's elements, extended to 33 bits.
+/// `operands` are cycle 1's.
 pub fn lane(
     m: &mut Module,
     instance: &str,
     options: Options,
     controls: &Controls,
     enabled: Signal,
-    operands: [Signal; 3],
+    operands: [Element; 3],
 ) -> Lane {
     m.module("lane", instance, |m| {
         m.comment("saturate(round((a * b + c) >> shift)), for an element of any width.");
         let (is, enabled) = (m.named("is", controls.clone()), m.named("enabled", enabled));
-        let [x, y, z] = [("x", 0), ("y", 1), ("z", 2)].map(|(name, i)| m.named(name, operands[i]));
-        let amount = m.named("amount", y.low(5) & pick(is.size, 5, &[7, 15, 31]));
-        let power = one_hot(is.left_by_y.mux(amount, is.fixed_left), 33);
-        let mut b = is.by_y.mux(is.is_wide.mux(y.low(16).extend(33), y), is.by_power.mux(power, 0));
+        let [x, y, z] =
+            [("x", 0), ("y", 1), ("z", 2)].map(|(name, i)| m.named(name, operands[i].clone()));
+        let own_bytes = m.named("own_bytes", pick(is.size, 4, &[1, 3, 15]));
+        let amount = m.named("amount", y.bits.low(5) & pick(is.size, 5, &[7, 15, 31]));
+        let sign = m.named("x_sign", x.top_bit & is.is_signed);
+        let bytes = x.bits.chunks(8).into_iter().zip(own_bytes.bits());
+        let mut a = concat(bytes.map(|(byte, own)| own.mux(byte, sign.repeat(8))).chain([sign]));
+        let mut b = second_factor(m, &is, &y, own_bytes, amount);
+        let [x, y, z] = [x.bits, y.bits, z.bits];
         let mut shift = is.fixed_right
             | one_hot_select([
                 (is.right_by_y, amount.extend(6)),
                 (is.right_by_z, z.low(6) ^ 31),
                 (is.is_wide, y.slice(16, 6)),
             ]);
-        let mut a = x;
+
         let float = is.float.as_ref().map(|float| {
-            let started = float::start(m, float, [x, y, z].map(|operand| operand.low(32)));
+            let started = float::start(m, float, [x, y, z]);
             (a, b) = (started.takes_over.mux(started.a, a), started.takes_over.mux(started.b, b));
             shift = shift | started.shift;
             started
         });
-        let wide = x.low(32).signed().add_wide(z.slice(8, 24).signed()).unsigned();
+        let wide = x.signed().add_wide(z.slice(8, 24).signed()).unsigned();
         let wide = m.named("wide", concat([z.low(8), wide]));
         let factors = Factors::new(m, enabled, (a, b), (is.is_wide, wide));
-        let (shift, z) = (m.reg("shift_2", shift), reg_or_zero(m, "addend", is.adds_z, z.low(32)));
+        let shift = m.reg("shift_2", shift);
+        let byte =
+            |(i, byte)| reg_or_zero(m, &format!("addend_{i}"), is.adds_z & own_bytes.bit(i), byte);
+        let z = concat(z.chunks(8).into_iter().enumerate().map(byte));
 
         let is = m.reg("then", is);
         let element = concat([factors.a_low, factors.a_high.unsigned().low(32 - SPLIT)]);
@@ -138,17 +154,33 @@ pub fn lane(
 
         let shift = delay(m, "shift", 2, shift);
         let (halves, overflows) = shift_down(m, product, shift);
-        let round_up = halves.bit(0) & delay(m, "rounds", 3, is.rounds);
-        let rounded = halves.above(1).signed().extend(34).unsigned() + round_up.extend(34);
-        let (rounded, overflows) = (m.reg("rounded", rounded), m.reg("overflowed", overflows));
-        let negative = m.reg("is_negative", halves.msb());
-        let (size, saturates) = delay(m, "limits", 4, (is.result_size, is.saturates));
-        let result = saturate(m, rounded, (overflows, negative), (size, saturates));
+        let limits = delay(m, "limits", 3, (is.result_size, is.saturates));
+        let rounds = delay(m, "rounds", 3, is.rounds);
+        let result = round(m, (halves, overflows), rounds, limits);
         let result = delay(m, "integer", lanes_write(options) - 7, result);
         let result = float.map_or(result, |float| float::finish(m, float, product, result));
         let enabled = m.reg("was_enabled", enabled);
         Lane { enabled, element, product, result: m.named("result", result) }
     })
+}
+
+/// `y`, a power of two, or zero, in 33 bits. A power is a bit of a byte, and a sign fills bytes by
+/// setting all their bits.
+fn second_factor(
+    m: &mut Module,
+    is: &Controls,
+    y: &Element,
+    own_bytes: Signal,
+    amount: Signal,
+) -> Signal {
+    let takes = m.named("bytes_of_y", is.by_y.mux(is.is_wide.mux(3, own_bytes), 0));
+    let sign = m.named("y_sign", y.top_bit & is.is_signed & is.by_y & !is.is_wide);
+    let power = is.left_by_y.mux(amount, is.fixed_left);
+    let bits = m.named("set_bits", one_hot(power.low(3), 8) | is.by_y.repeat(8));
+    let bytes = is.by_power.mux(one_hot(power.above(3), 4), 0) | sign.mux(!own_bytes, 0);
+    let bytes = m.named("set_bytes", bytes);
+    let byte = |(i, byte): (usize, Signal)| takes.bit(i).mux(byte, 0) | bytes.bit(i).mux(bits, 0);
+    concat(y.bits.chunks(8).into_iter().enumerate().map(byte).chain([sign]))
 }
 
 /// The inputs of four multipliers, in cycle 2. A wide `a` has a third part in place of `b`'s second.
@@ -229,15 +261,21 @@ fn shift_down(m: &mut Module, product: Signal, shift: Signal) -> (Signal, Signal
     (m.reg("halves", concat([value, sign])), m.reg("overflows", any(overflows)))
 }
 
-fn saturate(
+/// Rounds in cycle 5 and saturates in cycle 6.
+fn round(
     m: &mut Module,
-    rounded: Signal,
-    (overflows, negative): (Signal, Signal),
+    (halves, overflows): (Signal, Signal),
+    rounds: Signal,
     (size, saturates): (Signal, Signal),
 ) -> Signal {
-    let too_large = |bits: usize| rounded.above(bits - 1).any() & !rounded.above(bits - 1).all();
-    let clips =
-        m.named("clips", saturates & (overflows | size.select(&[8, 16, 32].map(too_large))));
+    let value = halves.above(1);
+    let rounded = m.reg("rounded", value.low(32) + (halves.bit(0) & rounds).extend(32));
+    let too_large = |bits: usize| value.above(bits - 1).any() & !value.above(bits - 1).all();
+    let clips = m.reg("clips", saturates & (overflows | size.select(&[8, 16, 32].map(too_large))));
+    let (negative, size) = (m.reg("is_negative", value.msb()), m.reg("result_size", size));
+    // Rounding can still carry the greatest value into the sign.
+    let may_carry = m.reg("may_carry", saturates & !value.msb());
+    let clips = clips | may_carry & size.select(&[7, 15, 31].map(|top| rounded.bit(top)));
     let limit = pick(size, 32, &[0x7fff_ff7f, 0x7fff_7fff, 0x7fff_ffff]) ^ negative.repeat(32);
-    clips.mux(limit, rounded.low(32))
+    m.named("saturated", clips).mux(limit, rounded)
 }

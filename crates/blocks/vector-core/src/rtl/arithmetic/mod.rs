@@ -61,13 +61,14 @@ pub struct Arithmetic {
     pub accumulator: Signal,
 }
 
-/// `halves` are the data at [`Arithmetic::reads`].
+/// `halves` are the data at [`Arithmetic::reads`], and whether the third's port will be
+/// taken in the next cycle.
 pub fn arithmetic(
     m: &mut Module,
     options: Options,
     (port, job): (&Port, &Job),
-    halves: &[Signal],
-    (accumulator_word, clear): (Signal, &Clear),
+    halves: (&[Signal], Signal),
+    (accumulator, clear): (Signal, &Clear),
 ) -> Arithmetic {
     let latency = lanes_write(options);
     let walk = m.module("arithmetic_walk", "arithmetic_walk", |m| {
@@ -78,7 +79,7 @@ pub fn arithmetic(
     let added = adder::adder(m, options, early, step, walk.adds);
     let lanes = lanes::lanes(m, options, early, step);
     let (reduced, accumulator) =
-        reduce::reduce(m, options, (early, step, walk.reduces), &lanes, (accumulator_word, clear));
+        reduce::reduce(m, options, (early, step, walk.reduces), &lanes, (accumulator, clear));
     let permutes = options.has(Feature::Permute) || options.has(Feature::Conflict);
     let permuted = permutes.then(|| permute::permute(m, options, early, step, latency - 1));
 
@@ -114,7 +115,12 @@ struct Walk {
     reduces: Signal,
 }
 
-fn walk(m: &mut Module, options: Options, (port, job): (&Port, &Job), halves: &[Signal]) -> Walk {
+fn walk(
+    m: &mut Module,
+    options: Options,
+    (port, job): (&Port, &Job),
+    (halves, third_is_taken): (&[Signal], Signal),
+) -> Walk {
     let op = Opcode::of(job.word, options).among(is_arithmetic);
     let is_in = |wanted| op.test(|row| unit(row) == wanted);
     let copies = [1, 2, 4].map(|bytes| job.value.low(8 * bytes).repeat(4 / bytes));
@@ -129,14 +135,21 @@ fn walk(m: &mut Module, options: Options, (port, job): (&Port, &Job), halves: &[
         (held("is_add", is_in(Unit::Adder)), held("is_reduction", is_in(Unit::Reducer)));
     let (has_scalar, prelude) = (held("has_scalar", job.has_scalar), held("prelude", job.prelude));
 
-    let may_step = m.wire("may_step", 1);
+    let (will_add, will_read_z) = (is_in(Unit::Adder), op.has(Slot::Vector(Z)));
+    let reads_z = held("reads_z", will_read_z);
+
+    let may_step = m.register("may_step", 1);
     let at = cursor(m, port, &job.route, None, may_step);
     let (position, half, word) = (at.position, at.position.bit(3), early.word);
     let multiplies = at.steps & !adds & !reduces;
     // An adder's step waits if an earlier step of the lanes will write its bank in the same cycle.
     let banks = concat([multiplies & !half, multiplies & half]);
-    let reserved = delay(m, "reserved", lanes_write(options) - ADDER_WRITES, banks);
-    may_step.drive(!(adds & half.select(&reserved.bits())));
+    let reserved = delay(m, "reserved", lanes_write(options) - ADDER_WRITES - 1, banks);
+    let waits = |adds: Signal, reads_z: Signal, high: Signal| {
+        adds & high.select(&reserved.bits()) | reads_z & third_is_taken
+    };
+    let new_job_waits = waits(will_add, will_read_z, half.like(0));
+    may_step.set(!port.ready.mux(new_job_waits, waits(adds, reads_z, half | may_step)));
 
     let widened = concat([position.above(1), field(word, CHOICE)]);
     let source = m.named("source", widens.mux(widened, narrows.mux(position << 1, position)));

@@ -8,13 +8,14 @@ use crate::rtl::parts::{delay, delay_flag, reg_or_zero};
 use lacuna_hdl::{Module, Signal, concat};
 use lacuna_vector_isa::{Op, Options};
 
-/// Whether a reduction ends in this cycle, and the accumulators' word at `word_index`.
+/// Whether a reduction ends in this cycle, and the accumulator at `wanted`, a cycle later and
+/// if no reduction is under way.
 pub fn reduce(
     m: &mut Module,
     options: Options,
     (early, step, valid): (&Early, &Step, Signal),
     lanes: &Lanes,
-    (word_index, clear): (Signal, &Clear),
+    (wanted, clear): (Signal, &Clear),
 ) -> (Signal, Signal) {
     m.module("reducer", "reducer", |m| {
         m.comment(
@@ -37,14 +38,15 @@ pub fn reduce(
         let replaces = delay(m, "replaces", 3, replaces);
         let keeps = m.reg("keeps", valid & !replaces);
         let index = delay(m, "index", 3, step.to.register.low(2));
-        let index = m.reg("written_index", valid.mux(index, clear.index.low(2)));
+        let index =
+            m.reg("address", valid.mux(index, clear.active.mux(clear.index.low(2), wanted)));
         let valid = m.flag("writes", valid);
 
         let sums = m.memory("accumulators", 64, 4);
-        sums.write(m, valid | clear.active, index, keeps.mux(sums.read_now(index), 0) + term);
-        let word = word_index.bit(0).select(&sums.read_now(word_index.above(1)).chunks(32));
+        let sum = m.named("accumulator", sums.read_now(index));
+        sums.write(m, valid | clear.active, index, keeps.mux(sum, 0) + term);
         let finishes = delay(m, "finishes", 4, step.to.finishes);
-        (m.named("reduced", valid & finishes), m.named("accumulator", word))
+        (m.named("reduced", valid & finishes), sum)
     })
 }
 

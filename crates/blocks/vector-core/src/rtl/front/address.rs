@@ -4,7 +4,9 @@ use super::Stages;
 use super::decode::advances;
 use super::select::Selection;
 use crate::rtl::opcodes::{GATHERS, Opcode, is_memory, is_vector};
-use crate::rtl::parts::{at_least, below, constant, field, one_hot, reversed, spread};
+use crate::rtl::parts::{
+    address_bits, at_least, below, constant, field, one_hot, reversed, spread,
+};
 use lacuna_hdl::{Module, Signal};
 use lacuna_vector_isa::format::*;
 use lacuna_vector_isa::{Op, Options};
@@ -44,14 +46,15 @@ pub fn access(
         let promised = m.reg("promised", promised);
 
         let early = early.among(is_memory);
-        let single = m.reg("single", early.is(&[Op::Vldl, Op::Vstl, Op::Vlddup]));
+        let single = m.reg("single", early.is(&[Op::Vldl, Op::Vstl, Op::Vlddup, Op::Vlut]));
         let looks_up = m.reg("looks_up", early.is(&[Op::Vlut]));
-        let records = single.mux(1, selection.count);
-        let twice = records << 1;
-        let elements = shape.components.select(&[records, twice, records + twice, records << 2]);
-        let entries = one_hot(field(word, TABLE_BITS), 16).append_zeros(1);
-        let entries = entries | shape.components.bit(0).extend(17);
-        let bytes = looks_up.mux(entries, elements.extend(17)).extend(19) << shape.stored_size;
+        // A table's last entry can have a second component after it.
+        let records = single.mux((!looks_up | shape.components.bit(0)).extend(7), selection.count);
+        let (twice, components) = (records << 1, looks_up.mux(0, shape.components));
+        let elements = components.select(&[records, twice, records + twice, records << 2]);
+        let table_size = field(read.word, TABLE_BITS).add_wide(read.shape.stored_size);
+        let table = one_hot(m.reg("table_size", table_size), 18).append_zeros(1);
+        let bytes = looks_up.mux(table, 0) | (elements << shape.stored_size).extend(19);
         let bytes = m.reg("bytes", bytes);
         let op = Opcode::of(word, options);
         let gathers = m.reg("gathers", op.among(is_vector).is(GATHERS));
@@ -61,7 +64,7 @@ pub fn access(
         let size = options.memory_bytes as u64;
         let end = m.named("end", first + bytes.extend(32));
         let starts_outside = m.named("starts_outside", at_least(first, size));
-        let reach = crate::rtl::parts::address_bits(options).max(19) + 1;
+        let reach = address_bits(options).max(19) + 1;
         let ends_outside = starts_outside | at_least(end.low(reach), size + 1);
         let lanes_outside = lanes_outside(m, size, first, stages, selection.active);
         let outside = stages.check.shape.predicated.mux(lanes_outside, ends_outside);

@@ -4,7 +4,7 @@ use super::fetch::Fetched;
 use crate::rtl::opcodes::*;
 use crate::rtl::parts::{at_least, constant, field, pick};
 use lacuna_hdl::{Module, Signal, any, bundle, concat, one_hot_select};
-use lacuna_stream::Stream;
+use lacuna_stream::{Pipeline, Stream};
 use lacuna_vector_isa::format::*;
 use lacuna_vector_isa::{Op, Options, Row, Type};
 
@@ -17,7 +17,8 @@ bundle! {
         pub x_count: Signal,
         pub y_scalar: Signal,
         pub y_mask: Signal,
-        pub y_accumulator: Signal,
+        /// The result is a word of an accumulator.
+ pub accumulator: Signal,
         pub number: Signal,
     }
 }
@@ -65,11 +66,12 @@ bundle! {
     }
 }
 
+/// A stage that moves on whenever `plain.ready` is high, and whether it holds an instruction.
 pub fn decode(
     m: &mut Module,
     options: Options,
     plain: Stream<(Fetched, Signal)>,
-) -> Stream<Decoded> {
+) -> (Signal, Decoded) {
     m.module("decode", "decode", |m| {
         m.comment("Decodes what later stages share. Sizes are logarithms of bytes.");
         let decoded = plain.map(|(Fetched { word, pc, loops_back }, unknown)| {
@@ -85,7 +87,9 @@ pub fn decode(
                 loops_back,
             }
         });
-        decoded.stage(m, "decoded")
+        let mut pipeline = Pipeline { valid: decoded.valid, advance: decoded.ready };
+        let decoded = pipeline.stage(m, "decoded", decoded.data);
+        (pipeline.valid, decoded)
     })
 }
 
@@ -139,7 +143,7 @@ fn sources(op: &Opcode, word: Signal) -> Sources {
             | second & !bit(SECOND_IS_NUMBER) & second_is_scalar
             | address & bit(NO_DISPLACEMENT) & !field(word, OFFSET_KIND).msb(),
         y_mask: op.has(Slot::Mask(SECOND_MASK)),
-        y_accumulator: op.is(&[Op::Cget, Op::Cgeth]),
+        accumulator: op.is(&[Op::Cget, Op::Cgeth]),
         number,
     }
 }

@@ -5,7 +5,7 @@ use super::split::Splitter;
 use crate::rtl::opcodes::{GATHERS, INDEXED, Opcode, Unit, unit};
 use crate::rtl::parts::{field, one_hot};
 use lacuna_hdl::{Bundle, Module, Signal, bundle};
-use lacuna_stream::Stream;
+
 use lacuna_vector_isa::format::*;
 use lacuna_vector_isa::{Op, Options};
 
@@ -25,7 +25,7 @@ bundle! {
     pub struct Waits {
         /// The queue has room, and the registers are cleared.
         pub open: Signal,
-        /// Masks that comparisons have yet to write.
+        /// Masks that comparisons will still have to write in the next cycle, and likewise sums.
         pub comparing: Signal,
         pub reducing: Signal,
         /// A gather's addresses have been checked.
@@ -43,7 +43,7 @@ pub struct Leaving {
 pub fn interlock(
     m: &mut Module,
     options: Options,
-    decoded: &Stream<Decoded>,
+    (is_decoded, decoded): (Signal, &Decoded),
     waits: &Waits,
 ) -> Leaving {
     m.module("interlock", "interlock", |m| {
@@ -52,10 +52,10 @@ pub fn interlock(
         );
         let advance = m.wire("advance", 1);
         let valid = m.state("valid", 1, 0);
-        valid.set_when(advance, decoded.valid);
-        let Decoded { word, shape, .. } = &decoded.data;
+        valid.set_when(advance, is_decoded);
+        let Decoded { word, shape, .. } = decoded;
         let op = Opcode::of(*word, options);
-        let (reads, writes) = uses(&op, &decoded.data);
+        let (reads, writes) = uses(&op, decoded);
         let (reads, writes) =
             (m.reg_when("reads", advance, reads), m.reg_when("writes", advance, writes));
         let copies = shape.partial & !field(*word, ZEROING) & field(*word, D).ne(field(*word, X));
@@ -72,9 +72,10 @@ pub fn interlock(
         let leaving = leaves.mux(writes.pack(), 0);
         let executing = m.reg("executing", leaving);
         let checking = m.reg("checking", executing);
-        let mut pending = writes.unpack(m.reg("pending", leaving | executing | checking));
+        let mut pending = writes.unpack(leaving | executing | checking);
         pending.masks = pending.masks | waits.comparing;
         pending.accumulators = pending.accumulators | waits.reducing;
+        let pending = m.reg("pending", pending);
         let blocked = m.named("blocked", (reads.pack() & pending.pack()).any());
         let may_leave = m.named("may_leave", valid & waits.open & !splitter.get("waiting"));
         leaves.drive(may_leave & !blocked);
@@ -95,7 +96,7 @@ fn uses(op: &Opcode, Decoded { word, from, to, shape, .. }: &Decoded) -> (Regist
             | register(from.y_mask, field(*word, SECOND_MASK))
             | compared
             | to.mask.repeat(8),
-        accumulators: from.y_accumulator,
+        accumulators: from.accumulator,
         tags: op.is(&[Op::Vtag]),
     };
     let writes = Registers {

@@ -20,7 +20,7 @@ mod unpair;
 
 pub use commit::Committed;
 pub use fetch::Launch;
-pub use plan::{Job, Route};
+pub use plan::{Job, Needs, Route};
 pub use scalars::{Clear, MaskWrite, ScalarWrite};
 
 use super::memory::IndexFault;
@@ -57,12 +57,13 @@ pub struct Stages {
 bundle! {
     /// What the front end takes from the vector side.
     pub struct Feedback {
-        pub has_room: Signal,
+        /// The queue has room, and the registers are cleared.
+        pub is_open: Signal,
         pub comparing: Signal,
         pub reducing: Signal,
         pub comparison: MaskWrite,
         pub index: IndexFault,
-        /// The word that [`Front::accumulator_word`] names.
+        /// The one that [`Front::accumulator`] named a cycle ago.
         pub accumulator: Signal,
     }
 }
@@ -71,10 +72,10 @@ pub struct Front {
     pub committed: Committed,
     pub pc: Signal,
     pub job: Job,
+    pub needs: Needs,
     /// The job is a comparison, and this is its mask.
     pub compares: (Signal, Signal),
-    /// Twice an accumulator's number, and one for its high word.
-    pub accumulator_word: Signal,
+    pub accumulator: Signal,
 }
 
 pub fn front(
@@ -89,23 +90,24 @@ pub fn front(
     let stages = m.in_domain(Domain::new(outer.clock(), keeps), |m| {
         let fetched = fetch::fetch(m, options, program, launch, &committed.steering);
         let plain = unpair::unpair(m, options, fetched);
-        let decoded = decode::decode(m, options, plain);
+        let advance = plain.ready;
+        let (valid, decoded) = decode::decode(m, options, plain);
         let waits = Waits {
-            open: back.has_room & !clear.active,
+            open: back.is_open,
             comparing: back.comparing,
             reducing: back.reducing,
             checked: back.index.checked | committed.gathers_nothing,
         };
-        let leaving = interlock::interlock(m, options, &decoded, &waits);
-        decoded.ready.drive(leaving.advance);
-        stages(m, decoded.data, &leaving)
+        let leaving = interlock::interlock(m, options, (valid, &decoded), &waits);
+        advance.drive(leaving.advance);
+        stages(m, decoded, &leaving)
     });
 
     let (tag, control) = (m.wire("read_tag", 3), m.wire("read_control", 32));
-    let elsewhere = scalars::Elsewhere { accumulator: back.accumulator, tag, control };
+    let elsewhere = scalars::Elsewhere { tag, control };
     let writes = (&committed.write, &back.comparison);
     let files = scalars::files(m, options, &stages.read, &elsewhere, writes, clear);
-    let executed = execute::execute(m, options, &stages, &files);
+    let executed = execute::execute(m, options, &stages, &files, back.accumulator);
     let selection = select::select(m, options, &stages, &files, &back.index);
     let access = address::access(m, options, &stages, (files.x, executed.sum), &selection);
     let modes = options.has(Feature::PointerModes).then(|| {
@@ -118,7 +120,7 @@ pub fn front(
 
     let instead = |(chosen, value): (Signal, Signal), usual| chosen.mux(value.extend(32), usual);
     let mut result =
-        instead((access.advances, access.end), instead(selection.result, executed.result));
+        instead((access.advances, access.end), executed.result | selection.result.extend(32));
     let (mut illegal, mut outside, mut anywhere) =
         (selection.shifts_too_far, access.outside, access.anywhere);
     if let Some(modes) = &modes {
@@ -145,7 +147,7 @@ pub fn front(
     let outcome = commit::commit(m, options, &stages, checked);
     super::connect(&committed, &outcome);
 
-    let fenced = order::fence(
+    let fences = order::fence(
         m,
         options,
         &stages,
@@ -158,15 +160,17 @@ pub fn front(
         ring: modes.map(|modes| modes.ring),
         uses: tags.uses,
         writes: tags.writes,
-        fenced,
+        fences,
     };
+    let (job, needs) = plan::plan(m, options, &stages, inputs);
     let (read, last) = (stages.read.word, &stages.commit);
     Front {
-        job: plan::plan(m, options, &stages, inputs),
+        job,
+        needs,
         committed: outcome,
         pc: last.pc,
         compares: (last.to.comparison, last.to.index.low(3)),
-        accumulator_word: lacuna_hdl::concat([read.bit(24), field(read, X).low(2)]),
+        accumulator: field(read, X).low(2),
     }
 }
 

@@ -7,14 +7,14 @@ use crate::rtl::parts::{address_bits, constant, reg_or_zero};
 use lacuna_hdl::{Module, Signal};
 use lacuna_vector_isa::Options;
 
-/// Whether the commit stage's access must wait for every earlier one of the other kind.
+/// Whether the commit stage's access must wait for every earlier load, and for every earlier store.
 pub fn fence(
     m: &mut Module,
     options: Options,
     stages: &Stages,
     (access, anywhere): (&Access, Signal),
     (takes_effect, clearing): (Signal, Signal),
-) -> Signal {
+) -> [Signal; 2] {
     m.module("memory_order", "memory_order", |m| {
         m.comment("The range that loads have covered since a store last waited for them, and the");
         m.comment("reverse. An access that overlaps the other kind's range waits, and empties it.");
@@ -36,6 +36,6 @@ pub fn fence(
         for ((_, adds, used, overlaps), (_, other_adds, ..)) in [(loads, stores), (stores, loads)] {
             used.set((used | adds) & !(other_adds & overlaps) & !clearing);
         }
-        m.named("fenced", loads.0 & stores.3 | stores.0 & loads.3)
+        [m.named("after_loads", stores.0 & loads.3), m.named("after_stores", loads.0 & stores.3)]
     })
 }

@@ -31,14 +31,7 @@ bundle! {
     pub struct Job {
         pub word: Signal,
         pub prelude: Signal,
-        pub to_arithmetic: Signal,
-        pub to_load: Signal,
-        pub to_store: Signal,
-        /// A bit for each vector register that it reads or writes, and that it writes.
-        pub uses: Signal,
-        pub writes: Signal,
-        /// An earlier access of the other kind may overlap this one.
-        pub fenced: Signal,
+
         /// An address, or a scalar operand.
         pub value: Signal,
         pub has_scalar: Signal,
@@ -53,6 +46,22 @@ bundle! {
     }
 }
 
+bundle! {
+    /// What a job must wait for.
+    pub struct Needs {
+        /// A bit each for the arithmetic, load and store units.
+        pub units: Signal,
+        /// A bit for each vector register that it reads or writes, and that it writes.
+        pub uses: Signal,
+        pub writes: Signal,
+        /// Later jobs wait for its writes. A prelude leaves that to the rest of its instruction.
+        pub claims: Signal,
+        /// An earlier access of the other kind may overlap this one.
+        pub after_loads: Signal,
+        pub after_stores: Signal,
+    }
+}
+
 pub struct Inputs<'a> {
     /// These three are in the check stage.
     pub selection: &'a Selection,
@@ -60,11 +69,12 @@ pub struct Inputs<'a> {
     pub ring: Option<Ring>,
     pub uses: Signal,
     pub writes: Signal,
-    pub fenced: Signal,
+    /// After loads, and after stores.
+    pub fences: [Signal; 2],
 }
 
 /// The commit stage's job.
-pub fn plan(m: &mut Module, options: Options, stages: &Stages, inputs: Inputs) -> Job {
+pub fn plan(m: &mut Module, options: Options, stages: &Stages, inputs: Inputs) -> (Job, Needs) {
     let Stages { check, commit, .. } = stages;
     let op = Opcode::of(check.word, options).among(is_vector);
     let shape = &commit.shape;
@@ -84,15 +94,20 @@ pub fn plan(m: &mut Module, options: Options, stages: &Stages, inputs: Inputs) -
         | check.from.y_mask
         | op.test(|row| has_any(row, |slot| matches!(slot, Slot::Second(_))))
             & field(check.word, SECOND_IS_NUMBER);
-    Job {
-        word: m.reg("job_word", (check.prelude & check.shape.partial).mux(moves, check.word)),
-        prelude: commit.prelude,
-        to_arithmetic: m.reg("job_to_arithmetic", op.test(is_arithmetic)),
-        to_load: m.reg("job_to_load", is_in(Unit::Load) & !indexes),
-        to_store: m.reg("job_to_store", is_in(Unit::Store) | indexes),
+    let units =
+        [op.test(is_arithmetic), is_in(Unit::Load) & !indexes, is_in(Unit::Store) | indexes];
+    let needs = Needs {
+        units: m.reg("job_units", concat(units)),
         uses: inputs.uses,
         writes: inputs.writes,
-        fenced: inputs.fenced,
+        claims: !commit.prelude,
+        after_loads: inputs.fences[0],
+        after_stores: inputs.fences[1],
+    };
+    let job = Job {
+        word: m.reg("job_word", (check.prelude & check.shape.partial).mux(moves, check.word)),
+        prelude: commit.prelude,
+
         value: m.reg("job_value", inputs.value),
         has_scalar: m.reg("job_has_scalar", has_scalar),
         size: shape.size,
@@ -103,7 +118,8 @@ pub fn plan(m: &mut Module, options: Options, stages: &Stages, inputs: Inputs) -
         spaced: shape.spaced,
         route,
         ring,
-    }
+    };
+    (job, needs)
 }
 
 fn route(

@@ -46,7 +46,6 @@ pub struct Files {
 
 /// Values that the read stage can take from other units.
 pub struct Elsewhere {
-    pub accumulator: Signal,
     pub tag: Signal,
     pub control: Signal,
 }
@@ -91,7 +90,6 @@ pub fn files(
             from.number,
             only_if(from.y_scalar, scalars.read_now(field(word, Y))),
             only_if(from.y_mask, masks.read_now(field(word, SECOND_MASK))),
-            only_if(from.y_accumulator, elsewhere.accumulator),
         ];
         let y = any(y.into_iter().chain(control));
         Files { x: m.reg("x", x), y: m.reg("y", y), predicate, count }

@@ -25,8 +25,8 @@ pub struct Selection {
     pub shifts_too_far: Signal,
     /// A gather ends at a lane that faults.
     pub index_faults: Signal,
-    /// Whether there is a new count or mask, and its value.
-    pub result: (Signal, Signal),
+    /// The new count or mask, or else zero.
+    pub result: Signal,
     /// Whether something replaces a vector instruction's scalar operand, and its value.
     pub operand: (Signal, Signal),
 }
@@ -76,7 +76,7 @@ pub fn select(
         let replaces = later("replaces", as_data | counts_zeros);
         let (compacts, counts_zeros) =
             (later("compacts", compacts), later("by_zeros", counts_zeros));
-        let gathers = m.reg("gathers", op.is(GATHERS));
+
         Selection {
             count,
             nothing,
@@ -86,7 +86,7 @@ pub fn select(
             too_long: m.named("too_long", too_long),
             shifts_too_far,
             index_faults: m.reg("index_faults", stops),
-            result: (gathers | compacts, m.named("result", compacts.mux(ones, unfinished))),
+            result: m.named("result", compacts.mux(ones, unfinished)),
             operand: (replaces, m.named("operand", counts_zeros.mux(ones, chosen))),
         }
     })

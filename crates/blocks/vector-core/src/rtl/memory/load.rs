@@ -5,7 +5,7 @@ use super::walk::{Layout, walk};
 use crate::rtl::front::Job;
 use crate::rtl::issue::{Port, Release};
 use crate::rtl::opcodes::Unit;
-use crate::rtl::parts::{at_least, below, constant, pick};
+use crate::rtl::parts::{Choice, at_least, below, constant};
 use crate::rtl::vectors::{BankWrite, Placement};
 use lacuna_hdl::{Bundle, Module, Signal, bundle, concat};
 use lacuna_stream::{Ram, Stream};
@@ -91,11 +91,14 @@ fn deal(
 
     let byte = |index: usize| {
         let (source, extends) = source(&step.layout, index);
-        let source = m.reg_when(&format!("source_{index}"), advance, source);
-        let extends = m.reg_when(&format!("extends_{index}"), advance, extends);
-        let byte = m.named(&format!("chosen_{index}"), source.select(&word));
-        let byte = extends.mux((byte.msb() & is_signed).repeat(8), byte);
-        m.reg_when(&format!("byte_{index}"), advance, routed.active.bit(index).mux(byte, 0))
+        let source = m.reg_when(&format!("source_{index}"), advance, Choice::new(source));
+        let extends = m.reg_when(&format!("will_extend_{index}"), advance, extends);
+        let byte = m.reg_when(&format!("byte_{index}"), advance, source.of(&word));
+        let active = routed.active.bit(index);
+        let keeps = m.reg_when(&format!("keeps_{index}"), advance, active & !extends);
+        let extends =
+            m.reg_when(&format!("extends_{index}"), advance, active & extends & is_signed);
+        keeps.mux(byte, (byte.msb() & extends).repeat(8))
     };
     let data = concat((0..8).map(byte));
     let to = m.reg_when("dealt", advance, routed);
@@ -114,14 +117,10 @@ fn deal(
 
 /// The byte of the response for byte `index` of a half, and whether only its sign is wanted.
 fn source(layout: &Layout, index: usize) -> (Signal, Signal) {
-    let index = constant(layout.span, 3, index as u64);
-    let record = layout.broadcasts.mux(0, (index & below(layout.span, 3)) >> layout.size);
-    let slot = layout.slot.extend(3);
-    // An access holds at most two records of three.
-    let of_three = record.bit(0).mux(pick(layout.slot, 3, &[3, 4, 5]), slot);
-    let element =
-        layout.components.select(&[record, record << 1 | slot, of_three, record << 2 | slot]);
+    let index = constant(layout.size, 3, index as u64);
+    let lane = index >> layout.size;
+    let start = lane << layout.stride | lane.bit(0).mux(layout.odd_start, layout.even_start);
     let (in_lane, top) = (index & below(layout.size, 3), below(layout.stored_size, 3));
     let extends = (in_lane & !top).any();
-    (element << layout.stored_size | extends.mux(top, in_lane), extends)
+    (start | extends.mux(top, in_lane), extends)
 }

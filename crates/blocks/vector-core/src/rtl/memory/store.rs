@@ -8,7 +8,7 @@ use crate::embed::Write;
 use crate::rtl::front::Job;
 use crate::rtl::issue::Port;
 use crate::rtl::opcodes::Unit;
-use crate::rtl::parts::{at_least, below, constant, delay, pick};
+use crate::rtl::parts::{Choice, at_least, below, constant, delay};
 use crate::rtl::vectors::ReadAddress;
 use lacuna_hdl::{Module, Signal, any, concat};
 use lacuna_stream::{Ram, Stream};
@@ -18,6 +18,9 @@ use lacuna_vector_isa::Options;
 const ON_THEIR_WAY: usize = 5;
 
 pub struct Store {
+    /// Whether it reads a register in the next cycle and in this one, and where.
+    pub will_read: Signal,
+    pub reads: Signal,
     pub read: ReadAddress,
     pub writes: Stream<Write>,
     pub takes_address: Signal,
@@ -42,15 +45,19 @@ pub fn store(
     let step = &walk.step;
     m.module("store_crossbar", "store_crossbar", |m| {
         m.comment("Collects the lanes of one or more steps into a word, and queues it.");
-        let bytes = m.reg("half", half).chunks(8);
-        let (active, opens) = (m.reg("active", step.lanes.active), m.reg("opens", step.opens));
+        let (half, active) = (m.reg("half", half), m.reg("active", step.lanes.active));
+        let with_enable = |(byte, enable)| concat([byte, enable]);
+        let bytes: Vec<_> =
+            half.chunks(8).into_iter().zip(active.bits()).map(with_enable).collect();
+        let opens = m.reg("opens", step.opens);
         let byte = |index: usize| {
             let (source, belongs) = source(step, index);
-            let source = m.reg(&format!("source_{index}"), source);
+            let source = m.reg(&format!("source_{index}"), Choice::new(source));
             let belongs = m.reg(&format!("belongs_{index}"), belongs);
             let byte = m.register(&format!("byte_{index}"), 9);
-            byte.set_when(opens, 0);
-            byte.set_when(belongs, concat([source.select(&bytes), source.select(&active.bits())]));
+
+            byte.set_when(belongs, source.of(&bytes));
+            byte.set_when(opens & !belongs, 0);
             (byte.low(8), byte.msb())
         };
         let (data, mask): (Vec<_>, Vec<_>) = (0..8).map(byte).unzip();
@@ -72,6 +79,8 @@ pub fn store(
         let index =
             Index { valid: whole & is_index, value: data.low(32), active: mask.bit(0), last };
         Store {
+            will_read: walk.steps,
+            reads: walk.valid,
             read: ReadAddress { register: step.lanes.register, half: step.lanes.half },
             writes,
             takes_address: walk.takes_address,
@@ -84,13 +93,13 @@ pub fn store(
 /// The byte of the half for byte `index` of the access, and whether this step supplies it.
 fn source(step: &Step, index: usize) -> (Signal, Signal) {
     let layout = &step.layout;
-    let of_element = |part: fn(usize, usize) -> usize, width| {
-        let sizes = |components| [0, 1, 2].map(|size| part(index >> size, components) as u64);
-        layout.components.select(&[1, 2, 3, 4].map(|s| pick(layout.stored_size, width, &sizes(s))))
-    };
-    let lane = of_element(|element, components| element / components, 5) << layout.size;
-    let slot = of_element(|element, components| element % components, 2);
-    let in_element = constant(slot, 3, index as u64) & below(layout.stored_size, 3);
-    let belongs = slot.eq(layout.slot) & (lane >> layout.span).eq(0);
-    (step.offset | lane.low(3) | in_element, belongs)
+    let index = constant(layout.size, 3, index as u64);
+    let in_element = below(layout.stored_size, 3);
+    let start = index & below(layout.stride, 3) & !in_element;
+    let is_even = start.eq(layout.even_start);
+    let is_second_of_three = !is_even & index.eq(layout.odd_start);
+    let lane = (index >> layout.stride | is_second_of_three.extend(3)).extend(5) << layout.size;
+    // Narrow elements fill less than the access.
+    let belongs = (is_even | is_second_of_three) & lane.above(3).eq(0);
+    (step.offset | lane.low(3) | index & in_element, belongs)
 }

@@ -4,23 +4,23 @@ use crate::rtl::cursor::cursor;
 use crate::rtl::front::Job;
 use crate::rtl::issue::Port;
 use crate::rtl::opcodes::{INDEXED, Opcode, Unit, unit};
-use crate::rtl::parts::{address_bits, below, field, one_hot};
+use crate::rtl::parts::{address_bits, below, field, one_hot, pick};
 use crate::rtl::vectors::Placement;
 use lacuna_hdl::{Module, Signal, bundle, concat};
 use lacuna_vector_isa::format::*;
 use lacuna_vector_isa::{Op, Options};
 
 bundle! {
-    /// How a step's lanes lie in the 64 bits of memory. Sizes and the span are logarithms of bytes.
+    /// How a step's lanes lie in the 64 bits of memory. Sizes are logarithms of bytes.
     pub struct Layout {
-        pub span: Signal,
         pub size: Signal,
         pub stored_size: Signal,
-        /// One less than the elements from a record to the next.
-        pub components: Signal,
-        /// The step's element within the first record.
-        pub slot: Signal,
-        pub broadcasts: Signal,
+        /// From one lane's element to the next; 3 where that is no power of two, or there is none.
+        pub stride: Signal,
+        /// The byte at which the elements start, for even and for odd lanes. They differ for two
+        /// records of three bytes.
+        pub even_start: Signal,
+        pub odd_start: Signal,
         pub is_unsigned: Signal,
     }
 }
@@ -43,6 +43,7 @@ bundle! {
 
 pub struct Walk {
     pub busy: Signal,
+    pub steps: Signal,
     pub takes_address: Signal,
     /// A cycle after each step is taken.
     pub valid: Signal,
@@ -67,11 +68,16 @@ pub fn walk(
     };
     let first = held("first_register", prelude.mux(field(job.word, Y), field(job.word, D)));
     let (two_each, spaced) = (held("two_each", job.two_each), held("spaced", job.spaced));
-    let (size, stride) = (held("size", job.size), held("stride", components));
-    let stored_size = held("stored_size", prelude.mux(job.size, job.stored_size));
+    let size = held("size", job.size);
+    let stored = prelude.mux(job.size, job.stored_size);
+    let stored_size = held("stored_size", stored);
     let is_unsigned = held("is_unsigned", field(job.word, STORED_UNSIGNED));
     let (is_index, broadcasts) =
         (held("is_index", prelude), held("broadcasts", op.is(&[Op::Vlddup])));
+    let one_record = job.route.span.eq(job.size) | op.is(&[Op::Vlddup]);
+    let strides = [[0, 1, 2], [1, 2, 3], [3, 3, 3], [2, 3, 3]].map(|s| pick(stored, 2, &s));
+    let stride = held("stride", one_record.mux(3, components.select(&strides)));
+    let has_threes = held("has_threes", components.eq(2) & !one_record);
     let indexed = op.is(INDEXED) & !prelude;
     let is_indexed = held("is_indexed", indexed);
     let wraps = job.ring.as_ref().map_or(size.bit(0).like(0), |ring| held("wraps", ring.wraps));
@@ -108,6 +114,8 @@ pub fn walk(
 
     let entry = at.position.above(4) | (at.component << two_each);
     let ends_register = (at.position.low(4) | below(at.span, 4)).all();
+    let even_start = slot.extend(3) << stored_size;
+    let odd_start = has_threes.mux(pick(slot, 3, &[3, 4, 5]), even_start);
     let step = Step {
         address,
         opens: slot.eq(0),
@@ -120,20 +128,13 @@ pub fn walk(
             finishes: at.last_position | ends_register,
         },
         offset: at.position.low(3),
-        layout: Layout {
-            span: at.span,
-            size,
-            stored_size,
-            components: stride,
-            slot,
-            broadcasts,
-            is_unsigned,
-        },
+        layout: Layout { size, stored_size, stride, even_start, odd_start, is_unsigned },
         is_index,
         last: at.last,
     };
     Walk {
         busy: at.busy,
+        steps: at.steps,
         takes_address: m.named("takes_address", at.steps & needs_address),
         valid: m.flag("step_valid", at.steps),
         step: m.reg("step", step),
