@@ -66,18 +66,6 @@ fn sixteen_tiles_are_exact_in_all_five_modes() {
 }
 
 #[test]
-fn an_engine_the_vector_unit_and_the_dma_work_at_once() {
-    let (npu, mut sim) = start::<Npu>(&[]);
-    let mut bench = Bench::new(&npu, &mut sim).unwrap();
-    let graph = graphs::branches(&mut bench.random);
-    let case = bench.required(graph).unwrap();
-    let layers = bench.check(&case).unwrap().layers;
-    // Alone, an addition takes 1,024 cycles and a load of its operand 512.
-    assert!(layers[1].cycles() < 20.0, "the first addition was not hidden: {:?}", layers[1]);
-    assert!(layers[2].cycles() < 1100.0, "the second input was not hidden: {:?}", layers[2]);
-}
-
-#[test]
 fn a_tensor_larger_than_the_sram_moves_while_the_engine_works() {
     let (npu, mut sim) = start::<Npu>(&[]);
     let mut bench = Bench::new(&npu, &mut sim).unwrap();

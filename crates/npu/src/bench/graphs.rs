@@ -1,122 +1,10 @@
 //! Models sized to the configuration, for what small random ones never reach.
 
+use super::chain::Chain;
 use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
 use lacuna_graph::{Filters, Graph, Kind, Multiplier, Node, Op, Range, State, Tensor, Window};
-
-/// A chain of operators, each on the result of the last.
-struct Chain<'a> {
-    graph: Graph,
-    random: &'a mut Random,
-}
-
-impl<'a> Chain<'a> {
-    fn new(random: &'a mut Random, shape: &[usize]) -> Self {
-        let mut graph = Graph::default();
-        graph.inputs = vec![graph.add(Tensor::int8(shape, 1.0, random.random_range(-20..20)))];
-        Self { graph, random }
-    }
-
-    fn latest(&self) -> &Tensor {
-        &self.graph.tensors[self.graph.tensors.len() - 1]
-    }
-
-    fn then(mut self, name: &'static str, op: Op, shape: &[usize]) -> Self {
-        let (index, zero_point) = (self.graph.nodes.len(), self.latest().zero_point);
-        let inputs = if matches!(op, Op::Add { .. }) { vec![index, 0] } else { vec![index] };
-        self.graph.nodes.push(Node::new(index, name, &inputs, &[index + 1], op));
-        self.graph.tensors.push(Tensor::int8(shape, 1.0, zero_point));
-        self.graph.outputs = vec![index + 1];
-        self
-    }
-
-    /// Few distinct weights, so that any engine can hold them, scaled to keep outputs in range.
-    fn filters(&mut self, outputs: usize, depth: usize) -> Filters {
-        let weights = (0..outputs * depth)
-            .map(|_| [0, 0, -128, 127, -37, 74, 5, -1][self.random.random_range(0..8)])
-            .collect();
-        let bias = (0..outputs).map(|_| self.random.random_range(-3000..3000)).collect();
-        let multiplier = |_| {
-            Multiplier::from_real(
-                self.random.random_range(0.5..1.0) / (80.0 * (depth as f64).sqrt()),
-            )
-        };
-        Filters {
-            weights,
-            bias,
-            multipliers: (0..outputs).map(multiplier).collect(),
-            range: Range::FULL,
-        }
-    }
-
-    /// A SAME window of odd size, and the shape it gives.
-    fn window(&self, size: usize, stride: usize, channels: usize) -> (Window, [usize; 4]) {
-        let shape = &self.latest().shape;
-        let window =
-            Window { kernel: [size; 2], stride: [stride; 2], dilation: [1, 1], pad: [size / 2; 2] };
-        (window, [1, shape[1].div_ceil(stride), shape[2].div_ceil(stride), channels])
-    }
-
-    fn conv(mut self, size: usize, stride: usize, outputs: usize) -> Self {
-        let (window, shape) = self.window(size, stride, outputs);
-        let filters = self.filters(outputs, size * size * self.latest().channels());
-        self.then("CONV_2D", Op::Conv { window, filters }, &shape)
-    }
-
-    fn dilated(mut self, outputs: usize) -> Self {
-        let (window, shape) = self.window(3, 1, outputs);
-        let window = Window { dilation: [1, 2], pad: [1, 2], ..window };
-        let filters = self.filters(outputs, 9 * self.latest().channels());
-        self.then("CONV_2D", Op::Conv { window, filters }, &shape)
-    }
-
-    fn depthwise(mut self, stride: usize) -> Self {
-        let (window, shape) = self.window(3, stride, self.latest().channels());
-        let filters = self.filters(shape[3], 9);
-        self.then("DEPTHWISE_CONV_2D", Op::Depthwise { window, filters }, &shape)
-    }
-
-    /// Adds the model's input.
-    fn shortcut(self) -> Self {
-        let input_multipliers = [0.5, 0.37].map(Multiplier::from_real);
-        let multiplier = Multiplier::from_real(1.1 / f64::from(1 << 20));
-        let shape = self.latest().shape.clone();
-        self.then(
-            "ADD",
-            Op::Add {
-                subtract: false,
-                left_shift: 20,
-                input_multipliers,
-                multiplier,
-                range: Range::FULL,
-            },
-            &shape,
-        )
-    }
-
-    /// Runs the last operator a second time, for a second output.
-    fn twice(mut self) -> Self {
-        let (mut node, output) =
-            (self.graph.nodes[self.graph.nodes.len() - 1].clone(), self.latest().clone());
-        (node.index, node.outputs) = (node.index + 1, vec![node.output() + 1]);
-        self.graph.outputs.push(node.output());
-        self.graph.nodes.push(node);
-        self.graph.tensors.push(output);
-        self
-    }
-
-    fn transpose(self, permutation: &[usize]) -> Self {
-        let shape: Vec<usize> = permutation.iter().map(|&axis| self.latest().shape[axis]).collect();
-        self.then("TRANSPOSE", Op::Transpose { permutation: permutation.to_vec() }, &shape)
-    }
-
-    fn mean(self) -> Self {
-        let shape = self.latest().shape.clone();
-        let multiplier = Multiplier::from_real(0.9 / ((shape[1] * shape[2]) as f64).sqrt());
-        self.then("MEAN", Op::Mean { axes: vec![1, 2], multiplier }, &[1, shape[3]])
-    }
-}
 
 pub(super) fn dense(random: &mut Random, rows: usize, depth: usize, outputs: usize) -> Graph {
     let mut chain = Chain::new(random, &[rows, depth]);
@@ -199,9 +87,8 @@ pub(super) fn products(target: &Target, limits: &Limits, random: &mut Random) ->
 }
 
 /// A long convolution, an addition that does not depend on it, and one that needs a second input.
-#[cfg(test)]
-pub(super) fn branches(random: &mut Random) -> Graph {
-    let chain = Chain::new(random, &[1, 16, 16, 16]).conv(3, 1, 16);
+pub(super) fn branches(random: &mut Random, side: usize) -> Graph {
+    let chain = Chain::new(random, &[1, side, side, 16]).conv(3, 1, 16);
     let mut graph = chain.shortcut().shortcut().shortcut().shortcut().graph;
     let second = graph.add(graph.tensors[0].clone());
     graph.inputs.push(second);
@@ -211,6 +98,46 @@ pub(super) fn branches(random: &mut Random) -> Graph {
         .zip(operands)
         .for_each(|(node, inputs)| node.inputs = inputs.into());
     graph
+}
+
+/// Windows that start far outside their input and step or stretch into it, so that every bit of a
+/// coordinate counts; on an engine, and then on the vector unit.
+pub(super) fn far_windows(random: &mut Random) -> Graph {
+    let shape = [1, 2, 2, 1 + random.random_range(0..4)];
+    let mut window = || {
+        let [stride, dilation] = [(); 2].map(|()| {
+            [2 * shape[3], shape[3]].map(|step| random.random_range(1..(1 << 22) / step.max(8)))
+        });
+        Window { kernel: [2, 2], stride, dilation, pad: [0, 1].map(|at| stride[at] + dilation[at]) }
+    };
+    let windows = [window(), window()];
+    let mut chain = Chain::new(random, &shape);
+    let filters = chain.filters(shape[3], 4 * shape[3]);
+    let pool = Op::MaxPool { window: windows[1], range: Range::FULL.wide() };
+    let conv = Op::Conv { window: windows[0], filters };
+    let mut graph = chain.then("CONV_2D", conv, &shape).then("MAX_POOL_2D", pool, &shape).graph;
+    (graph.nodes[1].inputs, graph.outputs) = (vec![0], vec![1, 2]);
+    graph
+}
+
+/// Each loop in turn, of an engine and of the vector unit, made as long as `count`.
+pub(super) fn long_loops(random: &mut Random, count: usize) -> Vec<Graph> {
+    let point = Window { kernel: [1; 2], stride: [1; 2], dilation: [1; 2], pad: [0; 2] };
+    let mut graphs = Vec::new();
+    for axis in 0..2 {
+        let (mut shape, mut tall) = ([1; 4], point);
+        (shape[axis + 1], tall.kernel[axis]) = (count, count);
+        for (window, output) in [(point, shape), (tall, [1; 4])] {
+            let mut chain = Chain::new(random, &shape);
+            let filters = chain.filters(1, window.kernel[axis]);
+            graphs.push(
+                chain.then("DEPTHWISE_CONV_2D", Op::Depthwise { window, filters }, &output).graph,
+            );
+            let pool = Op::AveragePool { window, range: Range::FULL.wide() };
+            graphs.push(Chain::new(random, &shape).then("AVERAGE_POOL_2D", pool, &output).graph);
+        }
+    }
+    graphs
 }
 
 /// Adds up its inputs, and also gives the sums of one and two runs before.

@@ -1,9 +1,11 @@
 //! The npu's bench: whole models against the reference kernels, then faults and recovery.
 
+mod chain;
 #[cfg(test)]
 mod directed;
 mod faults;
 mod graphs;
+mod overlap;
 mod packets;
 mod programs;
 mod rates;
@@ -18,6 +20,7 @@ use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::CYCLES;
 use lacuna_tflite::arbitrary;
 
+const FAR_WINDOWS: usize = 12;
 const RANDOM_GRAPHS: usize = 30;
 
 struct Bench<'a> {
@@ -132,6 +135,13 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
         let case = bench.required(graph)?;
         bench.check(&case)?;
     }
+    overlap::overlap(&mut bench)?;
+    for round in 0..FAR_WINDOWS {
+        let graph = graphs::far_windows(&mut bench.random);
+        bench.turn = round;
+        let case = bench.required(graph)?;
+        bench.check(&case)?;
+    }
     let mut ran = 0;
     for round in 0..RANDOM_GRAPHS {
         bench.turn = round;
@@ -146,6 +156,12 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     faults::faults(&mut bench)?;
     programs::programs(&mut bench)?;
     state::state(&mut bench)?;
+    // A count of all ones shows any bit that is stuck low. Short loops show the others.
+    let count = (npu.target().sram_bytes / 32).min(1 << 12);
+    for graph in graphs::long_loops(&mut bench.random, count) {
+        let case = bench.required(graph)?;
+        bench.check(&case)?;
+    }
     for (engine, limits) in npu.limits.iter().enumerate() {
         bench.turn = engine;
         let directed = [graphs::demanding, graphs::ragged, graphs::raw_sums, graphs::products]

@@ -108,7 +108,7 @@ pub(super) fn engines(
     let (requests, walking) =
         m.module("engine_fetch", "fetch", |m| fetch::requests(m, geometry, command, walk));
     let chunks = readers.add(m, Unit::Engine, requests, |chunk| chunk);
-    let fetching = m.flag("fetching", walking | chunks.valid);
+    let fetching = m.reg("fetching", walking | chunks.valid);
 
     let weights = with_fed(m, weights, fed);
     let wanted = (0..engines.len()).map(|index| is(weights.data.1, index)).collect::<Vec<_>>();

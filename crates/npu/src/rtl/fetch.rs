@@ -41,6 +41,9 @@ pub(super) fn requests(
     walking.set_when(step & group.ends, 0);
     walking.set_when(start, 1);
 
+    // No tensor is larger than the SRAM.
+    let [y_limit, x_limit] = [fields.y_limit, fields.x_limit]
+        .map(|limit| limit.low(address_bits + 1).extend(limit.width()));
     let zero = fields.x_start.like(0);
     let count_bits = bits_for(chunk_bytes);
     let slices = |count: usize| zero.like(count * walk.slice_bytes).low(count_bits) >> halvings;
@@ -81,12 +84,11 @@ pub(super) fn requests(
     let x = m.reg_when("x", advance, in_run.map_or(x_run, |in_run| x_run + in_run));
     let row_address = m.reg_when("row_address", advance, base + y.low(address_bits));
     // A negative coordinate is a large unsigned one.
-    let row_inside = m.reg_when("row_inside", advance, y.lt(fields.y_limit));
+    let row_inside = m.reg_when("row_inside", advance, y.lt(y_limit));
     let address = m.reg_when("address", advance, row_address + x.low(address_bits));
     let row_inside = m.reg_when("row_readable", advance, row_inside);
     let before_start = m.reg_when("before_start", advance, -x.signed());
-    let before_limit =
-        m.reg_when("before_limit", advance, fields.x_limit.signed().sub_wide(x.signed()));
+    let before_limit = m.reg_when("before_limit", advance, x_limit.signed().sub_wide(x.signed()));
 
     let inside = !first_bytes(before_start, chunk_bytes) & first_bytes(before_limit, chunk_bytes);
     let readable = fields.padded.mux(row_inside.mux(inside, 0), !inside.like(0));

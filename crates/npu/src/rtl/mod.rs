@@ -141,7 +141,7 @@ fn core(
         engine: engines.activity,
         vector_busy,
         awaiting_parameters: written.awaiting_parameters,
-        computing: m.flag("computing", for_engines.busy | for_vector.is_working()),
+        computing: m.reg("computing", for_engines.busy | for_vector.is_working()),
         fetching: engines.fetching | vector.fetching,
         layer_done: sequenced.layer_done,
     }

@@ -31,7 +31,7 @@ pub(super) fn processor(
     let origin = CoreProgram::decode(command.fields(m)).origin;
     let (entry, index_bits) = (&command.entry, index_bits(options.program_words / 2));
     let program = ProgramWrite {
-        enable: m.flag("program_enable", entry.valid),
+        enable: m.reg("program_enable", entry.valid),
         index: m
             .reg("program_index", origin.above(1).low(index_bits) + entry.index.resize(index_bits)),
         data: m.reg("program_data", entry.value),
@@ -45,7 +45,12 @@ pub(super) fn processor(
         entry: origin,
         responses: Stream::new(m, "response", answered, answer),
     };
-    let core = embed::core(m, "core", options, inputs);
+    // As an instance, it is faulted only in its own mutation campaign.
+    let (domain, mut built) = (m.domain(), None);
+    m.instance("embedded_core", "core", |m| {
+        built = Some(m.in_domain(domain, |m| embed::core(m, "processor", options, inputs)));
+    });
+    let core = built.expect("the instance was built");
 
     let requests = core.reads.map(|address| ReadRequest {
         address,
@@ -60,10 +65,10 @@ pub(super) fn processor(
 
     core.writes.ready.drive(port_is_free);
     let embed::Write { address, data, mask } = core.writes.data;
-    command.done.drive(m.flag("halted", core.done & !core.trapped));
+    command.done.drive(m.reg("halted", core.done & !core.trapped));
     Processor {
         write: (core.writes.fire(), Write { address, mask, bytes: data }),
-        busy: m.flag("running", core.busy),
+        busy: m.reg("running", core.busy),
         trapped: m.flag("stopped_by_trap", core.done & core.trapped),
         trap: concat([core.pc.extend(TRAP_CAUSE_SHIFT as usize), core.cause]),
     }

@@ -58,7 +58,7 @@ pub(super) fn transfers(
         stop: run.stopping,
     };
     // Once the run is stopping, its bursts must finish whatever the other units do.
-    let yields = m.flag("yields", port_wanted & !run.stopping);
+    let yields = m.reg("yields", port_wanted & !run.stopping);
     let dma = m.module("dma", "dma", |m| yielding_dma(m, "m_axi", axi_width, inputs, yields));
     command.done.drive(dma.done);
 

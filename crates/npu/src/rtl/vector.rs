@@ -67,12 +67,13 @@ pub(super) fn vector(
         (chunk.bytes.low(8 * slice_bytes), ChunkTag { present: vec![], ..chunk.tag })
     });
     let (busy, fetching) =
-        (m.flag("took_tap", taps.fire()), m.flag("fetching", walking | taps.valid));
+        (m.reg("took_tap", taps.fire()), m.reg("fetching", walking | taps.valid));
     let feeds = m.reg("feeds", command.operation.eq(Operation::Feed as u32));
     let (fed, taps) = taps.route(m, "tap", feeds);
     let (bytes, ChunkTag { last_tap, last_position, last_group, .. }) = fed.data.clone();
-    let fed_all = m.flag("fed_all", fed.fire() & last_tap & last_position & last_group);
+    let fed_all = m.reg("fed_all", fed.fire() & last_tap & last_position & last_group);
     let fed = fed.map(|_| Tagged { word: bytes.resize(64), tag: last_tap & last_position });
+    let fed = fed.skid(m, "fed");
     let taps = taps.map(|(bytes, tag)| (bytes, tag.last_tap));
     let sums = m.module("vector_channels", "channels", |m| combine(m, geometry, command, op, taps));
     let rows = m.module("vector_destination", "destination", |m| {

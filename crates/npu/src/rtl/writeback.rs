@@ -62,10 +62,6 @@ fn delayed<T: Bundle>(m: &mut Module, name: &str, value: T, stages: usize) -> T 
     (0..stages).fold(value, |value, stage| m.reg(&format!("{name}_{stage}"), value))
 }
 
-fn delayed_flag(m: &mut Module, name: &str, flag: Signal, stages: usize) -> Signal {
-    (0..stages).fold(flag, |flag, stage| m.flag(&format!("{name}_{stage}"), flag))
-}
-
 /// The write for `row`, whose `totals` and `rescaled` bytes come when they are ready.
 fn placed(
     m: &mut Module,
@@ -122,7 +118,8 @@ pub(super) fn writeback(
     let sums = m.reg("sum", row.sums.clone());
     let totals = m
         .reg("total", sums.iter().zip(starts).map(|(&sum, start)| sum + start).collect::<Vec<_>>());
-    to_park.0.drive(delayed_flag(m, "parking", take & row.park & row.ends_row, TOTAL_LATENCY));
+    let parking = m.flag("will_park", take & row.park & row.ends_row);
+    to_park.0.drive(m.flag("parking", parking));
     to_park.1.drive(concat(totals.clone()));
 
     let scales: Vec<_> = parameters.data.iter().map(|column| column.scale.clone()).collect();
@@ -144,14 +141,15 @@ pub(super) fn writeback(
     }));
 
     let write = placed(m, geometry, &row, concat(totals), bytes);
-    let soon = delayed_flag(m, "rescaling", take & !row.park, TOTAL_LATENCY + LATENCY - 2);
-    let mut done = |name, unit| delayed_flag(m, name, take & row.ends_command & unit, DONE_LATENCY);
+    // These need no reset: what they hold at the start of a run is gone before its first command.
+    let soon = delayed(m, "rescaling", take & !row.park, TOTAL_LATENCY + LATENCY - 2);
+    let mut done = |name, unit| delayed(m, name, take & row.ends_command & unit, DONE_LATENCY);
     Written {
         engine_done: done("engine_done", !source.is_vector),
         vector_done: done("vector_done", source.is_vector),
-        valid: delayed_flag(m, "writing", soon, 2),
+        valid: delayed(m, "writing", soon, 2),
         write,
         soon,
-        awaiting_parameters: m.flag("awaiting_parameters", rows.valid & lacks_parameters),
+        awaiting_parameters: m.reg("awaiting_parameters", rows.valid & lacks_parameters),
     }
 }

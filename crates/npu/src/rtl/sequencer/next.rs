@@ -86,14 +86,14 @@ pub(super) fn read(m: &mut Module, words: Stream, is_format_1: Signal, units_idl
     let order = m.reg_when("order", is_format_1.mux(place.bit(0), at_header), order);
 
     let index = m.register("index", index_bits(TABLE_ENTRIES));
-    let takes_words = m.named("takes_words", order.unit.eq(Unit::Core as u32));
+    let takes_words = m.reg("takes_words", order.unit.eq(Unit::Core as u32));
     let is_upper = m.named("is_upper", index.bit(0) & !takes_words);
     data_ready.drive(any([takes_words, index.bit(0)]));
     index.set_when(words.valid, index + 1);
     index.set_when(!in_data, 0);
     let value = concat([is_upper.mux(word.above(32), word.low(32)), word.above(32)]);
     let entry = Entry {
-        valid: m.flag("entry_valid", in_data & words.valid),
+        valid: m.reg("entry_valid", in_data & words.valid),
         index: m.reg("entry_index", index),
         value: m.reg("entry_value", value),
     };

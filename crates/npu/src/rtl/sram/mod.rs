@@ -48,7 +48,7 @@ pub(super) fn sram(
         any(grants.iter().zip(valid.bits()).filter(|(grant, _)| wanted(grant.unit)).map(|g| g.1))
     };
     let for_engine = granted(|unit| unit == Unit::Engine);
-    let bypass = m.flag("bypass", granted(|unit| unit != Unit::Engine));
+    let bypass = m.reg("bypass", granted(|unit| unit != Unit::Engine));
     let read_rows = m.reg("read_row", bank_rows(request.address));
     let spread =
         rotate_up(request.mask.extend(banks * WORD_BYTES), request.address.low(row_bits), 1);
