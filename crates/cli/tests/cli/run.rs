@@ -3,7 +3,7 @@
 use crate::support::Scratch;
 
 /// The mean over `samples.npy` on the default npu. A change to the compiler or the RTL may move it.
-const DIGITS_CYCLES: f64 = 4141.6;
+const DIGITS_CYCLES: f64 = 4117.6;
 
 #[test]
 fn digits_are_exact_on_the_rtl_in_a_known_time() {

@@ -4,7 +4,7 @@ use super::chain::Chain;
 use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
-use lacuna_graph::{Filters, Graph, Kind, Multiplier, Node, Op, Range, State, Tensor, Window};
+use lacuna_graph::{Filters, Graph, Kind, Multiplier, Op, Range, State, Tensor, Window};
 
 pub(super) fn dense(random: &mut Random, rows: usize, depth: usize, outputs: usize) -> Graph {
     let mut chain = Chain::new(random, &[rows, depth]);
