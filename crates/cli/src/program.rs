@@ -51,10 +51,10 @@ impl Definitions {
         let program = match form {
             Form::Binary => Program::from_bytes(&bytes).map_err(anyhow::Error::from),
             Form::Hex => {
-                Program::from_hex(&lacuna_data::decode_text(path, bytes)?).map_err(Into::into)
+                Program::from_hex(&lacuna_data::decode_source(path, bytes)?).map_err(Into::into)
             }
             Form::Source => {
-                Program::assemble(&lacuna_data::decode_text(path, bytes)?, &definitions)
+                Program::assemble(&lacuna_data::decode_source(path, bytes)?, &definitions)
                     .map_err(Into::into)
             }
         };

@@ -50,7 +50,7 @@ pub use samples::{
     Background, Batch, BatchOptions, Input, InputElement, InputSpec, Levels, Meaning, PixelScale,
     Sample, SampleOptions, Samples, read_batch, read_inputs, read_samples,
 };
-pub use text::{decode_text, read_text};
+pub use text::{decode_source, read_text};
 pub use write::{
     check_array_output, encode_array, encode_arrays, write_array, write_arrays, write_csv,
 };

@@ -8,12 +8,14 @@ use crate::read::read_bytes;
 
 /// Reads UTF-8, UTF-16 or UTF-32 text. The result has no byte-order mark, and `\n` line ends.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
-    decode_text(&path, read_bytes(&path)?)
+    let path = path.as_ref();
+    decode(read_bytes(path)?, CodePage::Refuse).in_file(path)
 }
 
-/// [`read_text`] for bytes that were already read from `path`, which may be a pipe.
-pub fn decode_text(path: impl AsRef<Path>, bytes: Vec<u8>) -> Result<String> {
-    decode(bytes, CodePage::Refuse).in_file(path.as_ref())
+/// [`read_text`] for bytes that were already read from `path`, which may be a pipe. It is for source
+/// that is ASCII outside its comments, so a legacy code page is let through as U+FFFD.
+pub fn decode_source(path: impl AsRef<Path>, bytes: Vec<u8>) -> Result<String> {
+    decode(bytes, CodePage::Replace).in_file(path.as_ref())
 }
 
 /// What to do with bytes that are not Unicode. Nothing in a file says which code page they are in.

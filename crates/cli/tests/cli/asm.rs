@@ -33,6 +33,9 @@ fn source_from_windows_gives_words_lines_and_warnings() {
     assert_eq!(document["instructions"][1], halt);
     let warning = "a.s: line 2 (address 0): n0 is always 0, so this does nothing; use `setn`";
     assert_eq!(document["warnings"][0], warning);
+
+    scratch.write("latin.s", b"; \xb5\r\n\r\nhalt ; \xe9");
+    assert_eq!(scratch.lacuna("asm latin.s --json").json()["instructions"][0]["line"], 3);
 }
 
 #[test]

@@ -54,8 +54,8 @@ impl Program {
         let mut words = Vec::new();
         for (line, text) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
             let fault = |cause| FormatError(format!("line {line}: {cause}"));
-            if let Some(format) = text.trim().strip_prefix(HEX_TITLE) {
-                check_format(format).map_err(fault)?;
+            if let Some(rest) = text.trim().strip_prefix(HEX_TITLE) {
+                check_format(rest.split_whitespace().next().unwrap_or(rest)).map_err(fault)?;
             }
             for digits in text.split("//").next().unwrap_or("").split_whitespace() {
                 let word = u32::from_str_radix(digits, 16).ok();
