@@ -22,5 +22,6 @@ mod stored;
 mod support;
 mod synth;
 mod terminal;
+mod vector_core;
 mod verilog;
 mod wave;

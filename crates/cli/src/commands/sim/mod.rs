@@ -9,6 +9,7 @@ mod long;
 mod nfu;
 mod operands;
 mod spectrum;
+mod vector_core;
 
 use crate::output::Output;
 
@@ -28,6 +29,8 @@ pub enum Command {
     Fir(fir::Args),
     /// Run compressed layers on the sparse matrix-vector engine
     Eie(eie::Args),
+    /// Run a program on the vector core
+    VectorCore(vector_core::Args),
 }
 
 impl Command {
@@ -40,6 +43,7 @@ impl Command {
             Self::Nfu(args) => args.run(output),
             Self::Fir(args) => args.run(output),
             Self::Eie(args) => args.run(output),
+            Self::VectorCore(args) => args.run(output),
         }
     }
 }
