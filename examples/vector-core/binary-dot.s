@@ -17,7 +17,7 @@
 .if WITH_REGISTER_ORDER
     .alias all, words
 .else
-    .alias all, pass(0b1111)                ; partial forms have plain register fields
+    .alias all, clear(0b1111)               ; partial forms have plain register fields
 .endif
 
     setn    block, 32

@@ -18,8 +18,7 @@
 .alias all, n1
 .alias blocks, s0
 .alias newest, a2
-.alias window, a3
-.alias tap, a4
+.alias tap, a7
 
     setn    block, 32
     setn    all, 8
@@ -33,17 +32,22 @@
     li      s1, ring + 64
     li      s2, CIRCULAR | 7 << 24 | 64 << 16 | 128
     seta    newest, s1, s2
-    li      s1, ring + 2
+    ; A load that wraps takes a cycle for each element, so each vector has a pointer of its own.
     li      s2, CIRCULAR | 7 << 24 | 2 << 16 | 128
-    seta    window, s1, s2
+    li      a3, ring + 2
+    li      a4, ring + 18
+    li      a5, ring + 34
+    li      a6, ring + 50
+    seta    a3, a3, s2
+    seta    a4, a4, s2
+    seta    a5, a5, s2
+    seta    a6, a6, s2
     li      s1, taps
     li      s2, CIRCULAR | 6 << 24 | 2 << 16 | 64
     seta    tap, s1, s2
-    .alias next_window, [window]!
     .alias next_tap, [tap]!
 .else
     li      s1, 2
-    .alias next_window, [window]+s1
     .alias next_tap, [tap]+
 .endif
 
@@ -53,31 +57,38 @@ next_block:
     vsts.i16 {v0, v1, v2, v3}, [newest]!, block
 .else
     vsts.i16 {v0, v1, v2, v3}, [newest+64], block
-    li      window, ring + 2
+    li      a3, ring + 2
     li      tap, taps
 .endif
+    vdup.i16 v4, 0, all
+    vdup.i16 v5, 0, all
+    vdup.i16 v6, 0, all
+    vdup.i16 v7, 0, all
     vdup.i16 v8, 0, all
     vdup.i16 v9, 0, all
     vdup.i16 v10, 0, all
     vdup.i16 v11, 0, all
+    loop    32, filtered                    ; each pass adds the products of the one before
     vlddup.i16 v12, next_tap, all
-    vlds.i16 {v0, v1, v2, v3}, next_window, block
-    loop    31, last_tap
-    vmulr.i16 v4, v0, v12, all
-    vmulr.i16 v5, v1, v12, all
-    vmulr.i16 v6, v2, v12, all
-    vmulr.i16 v7, v3, v12, all
-    vlddup.i16 v12, next_tap, all
-    vlds.i16 {v0, v1, v2, v3}, next_window, block
+.if WITH_CIRCULAR_POINTERS
+    vld.i16 v0, [a3]!, all
+    vld.i16 v1, [a4]!, all
+    vadds.i16 v8, v8, v4, all
+    vld.i16 v2, [a5]!, all
+    vadds.i16 v9, v9, v5, all
+    vld.i16 v3, [a6]!, all
+.else
+    vlds.i16 {v0, v1, v2, v3}, [a3]+s1, block
     vadds.i16 v8, v8, v4, all
     vadds.i16 v9, v9, v5, all
+.endif
     vadds.i16 v10, v10, v6, all
     vadds.i16 v11, v11, v7, all
-last_tap:
     vmulr.i16 v4, v0, v12, all
     vmulr.i16 v5, v1, v12, all
     vmulr.i16 v6, v2, v12, all
     vmulr.i16 v7, v3, v12, all
+filtered:
     vadds.i16 v8, v8, v4, all
     vadds.i16 v9, v9, v5, all
     vadds.i16 v10, v10, v6, all

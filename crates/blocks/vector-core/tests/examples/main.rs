@@ -2,16 +2,25 @@
 
 mod case;
 mod features;
+mod figures;
 mod kernels;
 
 use case::Case;
 use features::FEATURES;
 use kernels::KERNELS;
+use lacuna_block::testing;
+use lacuna_vector_core::{Host, VectorCore};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 fn repository(path: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../..").join(path)
+}
+
+/// Runs `test` on the default core.
+fn with_host<T>(test: impl FnOnce(&mut Host) -> T) -> T {
+    let (core, mut sim) = testing::start::<VectorCore>(&[]);
+    test(&mut Host::new(&core, &mut sim).unwrap())
 }
 
 /// Each program at each size, as it is and without each of its features.
@@ -29,10 +38,17 @@ fn cases() -> Vec<Case> {
 }
 
 #[test]
-fn every_program_matches_plain_rust() {
-    for case in cases() {
-        case.check(&case.on_model().0);
-    }
+fn every_program_matches_plain_rust_on_the_rtl_and_the_model() {
+    with_host(|host| cases().iter().for_each(|case| drop(case.on_rtl(host))));
+}
+
+#[test]
+fn an_element_wise_loop_sustains_a_beat_a_cycle() {
+    let [short, long] = with_host(|host| {
+        ["COUNT=1024", "COUNT=9216"].map(|count| Case::new("relu", count, 2).on_rtl(host))
+    });
+    let more = [long.cycles - short.cycles, long.reads - short.reads, long.writes - short.writes];
+    assert_eq!(more, [8192 / 8; 3]);
 }
 
 #[test]

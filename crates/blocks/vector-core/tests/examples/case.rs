@@ -2,10 +2,10 @@
 
 use crate::features::FEATURES;
 use crate::kernels::{KERNELS, Kernel, Memory};
+use lacuna_cosim::Rng;
+use lacuna_vector_core::{End, Host, Run};
 use lacuna_vector_isa::asm::{Datum, Program, Role};
 use lacuna_vector_isa::{Machine, Options};
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeSet;
 
 /// Some programs load ahead, past their last region.
@@ -52,8 +52,20 @@ impl Case {
         panic!("{} does not end", self.title);
     }
 
+    /// Runs on the RTL, whose memory must end as the model's does and hold the right result.
+    pub fn on_rtl(&self, host: &mut Host) -> Run {
+        host.load_program(0, &self.program.words).unwrap();
+        host.write(0, &self.image).unwrap();
+        let run = host.run(0, 100_000).unwrap();
+        assert_eq!(run.end, End::Halted, "{}", self.title);
+        let after = host.read(0, self.image.len()).unwrap();
+        self.check(&after);
+        assert!(after == self.on_model().0, "{}: the RTL and the model differ", self.title);
+        run
+    }
+
     /// Requires the reference's result, and no change outside the output and the working space.
-    pub fn check(&self, after: &[u8]) {
+    fn check(&self, after: &[u8]) {
         let expected = (self.kernel.reference)(&Memory(&self.program, &self.image));
         let results = Memory(&self.program, after).values("y");
         assert_eq!(results.len(), expected.len(), "{}", self.title);
@@ -70,7 +82,7 @@ impl Case {
 }
 
 fn image(program: &Program, seed: u64) -> Vec<u8> {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let mut random = lacuna_cosim::random(seed);
     let mut image: Vec<u8> = (0..program.memory_bytes() + SLACK).map(|_| random.random()).collect();
     for region in &program.regions {
         let bytes = &mut image[region.range()];

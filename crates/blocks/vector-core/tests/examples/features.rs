@@ -10,13 +10,12 @@ pub struct Feature {
     pub example: &'static str,
     pub switch: &'static str,
     /// What the example then does.
-    #[allow(dead_code)]
     pub instead: &'static str,
     /// Whether an instruction that is about to run relies on it.
     pub is_used: fn(&Instruction, &Machine) -> bool,
 }
 
-pub const FEATURES: [Feature; 12] = [
+pub const FEATURES: [Feature; 13] = [
     Feature {
         number: 1,
         name: "Register order as opcode space",
@@ -76,6 +75,14 @@ pub const FEATURES: [Feature; 12] = [
         switch: "WITH_COALESCED_GATHERS",
         instead: "A gather for each word",
         is_used: |instruction, _| instruction.op == Op::Vgather && has_components(instruction),
+    },
+    Feature {
+        number: 6,
+        name: "Any gather",
+        example: "embedding",
+        switch: "WITH_GATHERS",
+        instead: "A `vlut` for each word",
+        is_used: |instruction, _| instruction.op == Op::Vgather,
     },
     Feature {
         number: 7,
