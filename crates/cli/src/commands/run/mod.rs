@@ -6,7 +6,7 @@ mod text;
 
 use crate::inference::{self, CutArgs, DeviceArgs, InputArgs, Results, Samples};
 use crate::inference::{check_output_size, compile_model, encode_outputs};
-use crate::output::{Output, note};
+use crate::output::{Output, check_unread, note};
 use crate::settings::SettingsArgs;
 use anyhow::{Context, Result, ensure};
 use lacuna_cosim::{Build, Pace};
@@ -138,15 +138,7 @@ impl Args {
         self.report.as_deref().map(lacuna_data::check_writable).transpose()?;
         let sources =
             [&self.model, &self.input.input].into_iter().chain(&self.labels).chain(&self.rtl);
-        let sources: Vec<PathBuf> = sources.filter_map(|path| path.canonicalize().ok()).collect();
-        for path in self.output.iter().chain(&self.report).filter(|path| path.is_file()) {
-            ensure!(
-                !path.canonicalize().is_ok_and(|path| sources.contains(&path)),
-                "{}: is read by this run; write to another file",
-                path.display()
-            );
-        }
-        Ok(())
+        check_unread(self.output.iter().chain(&self.report), sources)
     }
 
     /// Runs the samples on the npu that `settings` describe, or on `rtl` in its place.

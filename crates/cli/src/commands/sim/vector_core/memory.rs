@@ -1,8 +1,9 @@
 //! The user's arrays, into the scratchpad and out of it.
 
+use crate::formats::{InputFormat, Reader};
 use crate::remarks::{state, warn};
-use anyhow::{Context, Result, bail, ensure};
-use lacuna_data::{Array, Element, ReadOptions};
+use anyhow::{Result, bail, ensure};
+use lacuna_data::{Array, Element, Purpose};
 use lacuna_vector_isa::asm::{Datum, Program, Region, Role};
 use std::path::{Path, PathBuf};
 
@@ -15,20 +16,25 @@ pub struct Image {
 
 impl Image {
     /// `files` hold the program's inputs or, if it declares none, the start of the memory.
-    pub fn read(program: &Program, size: usize, files: &[PathBuf]) -> Result<Self> {
+    pub fn read(
+        program: &Program,
+        size: usize,
+        files: &[PathBuf],
+        format: &InputFormat,
+    ) -> Result<Self> {
         let mut image = Self { bytes: vec![0; size], element: Element::U8 };
         let inputs: Vec<&Region> = regions(program, Role::Input).collect();
         match (&inputs[..], files) {
-            ([], [file]) => image.start_with(&read(file, Element::U8)?)?,
+            ([], [file]) => image.start_with(&reader(format, file, Element::U8).read(file)?)?,
             ([], [_, _, ..]) => {
                 bail!("the program has no `.input`, so --input takes one memory image")
             }
-            ([_, _, ..], [archive]) if is_archive(archive) => {
-                inputs.iter().try_for_each(|input| image.fill(input, archive, true))?;
+            ([_, _, ..], [archive]) if has_extension(archive, "npz") => {
+                inputs.iter().try_for_each(|input| image.fill(input, archive, true, format))?;
             }
             _ if inputs.len() == files.len() => {
                 let mut pairs = inputs.iter().zip(files);
-                pairs.try_for_each(|(input, file)| image.fill(input, file, false))?;
+                pairs.try_for_each(|(input, file)| image.fill(input, file, false, format))?;
             }
             _ => bail!(
                 "the program reads {}; give --input a file for each in that order, or a .npz with \
@@ -83,13 +89,18 @@ impl Image {
         Ok(())
     }
 
-    fn fill(&mut self, input: &Region, file: &Path, named: bool) -> Result<()> {
-        let array = if named {
-            let found = lacuna_data::read_arrays(file)?.into_iter().find(|it| it.0 == input.name);
-            found.with_context(|| format!("{}: has no array `{}`", file.display(), input.name))?.1
-        } else {
-            read(file, element(input))?
-        };
+    fn fill(
+        &mut self,
+        input: &Region,
+        file: &Path,
+        named: bool,
+        format: &InputFormat,
+    ) -> Result<()> {
+        let mut reader = reader(format, file, element(input));
+        if named {
+            reader.0.array = Some(input.name.clone());
+        }
+        let array = reader.read(file)?;
         let axes = |shape: &[usize]| shape.iter().copied().filter(|&axis| axis > 1).collect();
         let (given, wanted): (Vec<_>, Vec<_>) = (axes(array.shape()), axes(&input.shape));
         ensure!(
@@ -119,15 +130,20 @@ impl Image {
 /// Refuses a path that cannot take the program's results.
 pub fn check_output(program: &Program, path: &Path) -> Result<()> {
     let outputs: Vec<&Region> = regions(program, Role::Output).collect();
-    if outputs.len() > 1 && !is_archive(path) {
+    if outputs.len() > 1 && !has_extension(path, "npz") {
         bail!("{}: the program writes {}; name a .npz file", path.display(), list(outputs));
     }
     Ok(lacuna_data::check_array_output(path)?)
 }
 
-fn read(file: &Path, raw: Element) -> Result<Array> {
-    let options = ReadOptions { raw_element: Some(raw), ..ReadOptions::default() };
-    Ok(lacuna_data::read_array_with(file, &options)?)
+/// Raw bytes and hexadecimal words hold `element`s, unless the user says otherwise.
+fn reader(format: &InputFormat, file: &Path, element: Element) -> Reader {
+    let mut reader = format.reader(Purpose::Matrix).words(Some(element.into()));
+    if ["bin", "raw", "pcm"].iter().any(|raw| has_extension(file, raw)) && reader.0.radix.is_none()
+    {
+        reader.0.value_type.get_or_insert(element.into());
+    }
+    reader
 }
 
 fn regions(program: &Program, role: Role) -> impl Iterator<Item = &Region> {
@@ -139,8 +155,8 @@ fn list(regions: Vec<&Region>) -> String {
     names.collect::<Vec<_>>().join(", ")
 }
 
-fn is_archive(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz"))
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 fn element(region: &Region) -> Element {

@@ -3,7 +3,9 @@
 mod memory;
 mod trap;
 
+use super::long::with_progress;
 use super::operands::start;
+use crate::formats::{self, InputFormat};
 use crate::output::{CheckFailed, Output, check_unread};
 use crate::program::Definitions;
 use crate::settings::SettingsArgs;
@@ -47,6 +49,8 @@ pub struct Args {
     definitions: Definitions,
     #[command(flatten)]
     settings: SettingsArgs,
+    #[command(flatten)]
+    format: InputFormat,
 }
 
 impl Args {
@@ -54,14 +58,14 @@ impl Args {
         let (core, block) = self.settings.config::<VectorCore>()?;
         let (options, (program, _)) = (core.options(), self.definitions.read(&self.program)?);
         self.check(&program, options)?;
-        let image = Image::read(&program, options.memory_bytes, &self.input)?;
+        let image = Image::read(&program, options.memory_bytes, &self.input, &self.format)?;
 
         let mut sim = start(&block)?;
         let mut host = Host::new(&core, &mut sim)?;
         host.trace = self.trace.is_some();
         host.load_program(0, &program.words)?;
         host.write(0, &image.bytes)?;
-        let run = host.run(0, self.cycle_limit)?;
+        let run = with_progress(None, || host.run(0, self.cycle_limit))?;
         let memory = host.read(0, options.memory_bytes)?;
         compare(&program, options, &image, &run, &memory)?;
 
@@ -69,7 +73,7 @@ impl Args {
         if let Some(path) = self.output.as_ref().filter(|_| run.end == End::Halted) {
             let results = image.results(&program, &memory);
             let named: Vec<_> = results.iter().map(|(name, array)| (*name, array)).collect();
-            files.push((path, lacuna_data::encode_arrays(path, &named)?));
+            files.push((path, formats::encode(path, &named)?));
         }
         files.extend(self.trace.iter().map(|path| (path, trace(&program, &run).into_bytes())));
         lacuna_data::write_files(&files)?;
