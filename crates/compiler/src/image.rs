@@ -5,7 +5,7 @@ use crate::lower::Lowered;
 use crate::place::Placement;
 use crate::program::Program;
 use crate::target::Target;
-use crate::task::Task;
+use crate::task::{Task, Work};
 use lacuna_graph::{Graph, Node};
 use lacuna_isa::registers::{BASE, CONTROL, MEMORY_BYTES, PROFILE_RECORDS, PROGRAM_BYTES, START};
 use lacuna_isa::{ALIGNMENT, FOOTER_BYTES, FORMAT, OLDEST_FORMAT};
@@ -87,7 +87,7 @@ pub struct Layer {
     /// Its position in the `.tflite` file.
     pub index: usize,
     pub op: &'static str,
-    /// The engine's name, `vector`, `host`, or `free` where it needs no work of its own.
+    /// The engine's name, `core`, `vector`, `host`, or `free` where it needs no work of its own.
     pub engine: &'static str,
     /// Multiply-accumulates as the model defines them, zeros and padding included.
     pub macs: u64,
@@ -106,7 +106,9 @@ pub(crate) fn layers(
     let mut done = std::collections::HashMap::new();
     for (record, tasks) in lowered.tasks.chunk_by(|a, b| index(a) == index(b)).enumerate() {
         let engine = tasks.iter().find_map(|task| task.work.engine());
-        let engine = engine.map_or("vector", |engine| target.engines()[engine].name());
+        let on_core = tasks.iter().any(|task| matches!(task.work, Work::Core(_)));
+        let unit = if on_core { "core" } else { "vector" };
+        let engine = engine.map_or(unit, |engine| target.engines()[engine].name());
         done.insert(index(&tasks[0]), (engine, Some(record.min(PROFILE_RECORDS - 1))));
     }
     done.extend(lowered.host_nodes.iter().map(|node| (node.index, (HOST, None))));

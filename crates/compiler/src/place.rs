@@ -77,8 +77,8 @@ pub(crate) fn place(lowered: &Lowered, target: &Target) -> Placement {
     let mut lives: Vec<Range<usize>> = vec![0..0; buffers.len()];
     let mut last_writes = vec![None; buffers.len()];
     for (step, task) in lowered.tasks.iter().enumerate() {
-        last_writes[task.work.writes()] = Some(step);
-        for id in task.work.reads().into_iter().chain([task.work.writes()]) {
+        task.work.writes().into_iter().for_each(|id| last_writes[id] = Some(step));
+        for id in task.work.reads().into_iter().chain(task.work.writes()) {
             lives[id] = if lives[id].is_empty() { step } else { lives[id].start }..step + 1;
         }
     }
@@ -177,7 +177,7 @@ fn blocked_layouts(lowered: &Lowered, target: &Target) -> Vec<Option<(usize, usi
             task.work
                 .reads()
                 .into_iter()
-                .chain([task.work.writes()])
+                .chain(task.work.writes())
                 .for_each(|id| possible[id] = false);
             continue;
         };

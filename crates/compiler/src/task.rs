@@ -1,5 +1,6 @@
 //! The form between operators and commands: tasks over buffers of bytes.
 
+use crate::kernel::{Reducer, Routine};
 use crate::scale::Scale;
 use lacuna_graph::{Range as Clamp, Window};
 use lacuna_isa::VectorOp;
@@ -39,6 +40,27 @@ impl View {
         let strides =
             (0..shape.len()).map(|axis| shape[axis + 1..].iter().product::<usize>() as isize);
         Self { buffer, offset: 0, strides: strides.collect() }
+    }
+
+    /// The same for elements of `width` bytes.
+    pub fn of_elements(buffer: BufferId, shape: &[usize], width: usize) -> Self {
+        let mut view = Self::dense(buffer, &[shape, &[width]].concat());
+        view.strides.pop();
+        view
+    }
+
+    /// A view of `shape` along `rank` axes, which stands still on those that it lacks or has once.
+    pub fn broadcast(self, shape: &[usize], rank: usize) -> Self {
+        let own =
+            self.strides.iter().zip(shape).map(|(&step, &size)| if size == 1 { 0 } else { step });
+        Self { strides: std::iter::repeat_n(0, rank - shape.len()).chain(own).collect(), ..self }
+    }
+
+    /// As [`lacuna_graph::Op::Slice`], along the first axes.
+    pub fn sliced(self, begin: &[usize], step: &[isize], size: &[usize]) -> Self {
+        (0..size.len()).fold(self, |view, axis| {
+            view.stepping(axis, begin[axis], if size[axis] > 1 { step[axis] } else { 1 })
+        })
     }
 
     /// The view from element `origin` on.
@@ -99,6 +121,40 @@ pub(crate) struct Elementwise {
     pub destination: View,
     pub function: Function,
     pub finish: Finish,
+}
+
+/// Work for the vector core, over the positions of `shape`.
+#[derive(Clone, Debug)]
+pub(crate) struct Core {
+    pub shape: Vec<usize>,
+    /// Where each operand's elements start, and their bytes. The first `sources` are read, and the
+    /// rest written.
+    pub views: Vec<View>,
+    pub widths: Vec<usize>,
+    pub sources: usize,
+    pub computation: Computation,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Computation {
+    /// A result at every position. A buffer holds each of the routine's tables.
+    Map { routine: Rc<Routine>, tables: Vec<BufferId> },
+    /// Along the last axis but one.
+    Reduce(Reducer),
+    /// From a table and indices. The axes are tables, indices, the bytes of a row, and the rows.
+    Gather,
+}
+
+impl Core {
+    /// The axis of a gather along which its indices choose.
+    pub const TABLE_ROWS: usize = 3;
+
+    pub fn tables(&self) -> &[BufferId] {
+        match &self.computation {
+            Computation::Map { tables, .. } => tables,
+            _ => &[],
+        }
+    }
 }
 
 /// One image of an NHWC buffer.
@@ -186,6 +242,7 @@ impl Sliding<'_> {
 pub(crate) enum Work<'a> {
     Elementwise(Elementwise),
     Sliding(Sliding<'a>),
+    Core(Core),
 }
 
 impl Work<'_> {
@@ -197,13 +254,18 @@ impl Work<'_> {
                 .flatten()
                 .map(|map| map.buffer)
                 .collect(),
+            Self::Core(task) => {
+                let sources = task.views[..task.sources].iter().map(|view| view.buffer);
+                sources.chain(task.tables().iter().copied()).collect()
+            }
         }
     }
 
-    pub fn writes(&self) -> BufferId {
+    pub fn writes(&self) -> Vec<BufferId> {
         match self {
-            Self::Elementwise(task) => task.destination.buffer,
-            Self::Sliding(task) => task.output.buffer,
+            Self::Elementwise(task) => vec![task.destination.buffer],
+            Self::Sliding(task) => vec![task.output.buffer],
+            Self::Core(task) => task.views[task.sources..].iter().map(|view| view.buffer).collect(),
         }
     }
 
@@ -211,7 +273,7 @@ impl Work<'_> {
     pub fn engine(&self) -> Option<usize> {
         match self {
             Self::Sliding(task) => task.engine,
-            Self::Elementwise(_) => None,
+            Self::Elementwise(_) | Self::Core(_) => None,
         }
     }
 }

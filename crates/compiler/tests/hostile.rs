@@ -8,6 +8,10 @@ use lacuna_tflite::arbitrary;
 use std::path::Path;
 
 fn target(sram_kib: usize) -> Target {
+    target_with(sram_kib, true)
+}
+
+fn target_with(sram_kib: usize, has_core: bool) -> Target {
     let tiles = Tiles {
         count: 1,
         weight_slices: 680,
@@ -20,7 +24,7 @@ fn target(sram_kib: usize) -> Target {
     Target::new(
         Geometry { lanes: 8, cols: 8, lookahead: 3, vector_width: 8, sram_bytes },
         vec![tiles.engine()],
-        Some(lacuna_vector_isa::Options::base(sram_bytes)),
+        has_core.then(|| lacuna_vector_isa::Options::base(sram_bytes)),
     )
 }
 
@@ -52,11 +56,32 @@ fn mutants_are_refused_or_compiled() {
 
 #[test]
 fn a_survey_places_each_operator_of_a_sound_graph() {
-    for graph in (0..40).map(arbitrary::graph) {
+    for graph in (0..40).map(arbitrary::any_graph) {
         if compile_graph(&graph, &target(128), 0).is_ok() {
             assert!(survey_graph(&graph, &target(128)).iter().all(Result::is_ok), "{graph:?}");
         }
     }
+}
+
+#[test]
+fn every_operator_and_type_compiles_or_asks_for_the_core() {
+    let mut refused = 0;
+    for (seed, graph) in (0..150).map(arbitrary::any_graph).enumerate() {
+        let verdict = |has_core| {
+            let compiled = compile_graph(&graph, &target_with([1, 4, 128][seed % 3], has_core), 0);
+            // The reference's own arithmetic can overflow in a random graph.
+            compiled
+                .err()
+                .map(|error| error.to_string())
+                .filter(|cause| !cause.contains("overflow"))
+        };
+        assert_eq!(verdict(true), None, "seed {seed}");
+        if let Some(cause) = verdict(false) {
+            assert!(cause.ends_with("set vector_core=1"), "seed {seed}: {cause}");
+            refused += 1;
+        }
+    }
+    assert!((20..140).contains(&refused), "{refused}");
 }
 
 fn refusal(input: &[usize], op: Op, output: &[usize]) -> String {

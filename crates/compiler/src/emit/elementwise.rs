@@ -8,10 +8,10 @@ use lacuna_isa::{Results, Window};
 use std::ops::Range;
 
 /// Smaller parts lose more to their commands than they gain by overlapping with the DMA.
-const OVERLAPPED_BYTES: usize = 4096;
+pub(super) const OVERLAPPED_BYTES: usize = 4096;
 
 /// The shape without axes of length one, and with neighbours joined where every view allows.
-fn simplified(shape: &[usize], views: &mut [View]) -> Vec<usize> {
+pub(super) fn simplified(shape: &[usize], views: &mut [View]) -> Vec<usize> {
     let mut shape = shape.to_vec();
     for axis in (0..shape.len()).rev() {
         let joins =

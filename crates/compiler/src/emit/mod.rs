@@ -1,10 +1,12 @@
 //! From tasks to commands.
 
+mod core;
 mod elementwise;
 mod sliding;
 mod tiling;
 mod transfer;
 
+use crate::kernel::Library;
 use crate::place::Placement;
 use crate::program::{Direction, Program};
 use crate::target::Target;
@@ -18,6 +20,7 @@ const MAX_COUNT: usize = 1 << COUNT_BITS;
 /// Emits one task.
 pub(crate) struct Emitter<'a> {
     program: &'a mut Program,
+    kernels: &'a mut Library,
     target: &'a Target,
     placement: &'a Placement,
     step: usize,
@@ -28,12 +31,13 @@ pub(crate) struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(
         program: &'a mut Program,
+        kernels: &'a mut Library,
         target: &'a Target,
         placement: &'a Placement,
         step: usize,
     ) -> Self {
         let scratch = placement.scratch[step].clone();
-        Self { program, target, placement, step, scratch, deferred: None }
+        Self { program, kernels, target, placement, step, scratch, deferred: None }
     }
 
     pub fn task(&mut self, work: &Work) -> Result<(), String> {
@@ -44,6 +48,7 @@ impl<'a> Emitter<'a> {
         match work {
             Work::Elementwise(task) => self.elementwise(task)?,
             Work::Sliding(task) => self.sliding(task)?,
+            Work::Core(task) => self.core(task)?,
         }
         self.flush_store();
         placement.stores[self.step]

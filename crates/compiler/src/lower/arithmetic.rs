@@ -83,14 +83,7 @@ impl Lowering<'_, '_> {
         if self.tensor(tensor).elements() == elements {
             return self.flat(tensor);
         }
-        let mut source = self.view(tensor);
-        let own = source
-            .strides
-            .iter()
-            .zip(&self.tensor(tensor).shape)
-            .map(|(&stride, &size)| if size == 1 { 0 } else { stride });
-        source.strides =
-            std::iter::repeat_n(0, shape.len() - source.strides.len()).chain(own).collect();
+        let source = self.view(tensor).broadcast(&self.tensor(tensor).shape, shape.len());
         let buffer = self.temporary(shape);
         self.copy(shape, source, View::dense(buffer, shape));
         View::dense(buffer, &[elements])

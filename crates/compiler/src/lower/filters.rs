@@ -139,7 +139,7 @@ impl<'a> Lowering<'a, '_> {
                 (source, inner),
                 (padded, &outer),
                 &[0, window.pad[0], window.pad[1], 0],
-                zero,
+                &[zero],
             );
             source = padded;
         }

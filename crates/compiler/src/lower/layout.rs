@@ -1,4 +1,5 @@
-//! Operators that only move values. Each is one or more strided copies.
+//! Operators that only move values. Each is one or more strided copies of bytes, in which an element
+//! of any type is a last axis.
 
 use super::Lowering;
 use crate::task::{BufferId, Finish, Function, View};
@@ -43,26 +44,51 @@ fn progressions(sources: &[usize]) -> Vec<Progression> {
 }
 
 impl Lowering<'_, '_> {
+    /// `shape`, then the bytes of an element of `node`.
+    fn in_bytes(&self, node: &Node, shape: &[usize]) -> Vec<usize> {
+        [shape, &[self.tensor(node.output()).kind.width()]].concat()
+    }
+
+    /// The bytes of an operand of `node`, and their shape.
+    fn bytes(&mut self, node: &Node, tensor: usize) -> (View, Vec<usize>) {
+        let shape = self.in_bytes(node, &self.tensor(tensor).shape);
+        (View::dense(self.buffer(tensor), &shape), shape)
+    }
+
+    pub(super) fn pad_node(&mut self, node: &Node, before: &[usize], value: i32) {
+        let [(source, inner), (destination, outer)] =
+            [node.inputs[0], node.output()].map(|tensor| self.bytes(node, tensor));
+        let value = self.tensor(node.output()).kind.encode([value]);
+        let before = [before, &[0]].concat();
+        self.pad((source.buffer, &inner), (destination.buffer, &outer), &before, &value);
+    }
+
+    /// `value` is one byte, or one for each position of the last axis.
+    fn fill(&mut self, shape: &[usize], destination: View, value: &[i8]) {
+        if value.iter().all(|&byte| byte == value[0]) {
+            let constant = Function { bias: value[0].into(), ..Function::plain(VectorOp::Sum) };
+            return self.apply(shape, vec![], destination, constant, Finish::NONE);
+        }
+        let last = shape.len() - 1;
+        for (at, &byte) in value.iter().enumerate().take(shape[last]) {
+            let one_byte = [&shape[..last], &[1]].concat();
+            self.fill(&one_byte, destination.clone().stepping(last, at, 1), &[byte]);
+        }
+    }
+
     pub(super) fn pad(
         &mut self,
         (source, inner): (BufferId, &[usize]),
         (destination, outer): (BufferId, &[usize]),
         before: &[usize],
-        value: i8,
+        value: &[i8],
     ) {
         let mut rest = (outer.to_vec(), View::dense(destination, outer));
         for axis in 0..outer.len() {
             let end = before[axis] + inner[axis];
             for (start, length) in [(0, before[axis]), (end, outer[axis] - end)] {
                 rest.0[axis] = length;
-                let constant = Function { bias: value.into(), ..Function::plain(VectorOp::Sum) };
-                self.apply(
-                    &rest.0,
-                    vec![],
-                    rest.1.clone().stepping(axis, start, 1),
-                    constant,
-                    Finish::NONE,
-                );
+                self.fill(&rest.0, rest.1.clone().stepping(axis, start, 1), value);
             }
             rest.0[axis] = inner[axis];
             rest.1 = rest.1.stepping(axis, before[axis], 1);
@@ -73,12 +99,17 @@ impl Lowering<'_, '_> {
     pub(super) fn concatenate(&mut self, node: &Node, axis: usize) {
         let mut start = 0;
         for &input in &node.inputs {
-            let shape = &self.tensor(input).shape;
-            let (source, destination) =
-                (self.view(input), self.view(node.output()).stepping(axis, start, 1));
-            self.copy(shape, source, destination);
+            let (source, shape) = self.bytes(node, input);
+            let destination = self.bytes(node, node.output()).0.stepping(axis, start, 1);
+            self.copy(&shape, source, destination);
             start += shape[axis];
         }
+    }
+
+    pub(super) fn transpose(&mut self, node: &Node, permutation: &[usize]) {
+        let (source, shape) = self.bytes(node, node.inputs[0]);
+        let destination = self.buffer(node.output());
+        self.permute(source, &shape, &[permutation, &[permutation.len()]].concat(), destination);
     }
 
     pub(super) fn permute(
@@ -94,12 +125,10 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn slice(&mut self, node: &Node, begin: &[usize], step: &[isize], size: &[usize]) {
-        let whole = self.view(node.inputs[0]);
-        let source = (0..size.len()).fold(whole, |view, axis| {
-            view.stepping(axis, begin[axis], if size[axis] > 1 { step[axis] } else { 1 })
-        });
-        let destination = View::dense(self.buffer(node.output()), size);
-        self.copy(size, source, destination);
+        let source = self.bytes(node, node.inputs[0]).0.sliced(begin, step, size);
+        let shape = self.in_bytes(node, size);
+        let destination = View::dense(self.buffer(node.output()), &shape);
+        self.copy(&shape, source, destination);
     }
 
     pub(super) fn take(
@@ -107,8 +136,7 @@ impl Lowering<'_, '_> {
         node: &Node,
         picks: &[(usize, Vec<usize>)],
     ) -> Result<(), String> {
-        let mut shape = self.tensor(node.inputs[0]).shape.clone();
-        let mut source = self.view(node.inputs[0]);
+        let (mut source, mut shape) = self.bytes(node, node.inputs[0]);
         for (round, &(axis, ref sources)) in (1..).zip(picks) {
             shape[axis] = sources.len();
             let buffer = if round == picks.len() {

@@ -2,16 +2,23 @@
 
 mod arithmetic;
 mod filters;
+mod formulas;
+mod host;
 mod layout;
 mod pools;
 mod product;
+mod reductions;
 mod state;
+
+pub(crate) use host::{expanded, host_tensors};
 
 use crate::Error;
 use crate::target::Target;
-use crate::task::{Buffer, BufferId, Elementwise, Finish, Function, Map, Task, View, Work};
-use lacuna_graph::{Graph, Kind, Node, Op, Tensor};
+use crate::task::{Buffer, BufferId, Core, Elementwise, Finish, Function, Map, Task, View, Work};
+use lacuna_graph::{Bytes, Graph, Kind, Node, Op, Tensor};
 use lacuna_isa::VectorOp;
+use std::collections::HashMap;
+use std::rc::Rc;
 
 /// Tasks in one model. A convolution takes one for each image of its batch.
 const MAX_TASKS: usize = 1 << 16;
@@ -34,35 +41,11 @@ struct Lowering<'a, 't> {
     tasks: Vec<Task<'a>>,
     buffer_of: Vec<Option<BufferId>>,
     producers: Vec<Option<&'a Node>>,
+    /// Tables and the constants of formulas, each once however many tasks read it.
+    constants: HashMap<Bytes, BufferId>,
+    plans: Vec<Rc<formulas::Plan>>,
     /// The position of the node being lowered.
     position: usize,
-}
-
-/// For each node, whether the host runs it: a softmax, and reshapes of its result.
-pub(crate) fn host_nodes(graph: &Graph) -> Vec<Result<bool, Error>> {
-    let mut on_host = vec![false; graph.tensors.len()];
-    let mut feeds_device = vec![false; graph.tensors.len()];
-    for node in graph.nodes.iter().rev() {
-        let needs_device = match node.op {
-            Op::Reshape => feeds_device[node.output()],
-            _ => true,
-        };
-        node.inputs.iter().for_each(|&input| feeds_device[input] |= needs_device);
-    }
-    let place = |node: &Node| {
-        on_host[node.output()] = match node.op {
-            Op::Softmax { .. } if feeds_device[node.output()] => {
-                return Err(Error::at(node)(
-                    "it runs on the host, so only a RESHAPE may follow it".into(),
-                ));
-            }
-            Op::Softmax { .. } => true,
-            Op::Reshape => on_host[node.inputs[0]],
-            _ => false,
-        };
-        Ok(on_host[node.output()])
-    };
-    graph.nodes.iter().map(place).collect()
 }
 
 pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>, Error> {
@@ -75,16 +58,19 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
         tasks: vec![],
         buffer_of,
         producers,
+        constants: HashMap::new(),
+        plans: vec![],
         position: 0,
     };
     let state_mark = lowering.open_state();
     let mut last_on_device = None;
     let mut device_tensor: Vec<usize> = (0..tensors).collect();
     let mut on_host = Vec::new();
-    for (position, (node, is_host)) in graph.nodes.iter().zip(host_nodes(graph)).enumerate() {
+    let is_on_host = host_tensors(graph);
+    for (position, node) in graph.nodes.iter().enumerate() {
         lowering.position = position;
         lowering.producers[node.output()] = Some(node);
-        if is_host? {
+        if is_on_host[node.output()] {
             device_tensor[node.output()] = device_tensor[node.inputs[0]];
             on_host.push(node);
         } else {
@@ -115,7 +101,7 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
     let mut is_read: Vec<bool> = buffers.iter().map(|buffer| buffer.is_output).collect();
     tasks.reverse();
     tasks.retain(|task| {
-        let is_needed = is_read[task.work.writes()];
+        let is_needed = task.work.writes().into_iter().any(|buffer| is_read[buffer]);
         task.work.reads().into_iter().for_each(|buffer| is_read[buffer] |= is_needed);
         is_needed
     });
@@ -125,44 +111,46 @@ pub(crate) fn lower<'a>(graph: &'a Graph, target: &Target) -> Result<Lowered<'a>
 
 impl<'a> Lowering<'a, '_> {
     fn node(&mut self, node: &'a Node) -> Result<(), String> {
-        let is_sum = node.op.filters().is_some() || matches!(node.op, Op::MatMul { .. });
-        let mut kinds = node
-            .inputs
-            .iter()
-            .chain(node.outputs.iter().filter(|_| !is_sum))
-            .map(|&id| self.tensor(id).kind);
-        if let Some(kind) = kinds.find(|&kind| kind != Kind::Int8 && node.op != Op::Reshape) {
-            return Err(format!("the npu cannot compute with {} values; {ADVICE}", kind.name()));
-        }
+        let is_int8 = self.tensor(node.inputs[0]).kind == Kind::Int8;
         match &node.op {
             Op::Conv { window, filters } => self.conv(node, *window, filters)?,
             Op::Depthwise { window, filters } => self.depthwise(node, *window, filters)?,
             Op::Dense { filters } => self.dense(node, filters)?,
             Op::MatMul { multiplier } => self.product(node, *multiplier)?,
+            Op::AveragePool { .. } | Op::MaxPool { .. } if !is_int8 => {
+                return Err(format!(
+                    "its windows over int16 values are too large for the npu; {ADVICE}"
+                ));
+            }
             Op::AveragePool { window, range } => {
                 self.average_pool(node, *window, range.narrow())?
             }
             Op::MaxPool { window, range } => self.max_pool(node, *window, range.narrow())?,
-            Op::Mean { axes, multiplier } => self.mean(node, axes, *multiplier)?,
+            Op::Mean { axes, multiplier }
+                if is_int8 && self.tensor(node.output()).kind == Kind::Int8 =>
+            {
+                self.mean(node, axes, *multiplier)?
+            }
+            Op::Mean { axes, multiplier } => self.wide_mean(node, axes, *multiplier)?,
+            Op::Reduce { axes, reduction } => self.reduce(node, axes, *reduction)?,
+            Op::Formula(formula) => self.formula_node(node, formula)?,
+            Op::Softmax { .. } => {
+                return Err(format!(
+                    "its rows are too long for a SOFTMAX that other operators follow; {ADVICE}"
+                ));
+            }
             Op::Add { subtract, left_shift, input_multipliers, multiplier, range } => {
                 self.add(node, *subtract, *left_shift, *input_multipliers, *multiplier, *range)?
             }
             Op::Mul { multiplier, range } => self.multiply(node, *multiplier, *range)?,
             Op::Lookup { table } => self.lookup(node.inputs[0], node.output(), &table[..]),
             Op::Reshape => self.buffer_of[node.output()] = Some(self.buffer(node.inputs[0])),
-            Op::Pad { before, value } => {
-                let (source, destination) =
-                    (self.buffer(node.inputs[0]), self.buffer(node.output()));
-                let (inner, outer) = (self.tensor(node.inputs[0]), self.tensor(node.output()));
-                self.pad((source, &inner.shape), (destination, &outer.shape), before, *value as i8)
-            }
+            Op::Pad { before, value } => self.pad_node(node, before, *value),
             Op::Concat { axis } => self.concatenate(node, *axis),
-            Op::Transpose { permutation } => {
-                let (source, destination) = (self.view(node.inputs[0]), self.buffer(node.output()));
-                self.permute(source, &self.tensor(node.inputs[0]).shape, permutation, destination)
-            }
+            Op::Transpose { permutation } => self.transpose(node, permutation),
             Op::Slice { begin, step, size } => self.slice(node, begin, step, size),
             Op::Take { picks } => self.take(node, picks)?,
+            Op::Gather { axis } => self.gather(node, *axis)?,
             _ => return Err(format!("the npu cannot compute it; {ADVICE}")),
         }
         self.make_room(0)
@@ -201,8 +189,23 @@ impl<'a> Lowering<'a, '_> {
         })
     }
 
+    fn constant(&mut self, bytes: Bytes) -> BufferId {
+        *self.constants.entry(bytes).or_insert_with_key(|bytes| {
+            let constant = Some(bytes.clone());
+            self.buffers.push(Buffer { bytes: bytes.len(), constant, ..Buffer::default() });
+            self.buffers.len() - 1
+        })
+    }
+
+    /// Where each element of `tensor` starts.
     fn view(&mut self, tensor: usize) -> View {
-        View::dense(self.buffer(tensor), &self.tensor(tensor).shape)
+        let Tensor { shape, kind, .. } = self.tensor(tensor);
+        View::of_elements(self.buffer(tensor), shape, kind.width())
+    }
+
+    /// The same for a new buffer.
+    fn temporary_elements(&mut self, shape: &[usize], width: usize) -> View {
+        View::of_elements(self.temporary(&[shape, &[width]].concat()), shape, width)
     }
 
     /// Each image of an NHWC tensor.
@@ -218,6 +221,16 @@ impl<'a> Lowering<'a, '_> {
 
     fn push(&mut self, work: Work<'a>) {
         self.tasks.push(Task { node: self.position, work });
+    }
+
+    fn on_core(&mut self, task: Core) -> Result<(), String> {
+        if self.target.core().is_none() {
+            return Err(
+                "it needs the vector core, which this npu leaves out; set vector_core=1".into()
+            );
+        }
+        self.push(Work::Core(task));
+        self.make_room(0)
     }
 
     fn apply(

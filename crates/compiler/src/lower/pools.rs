@@ -88,13 +88,31 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
-    /// A sum over the middle axis of [outer, reduced, inner], after a transpose if need be.
     pub(super) fn mean(
         &mut self,
         node: &Node,
         axes: &[usize],
         multiplier: Multiplier,
     ) -> Result<(), String> {
+        let tensor = self.tensor(node.inputs[0]);
+        let count: usize = axes.iter().map(|&axis| tensor.shape[axis]).product();
+        let function = Function {
+            bias: -tensor.zero_point * count as i32,
+            scale: Scale::new(multiplier, 255 * count as u64)?,
+            ..Function::plain(VectorOp::Sum)
+        };
+        self.pool_axes(node, axes, function, self.finish(node, Clamp::FULL));
+        Ok(())
+    }
+
+    /// A pooling over the middle axis of [outer, reduced, inner], after a transpose if need be.
+    pub(super) fn pool_axes(
+        &mut self,
+        node: &Node,
+        axes: &[usize],
+        function: Function,
+        finish: Finish,
+    ) {
         let tensor = self.tensor(node.inputs[0]);
         let shape = &tensor.shape;
         let count: usize = axes.iter().map(|&axis| shape[axis]).product();
@@ -114,21 +132,16 @@ impl Lowering<'_, '_> {
             first_pixel: 0,
             shape: [kept / inner, 1, inner],
         };
-        let function = Function {
-            bias: -tensor.zero_point * count as i32,
-            scale: Scale::new(multiplier, 255 * count as u64)?,
-            ..Function::plain(VectorOp::Sum)
-        };
+        let fill = if function.op == VectorOp::Max { i8::MIN } else { 0 };
         self.push(Work::Sliding(Sliding {
             input,
             output,
             positions: [0..kept / inner, 0..1],
             window: Window { kernel: [1, count], stride: [1, 1], dilation: [1, 1], pad: [0, 0] },
-            fill: 0,
+            fill,
             reduction: Reduction::Pool(function),
             engine: None,
-            finish: self.finish(node, Clamp::FULL),
+            finish,
         }));
-        Ok(())
     }
 }

@@ -23,10 +23,9 @@ impl Lowering<'_, '_> {
             zero => (2, -zero as i8),
         };
         let terms = passes * depth.next_multiple_of(self.target.lanes);
-        if terms > 1 << COUNT_BITS || terms * columns >= 1 << (OFFSET_BITS - 1) {
-            return Err(format!(
-                "a factor of {depth} × {columns} values is too large for the engine"
-            ));
+        let is_too_large = terms > 1 << COUNT_BITS || terms * columns >= 1 << (OFFSET_BITS - 1);
+        if is_too_large || !self.target.takes_factors() {
+            return self.product_on_core(node, multiplier);
         }
         let scale = match output.kind {
             Kind::Int32 => Scale::ONE,

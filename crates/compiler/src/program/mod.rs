@@ -160,7 +160,6 @@ impl Program {
 
     /// Writes `instructions` to the vector core's memory from `origin`, which is even, and runs from
     /// there for at most `steps` cycles. The rest of that memory keeps its contents.
-    #[allow(dead_code)]
     pub fn core(&mut self, origin: usize, instructions: &[u32], access: Access, steps: u64) {
         let payload = Payload::Words(vec![CoreProgram { origin: origin as i64 }.word()]);
         let data = pack(32, instructions.iter().map(|&instruction| instruction.into()));
