@@ -63,9 +63,9 @@ pub(super) fn raw_sums(target: &Target, limits: &Limits, random: &mut Random) ->
     ]
 }
 
-/// Products of two inputs, with each kind of zero point, if an engine can do them.
+/// Products of two inputs, with each kind of zero point, if an engine or the core can do them.
 pub(super) fn products(target: &Target, limits: &Limits, random: &mut Random) -> Vec<Graph> {
-    if !target.takes_factors() {
+    if !target.takes_factors() && target.core().is_none() {
         return vec![];
     }
     let mut product = |[batch, rows, columns, depth]: [usize; 4], zero_point| {

@@ -11,11 +11,12 @@ mod programs;
 mod rates;
 mod registers;
 mod state;
+mod wide;
 
 use crate::{Host, Inference, Npu, finish_outputs, locate_difference};
 use lacuna_compiler::{Image, compile_graph};
 use lacuna_cosim::{Pace, Random, Result, Rng, Sim};
-use lacuna_graph::{Graph, reference};
+use lacuna_graph::{Graph, Kind, reference};
 use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::CYCLES;
 use lacuna_tflite::arbitrary;
@@ -58,14 +59,17 @@ impl<'a> Bench<'a> {
             & (!0 << self.random.random_range(12..28));
         let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));
         let image = compile_graph(&graph, &self.npu.target().taking_turns(self.turn), base).ok()?;
-        let mut input = |&id: &usize| {
+        let mut input = |(at, &id): (usize, &usize)| {
             let tensor = &graph.tensors[id];
+            if tensor.kind != Kind::Int8 {
+                return arbitrary::inputs(&graph, self.random.random()).swap_remove(at);
+            }
             let value = |_| {
                 if self.random.random() { self.random.random() } else { tensor.zero_point as i8 }
             };
             (0..tensor.bytes()).map(value).collect()
         };
-        let inputs = graph.inputs.iter().map(&mut input).collect();
+        let inputs = graph.inputs.iter().enumerate().map(&mut input).collect();
         Some(Case { graph, image, inputs })
     }
 
@@ -162,6 +166,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
         let case = bench.required(graph)?;
         bench.check(&case)?;
     }
+    wide::wide(&mut bench)?;
     for (engine, limits) in npu.limits.iter().enumerate() {
         bench.turn = engine;
         let directed = [graphs::demanding, graphs::ragged, graphs::raw_sums, graphs::products]
