@@ -44,7 +44,7 @@ pub fn find(
         "in", "axis", "unit", "stamp", "number", "num", "no", "index", "rel", "relative",
         "elapsed", "sim", "utc",
     ];
-    let is_capture = names.first().is_some_and(|name| name.starts_with("Sample in "));
+    let is_capture = names.iter().any(|name| name.eq_ignore_ascii_case("Sample in Buffer"));
     let role = |field: usize| {
         let name = names[field].to_lowercase();
         let words: Vec<&str> =
@@ -70,7 +70,7 @@ pub fn find(
         };
         match name.as_str() {
             "sample in buffer" | "sample in window" => Some(Role::Bookkeeping),
-            "trigger" if is_capture && field == 2 => Some(Role::Bookkeeping),
+            "trigger" if is_capture && field <= 3 => Some(Role::Bookkeeping),
             // SignalTap's "time" counts samples, whatever unit it names.
             _ if name.starts_with("time unit:") => Some(Role::Bookkeeping),
             "" | "unnamed: 0" if field == 0 && is_firm => Some(Role::Bookkeeping),
@@ -80,6 +80,10 @@ pub fn find(
             _ if is_made_of(&TIMES) && (is_firm || rises()) => Some(Role::Time(unit)),
             _ if field > 0 || !rises() => None,
             _ if unit.is_some() || name == "t" || name.contains("time") => Some(Role::Time(unit)),
+            // A few rising values under `x` are as likely to be data.
+            "x" if units.is_empty() && values(0).is_some_and(|x| x.len() < 8 && x[0] != 0.0) => {
+                None
+            }
             _ if is_made_of(&COUNTS) && values(0).is_some_and(|values| is_even(&values)) => {
                 Some(Role::Count)
             }

@@ -49,7 +49,8 @@ pub fn is_mistyped(text: &str, alone: bool) -> bool {
         return false;
     }
     let has_point = text.contains('.') && digits > 0;
-    let mended = |alike: &[char]| is_number(&text.replace(alike, "1"));
+    let mended =
+        |alike: &[char]| ["0", "1"].iter().any(|digit| is_number(&text.replace(alike, digit)));
     let has_stray = letters == 1 && is_number(&text.replace(char::is_alphabetic, ""));
     match has_point {
         true => {

@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::{Found, Run, table};
 use crate::error::Parsed;
+use crate::formats::fields;
 
 /// The members under which tools keep labels among other things.
 const MEMBERS: [&str; 8] = [
@@ -65,6 +66,8 @@ fn label(value: &Value) -> String {
 impl Run<'_> {
     /// `None` if `text` is not JSON.
     pub fn json(&self, text: &str) -> Option<Parsed<Found>> {
+        // Comment lines and a Markdown fence come with pasted JSON.
+        let text = &fields::lines(text).map(|(_, line)| line).collect::<Vec<_>>().join("\n");
         match serde_json::from_str(text) {
             Ok(Members(members)) => Some(self.object(members)),
             Err(_) => serde_json::from_str::<Vec<Value>>(text).ok().map(|items| self.list(&items)),

@@ -96,7 +96,12 @@ impl Run<'_> {
                 true if counts(at) => {
                     self.samples_are_numbered() && (says_file || header[at] == "id")
                 }
-                true => (says_file || header[at] == "id") && self.matches(cells) > 0,
+                // Other numbers name the samples, unless they are in order and name none.
+                true => {
+                    let is_shuffled =
+                        self.batch.is_some() && !cells.is_sorted_by_key(|cell| whole(cell));
+                    (says_file || header[at] == "id") && (is_shuffled || self.matches(cells) > 0)
+                }
                 false
                     if says_file
                         || is_files(&at)

@@ -34,6 +34,9 @@ fn an_ila_export_obeys_its_radix_row() {
     };
     assert_eq!(typed("q", "uint12"), [482., 4095.]);
     assert_eq!(typed("n", "int8"), [-56., 7.]);
+    for text in [ILA.to_lowercase(), ILA.to_uppercase(), ILA.replace("Radix - ", "")] {
+        assert_eq!(signal(&text, |_| {}).as_ref(), Ok(&all), "{text}");
+    }
     refused(signal(&ILA.replace("OCTAL", "ASCII"), |_| {}), "the radix \"ascii\" is not read");
     refused(signal(&ILA.replace("ffe0", "ffxx"), |_| {}), "line 4, column 4");
     refused(signal(ILA, columns("z")), "has no column \"z\"");
@@ -113,6 +116,10 @@ fn every_oscilloscope_gives_the_signal_alone() {
     ] {
         assert_eq!(numbers(&signal(&text, |_| {}).expect(&text)), [0.5, -1.5, 2.], "{text}");
     }
+    let spaced = signal("TIME,CH1,,TIME,CH2\n0,1,,0,2\n1,3,,1,4", |_| {});
+    assert_eq!(numbers(&spaced.unwrap()), [1., 2., 3., 4.]);
+    assert_eq!(signal("x,y\n1,2\n3,4\n5,6", |_| {}).unwrap().shape(), [3, 2]);
+    assert_eq!(signal("1, 2, 3,\n4, 5, 6", |_| {}).unwrap().shape(), [6]);
     warns(&signal("time,v\n0,1\n1,2\n9,3\n", |_| {}).unwrap(), "evenly spaced");
 }
 
@@ -169,7 +176,7 @@ fn empty_columns_are_missing_data() {
 fn a_mistyped_first_line_is_not_a_heading() {
     for first in [
         "O.375", "o.5", "-O.5", "l.25", "I.5", "0.3l5", "x0.25", "0.25abc", "l00", "1OO", "O",
-        "0..5", "S.0",
+        "0..5", "Ox10", "S.0",
     ] {
         refused(read("h.txt", format!("{first}\n0.25\n0.5")), "line 1");
         refused(read("h.txt", format!("taps\n{first}\n0.25")), "line 2");
@@ -177,11 +184,22 @@ fn a_mistyped_first_line_is_not_a_heading() {
     refused(read("h.txt", "O.5,O.25\n0.5,0.25"), "line 1");
     refused(read("h.txt", "fff0,ffe0\n1234,5678"), "line 1");
     refused(read("h.txt", "a,b,c\nred,green,1\n1,2,3"), "line 2");
-    for first in ["h", "I", "h0", "CH1", "Q1.15", "Lowpass 0.25", "Fs = 48000", "Low-pass, 2 taps"]
-    {
+    for first in [
+        "h",
+        "I",
+        "h0",
+        "CH1",
+        "adc",
+        "Data {1}",
+        "Q1.15",
+        "Lowpass 0.25",
+        "Fs = 48000",
+        "Low-pass, 2 taps",
+    ] {
         let array = read("h.txt", format!("{first}\n0.25\n0.5")).expect(first);
         assert_eq!(numbers(&array), [0.25, 0.5]);
         assert!(array.remarks().notes[0].contains(first));
     }
+    assert_eq!(read("h.txt", "adc,dac\n100,200").unwrap().len(), 2);
     assert_eq!(read("h.txt", "O1,O2\n1,2").unwrap().len(), 2);
 }

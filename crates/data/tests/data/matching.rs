@@ -41,6 +41,7 @@ fn rows_find_their_files() {
         "file,label\nr.npy,One\np.npy,three\nq.npy,zero",
         r#"{"r.npy": 1, "p.npy": 3, "q.npy": 0}"#,
         r#"[{"file": "r.npy", "label": 1}, {"file": "p.npy", "label": 3}, {"file": "q.npy", "label": 0}]"#,
+        "```json\n// truth\n{\"r.npy\": 1, \"p.npy\": 3, \"q.npy\": 0}\n```",
         "3\n0\n1",
     ] {
         assert_eq!(label(FILES, &[text]).expect(text).classes, Some(vec![3, 0, 1]), "{text}");
@@ -57,6 +58,7 @@ fn a_row_or_a_file_on_its_own_is_refused() {
             "file,label\np.npy,0\nr.npy,1\ns.npy,2",
             "\"q.npy\" has no row, and \"s.npy\" has no file",
         ),
+        ("image_id,label\n7,2\n9,0\n8,1", "have no row"),
         ("p.npy,0\nr.npy,1", "\"q.npy\" has no row"),
         ("p,0\nq,1\ns,1", "\"r.npy\" has no row"),
         ("x,0\ny,1\nz,1", "2 more have no row"),

@@ -14,7 +14,7 @@ pub struct Declaration<'a> {
     pub is_c: bool,
     /// It follows `=`.
     pub is_assigned: bool,
-    /// It follows a label and a colon.
+    /// It follows words, as it might in a title.
     pub is_labelled: bool,
     /// It is the first argument of `array(` or the like.
     pub is_call: bool,
@@ -90,7 +90,7 @@ impl<'a> Statement<'a> {
             axes: axes(on_line).filter(|_| is_c).unwrap_or_default(),
             is_c,
             is_assigned,
-            is_labelled: mark.is_some() && !is_assigned,
+            is_labelled: !is_assigned && !is_c && (mark.is_some() || !lead.is_empty() && !is_call),
             is_call,
             is_operand,
         })

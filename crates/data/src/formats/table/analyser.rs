@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Row;
-use super::heading::Heading;
+use super::heading::{Heading, cells};
 use super::layout::Column;
 use crate::error::{Parsed, quoted};
 use crate::formats::fields::{Separator, split};
@@ -11,17 +11,23 @@ use crate::formats::reading::Reading;
 use crate::formats::words::Word;
 use crate::options::Radix;
 
-fn starts_with(line: &str, start: &str) -> bool {
-    let line = line.trim_start_matches(['"', ' ']);
-    line.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start))
+/// Whether one of the first cells of `line` starts with `start`.
+fn has_cell(line: &str, start: &str) -> bool {
+    let starts =
+        |cell: &str| cell.get(..start.len()).is_some_and(|found| found.eq_ignore_ascii_case(start));
+    cells(line).take(4).any(starts)
 }
 
 pub fn is_radix_row(line: &str) -> bool {
-    starts_with(line, "Radix -")
+    const WORDS: [&str; 6] = ["HEX", "HEXADECIMAL", "BIN", "BINARY", "OCT", "OCTAL"];
+    let is_radix =
+        |cell| WORDS.contains(&cell) || ["DEC", "DECIMAL", "SIGNED", "UNSIGNED"].contains(&cell);
+    has_cell(line, "Radix -")
+        || cells(line).all(is_radix) && cells(line).any(|cell| WORDS.contains(&cell))
 }
 
 pub fn is_heading(line: &str) -> bool {
-    is_radix_row(line) || starts_with(line, "Sample in Buffer") || starts_with(line, "time unit:")
+    is_radix_row(line) || has_cell(line, "Sample in Buffer") || has_cell(line, "time unit:")
 }
 
 /// Splits `adc[15:0]`, `adc[15..0]` or `adc[3]` into the name and the two ends of the range.

@@ -148,7 +148,7 @@ fn labels(line: &str, separator: Separator) -> Vec<String> {
     labels
 }
 
-fn cells(line: &str) -> impl Iterator<Item = &str> + Clone {
+pub fn cells(line: &str) -> impl Iterator<Item = &str> + Clone {
     let line = line.trim_end_matches([',', ';', '\t', ' ']);
     line.split([',', ';', '\t']).map(|cell| trim(cell).trim_matches('"'))
 }
@@ -214,7 +214,7 @@ fn count_titles(lines: &[Line], reading: &mut Reading) -> Parsed<usize> {
 fn is_words(line: &str, below: &str, radix: Option<Radix>) -> bool {
     let fits = |token: &str| Word::parse(token, radix.unwrap_or(Radix::Hexadecimal)).is_some();
     let lines_up = tokens(line).map(str::len).eq(tokens(below).map(str::len));
-    tokens(line).all(fits)
+    tokens(line).all(|token| fits(token) && !names_a_converter(token))
         && match radix {
             Some(_) => {
                 lines_up || below.is_empty() || tokens(line).any(|token| token.starts_with('0'))
@@ -227,13 +227,20 @@ fn is_words(line: &str, below: &str, radix: Option<Radix>) -> bool {
         }
 }
 
+/// `adc` and `dac1` are hexadecimal by chance.
+fn names_a_converter(token: &str) -> bool {
+    token.get(..3).is_some_and(|start| ["adc", "dac"].contains(&start.to_lowercase().as_str()))
+}
+
 /// `alone` says that it is all there is on its line.
 fn is_word(token: &str, alone: bool) -> bool {
     const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "null", "none", "?", "-"];
     let is_letter = |&c: &char| c.is_alphabetic() || c == char::REPLACEMENT_CHARACTER;
     let needed =
         if token.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) { 3 } else { 1 };
-    let hexadecimal = token.len() > 1 && token.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let hexadecimal = token.len() > 1
+        && !names_a_converter(token)
+        && token.bytes().all(|byte| byte.is_ascii_hexdigit());
     token.chars().filter(is_letter).count() >= needed
         && !(is_number(token)
             || fields::is_cell_error(token)

@@ -107,7 +107,11 @@ impl Layout {
                     probes.values().any(|bits: &Vec<usize>| bits.contains(field))
                         && !probes.contains_key(field)
                 };
-                let data = (first..layout.width).filter(|field| !is_part(field)).collect();
+                // Under a heading, a column with neither name nor values only spaces the others.
+                let is_gap = |field: &usize| !names.is_empty() && is_margin(field);
+                let data = (first..layout.width)
+                    .filter(|field| !is_part(field) && !is_gap(field))
+                    .collect();
                 without_axes(data, &axes, &names, reading)
             }
             _ => columns::choose(chosen, &names, layout.width, reading)?,

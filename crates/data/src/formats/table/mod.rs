@@ -71,8 +71,12 @@ pub fn parse(text: &str, reading: &mut Reading) -> Parsed<Array> {
             continue;
         }
         let is_last = wrapped && values.len() > 0 && lines.peek().is_none();
-        let is_list =
-            is_last && (row.len() < layout.width || reading.options.purpose == Purpose::List);
+        let is_list = is_last
+            && match reading.options.purpose {
+                _ if row.len() < layout.width => true,
+                Purpose::Signal => !trim(line).ends_with(','),
+                purpose => purpose == Purpose::List,
+            };
         if !is_list {
             layout.check_length(number, row.len())?;
         }
@@ -145,6 +149,8 @@ fn fault(text: &str, reading: &Reading) -> String {
             "is not a number; if the values are hexadecimal, pass {} hex",
             reading.flag("radix")
         )
+    } else if !reading.origin.columns.is_empty() && !text.contains(char::is_numeric) {
+        format!("is not a number; {} can leave its column out", reading.flag("columns"))
     } else {
         "is not a number".into()
     }
