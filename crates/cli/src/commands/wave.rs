@@ -66,7 +66,7 @@ impl Command {
             json!({"signal": first.signal, "time_ps": picoseconds(first.time), "values": first.values})
         });
         let document = json!({
-            "equal": equal, "signals": found.shared, "locate_difference": first,
+            "equal": equal, "signals": found.shared, "first_difference": first,
             "ends_ps": found.ends.map(picoseconds), "only": found.only,
         });
         output.print(document, &lines.join("\n"))?;
