@@ -101,7 +101,7 @@ impl Run<'_> {
         };
         let samples = batch.names();
         // The rows of an array say where its samples came from, unless they name the array itself.
-        let names_array = |key: &String| match &samples[..] {
+        let names_array = |key: &String| match samples {
             [only] => extension(key) == extension(only),
             _ => file_of(base_name(key)) == file_of(&samples[0]) && file_of(key) != key,
         };

@@ -101,7 +101,9 @@ impl Args {
         }
         let is_pairs = channels == 1 && matches!(shape, [_, 2]) && !array.element().is_complex();
         let samples = array.len() / channels / if is_pairs { 2 } else { 1 };
-        check_limit(array, samples, MOST_VALUES / 2, "samples")?;
+        // A row of CSV takes several times the memory of its bin.
+        let is_csv = self.output.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        check_limit(array, samples, MOST_VALUES / if is_csv { 4 } else { 2 }, "samples")?;
         let values = array.to_complex()?;
         Ok(match shape {
             _ if channels > 1 => {

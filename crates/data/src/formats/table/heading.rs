@@ -153,8 +153,9 @@ pub fn cells(line: &str) -> impl Iterator<Item = &str> + Clone {
     line.split([',', ';', '\t']).map(|cell| trim(cell).trim_matches('"'))
 }
 
+/// The start of a very long line shows what it is.
 fn tokens(line: &str) -> impl Iterator<Item = &str> + Clone {
-    cells(line).flat_map(str::split_whitespace)
+    cells(line).flat_map(str::split_whitespace).take(4096)
 }
 
 /// A line that underlines another.
