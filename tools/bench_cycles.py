@@ -24,6 +24,8 @@ ENGINES = {
     "tile, zero weights skipped": "dual_sparsity=1 compressed_weights=1",
     "pe-array": "engine=pe-array",
     "eie, 8 PEs": "engine=eie pes=8 index_bits=8",
+    "eie, 15 shared values": "engine=eie pes=8",
+    "tile and that eie": "engine=tile+eie pes=8",
 }
 VELA = (
     "--config Arm/vela.ini --system-config Ethos_U55_High_End_Embedded --memory-mode Sram_Only"

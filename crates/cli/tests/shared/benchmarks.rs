@@ -38,11 +38,12 @@ macro_rules! exact_within_budget {
     )*};
 }
 
+// The cycles of release 0.1.0.
 exact_within_budget! {
-    resnet8: 150_000.0,
-    dscnn: 45_000.0,
-    mobilenet: 100_000.0,
-    autoencoder: 36_000.0,
+    resnet8: 125_636.0,
+    dscnn: 36_717.0,
+    mobilenet: 68_062.0,
+    autoencoder: 34_459.0,
 }
 
 /// The default board, but for a faster UART.
@@ -112,6 +113,9 @@ fn eie_is_exact_and_within_budget() {
     let shared_weights = ["--set", "engine=eie", "--set", "pes=8"];
     let cycles = run_exactly(&model("autoencoder-pruned"), &shared_weights);
     assert!(cycles <= 22_000.0, "{cycles} cycles");
+    let pair = ["--set", "engine=tile+eie", "--set", "pes=8"];
+    let [both, tile] = [&pair[..], &[]].map(|set| run_exactly(&model("autoencoder-pruned"), set));
+    assert!(both < cycles.min(tile), "the pair takes {both}, eie {cycles} and the tile {tile}");
     let any_weights = [&shared_weights[..], &["--set", "index_bits=8"]].concat();
     for model in models_in("cases").into_iter().chain([model("autoencoder")]) {
         run_exactly(&model, &any_weights);

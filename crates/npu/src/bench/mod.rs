@@ -58,7 +58,10 @@ impl<'a> Bench<'a> {
         let boundary = self.random.random_range(0x1000..0xf000_0000u32)
             & (!0 << self.random.random_range(12..28));
         let base = boundary.saturating_sub(ALIGNMENT as u32 * self.random.random_range(0..40));
-        let image = compile_graph(&graph, &self.npu.target().taking_turns(self.turn), base).ok()?;
+        let target = self.npu.target().taking_turns(self.turn);
+        let mut image = compile_graph(&graph, &target, base).ok()?;
+        // The limit allows for far slower memory than this one, and a hang should not take so long.
+        image.manifest.cycle_limit = 3000 + image.manifest.cycle_limit / 12;
         let mut input = |(at, &id): (usize, &usize)| {
             let tensor = &graph.tensors[id];
             if tensor.kind != Kind::Int8 {
@@ -107,6 +110,16 @@ impl<'a> Bench<'a> {
         Ok(inference)
     }
 
+    /// Graphs that every configuration must run, each at another pace.
+    fn check_all(&mut self, graphs: Vec<Graph>) -> Result<()> {
+        for (round, graph) in graphs.into_iter().enumerate() {
+            let case = self.required(graph)?;
+            self.vary_pace(round);
+            self.check(&case)?;
+        }
+        Ok(())
+    }
+
     /// Whether layer 0 of the next case goes to the engine called `name`.
     fn starts_on(&self, name: &str) -> bool {
         let engines = self.npu.target().engines();
@@ -127,25 +140,46 @@ impl<'a> Bench<'a> {
     }
 }
 
+/// Short cases come first, so that most faults show early.
 pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
-    let mut bench = Bench::new(npu, sim)?;
+    let (mut bench, target) = (Bench::new(npu, sim)?, npu.target());
     registers::identity(&mut bench)?;
     registers::counters(&mut bench)?;
+    packets::bare_weights(&mut bench)?;
+    programs::programs(&mut bench)?;
+    let far = (0..FAR_WINDOWS).map(|_| graphs::far_windows(&mut bench.random)).collect();
+    bench.check_all(far)?;
     rates::skipping(&mut bench)?;
     rates::vector(&mut bench)?;
-    packets::bare_weights(&mut bench)?;
-    for make in [graphs::rescale_corners, graphs::crop, graphs::interleaving] {
-        let graph = make(npu.target(), &mut bench.random);
-        let case = bench.required(graph)?;
-        bench.check(&case)?;
+    for (engine, limits) in npu.limits.iter().enumerate() {
+        bench.turn = engine;
+        for make in [graphs::products, graphs::raw_sums] {
+            let graphs = make(target, limits, &mut bench.random);
+            bench.check_all(graphs)?;
+        }
     }
+    bench.turn = 0;
     overlap::overlap(&mut bench)?;
-    for round in 0..FAR_WINDOWS {
-        let graph = graphs::far_windows(&mut bench.random);
-        bench.turn = round;
-        let case = bench.required(graph)?;
-        bench.check(&case)?;
+    faults::faults(&mut bench)?;
+    random_graphs(&mut bench)?;
+    state::state(&mut bench)?;
+    wide::wide(&mut bench)?;
+    let directed = [graphs::rescale_corners, graphs::crop, graphs::interleaving];
+    let mut directed = directed.map(|make| make(target, &mut bench.random)).to_vec();
+    // A count of all ones shows any bit that is stuck low. Short loops show the others.
+    directed.extend(graphs::long_loops(&mut bench.random, (target.sram_bytes / 32).min(1 << 12)));
+    bench.check_all(directed)?;
+    for (engine, limits) in npu.limits.iter().enumerate() {
+        bench.turn = engine;
+        for make in [graphs::demanding, graphs::ragged] {
+            let graphs = make(target, limits, &mut bench.random);
+            bench.check_all(graphs)?;
+        }
     }
+    Ok(())
+}
+
+fn random_graphs(bench: &mut Bench) -> Result<()> {
     let mut ran = 0;
     for round in 0..RANDOM_GRAPHS {
         bench.turn = round;
@@ -156,28 +190,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
             ran += 1;
         }
     }
-    bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")?;
-    faults::faults(&mut bench)?;
-    programs::programs(&mut bench)?;
-    state::state(&mut bench)?;
-    // A count of all ones shows any bit that is stuck low. Short loops show the others.
-    let count = (npu.target().sram_bytes / 32).min(1 << 12);
-    for graph in graphs::long_loops(&mut bench.random, count) {
-        let case = bench.required(graph)?;
-        bench.check(&case)?;
-    }
-    wide::wide(&mut bench)?;
-    for (engine, limits) in npu.limits.iter().enumerate() {
-        bench.turn = engine;
-        let directed = [graphs::demanding, graphs::ragged, graphs::raw_sums, graphs::products]
-            .map(|make| make(npu.target(), limits, &mut bench.random));
-        for (round, graph) in directed.into_iter().flatten().enumerate() {
-            let case = bench.required(graph)?;
-            bench.vary_pace(round);
-            bench.check(&case)?;
-        }
-    }
-    Ok(())
+    bench.sim.ensure(ran >= RANDOM_GRAPHS / 4, "too few random models compile")
 }
 
 /// The start of a run: the register writes, and the first bursts of the program.
