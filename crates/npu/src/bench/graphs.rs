@@ -4,7 +4,10 @@ use super::chain::Chain;
 use crate::engine::Limits;
 use lacuna_compiler::Target;
 use lacuna_cosim::{Random, Rng};
-use lacuna_graph::{Filters, Graph, Kind, Multiplier, Op, Range, State, Tensor, Window};
+use lacuna_graph::formula::Draft;
+use lacuna_graph::{
+    Filters, Graph, Kind, Multiplier, Node, Op, Range, Reduction, State, Tensor, Window,
+};
 
 pub(super) fn dense(random: &mut Random, rows: usize, depth: usize, outputs: usize) -> Graph {
     let mut chain = Chain::new(random, &[rows, depth]);
@@ -98,6 +101,47 @@ pub(super) fn branches(random: &mut Random, side: usize) -> Graph {
         .zip(operands)
         .for_each(|(node, inputs)| node.inputs = inputs.into());
     graph
+}
+
+/// A long fully connected layer, then short ones that do not need it: one that ends on the vector
+/// unit, one with a store and, if there is a vector core, one on that.
+pub(super) fn bystanders(random: &mut Random, target: &Target, rows: usize) -> Graph {
+    let mut graph = dense(random, rows, target.lanes, 4 * target.cols);
+    let product = graph.outputs.remove(0);
+    let small = graph.add(Tensor::int8(&[8], 1.0, 0));
+    graph.inputs.push(small);
+    let mut add = |op: &Op, inputs: &[usize]| {
+        let output = graph.add(graph.tensors[inputs[0]].clone());
+        graph.nodes.push(Node::new(graph.nodes.len(), "BYSTANDER", inputs, &[output], op.clone()));
+        output
+    };
+    let lookup = Op::Lookup { table: Box::new(std::array::from_fn(|_| random.random())) };
+    let draft = Draft::default();
+    let formula = Op::Formula(draft.finish(&[draft.input(0) * draft.input(1) * 3]).0);
+    // A unit holds its command until the record is made, so each has only one such layer.
+    let mut kept = vec![product];
+    if target.core().is_some() {
+        kept.push(add(&formula, &[small, small]));
+    }
+    let mut outputs = vec![add(&lookup, &[small])];
+    kept.push(add(&lookup, &[small]));
+    outputs.extend(kept.into_iter().map(|tensor| add(&lookup, &[tensor])));
+    graph.outputs = outputs;
+    graph
+}
+
+/// Whole sums of pairs of rows.
+pub(super) fn pair_sums(random: &mut Random, rows: usize, channels: usize) -> Graph {
+    let sum = Op::Reduce { axes: vec![1], reduction: Reduction::Sum };
+    raw(Chain::new(random, &[rows, 2, channels]).then("SUM", sum, &[rows, channels]).graph)
+}
+
+/// A few channels of some columns of a tensor too large for the SRAM: a band of any length.
+pub(super) fn bands(target: &Target, random: &mut Random) -> Graph {
+    let channels = 2 + target.sram_bytes.min(128 << 10) / 500;
+    let size = vec![2, random.random_range(2..256), 2];
+    let slice = Op::Slice { begin: vec![0; 3], step: vec![1; 3], size: size.clone() };
+    Chain::new(random, &[2, 256, channels]).then("STRIDED_SLICE", slice, &size).graph
 }
 
 /// Windows that start far outside their input and step or stretch into it, so that every bit of a

@@ -10,6 +10,7 @@ mod packets;
 mod programs;
 mod rates;
 mod registers;
+mod restarts;
 mod state;
 mod wide;
 
@@ -21,7 +22,10 @@ use lacuna_isa::ALIGNMENT;
 use lacuna_isa::registers::CYCLES;
 use lacuna_tflite::arbitrary;
 
+const BANDS: usize = 4;
 const FAR_WINDOWS: usize = 12;
+/// A slow bus may still be reading the program's padding after the last layer.
+const MOST_UNRECORDED: u64 = 200;
 const RANDOM_GRAPHS: usize = 30;
 
 struct Bench<'a> {
@@ -107,6 +111,10 @@ impl<'a> Bench<'a> {
             .flat_map(|layer| layer.shares())
             .all(|(_, cycles)| cycles >= 0.0);
         self.sim.ensure(plausible, "the counters add up to more than the run's cycles")?;
+        if let Some(last) = image.manifest.layers.iter().filter_map(|layer| layer.record).max() {
+            let unrecorded = inference.cycles.wrapping_sub(self.recorded_cycles(last)?);
+            self.sim.ensure(unrecorded <= MOST_UNRECORDED, "the last record lacks some cycles")?;
+        }
         Ok(inference)
     }
 
@@ -147,6 +155,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     registers::counters(&mut bench)?;
     packets::bare_weights(&mut bench)?;
     programs::programs(&mut bench)?;
+    programs::far_transfers(&mut bench)?;
     let far = (0..FAR_WINDOWS).map(|_| graphs::far_windows(&mut bench.random)).collect();
     bench.check_all(far)?;
     rates::skipping(&mut bench)?;
@@ -160,12 +169,16 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     }
     bench.turn = 0;
     overlap::overlap(&mut bench)?;
+    overlap::records(&mut bench)?;
+    rates::queues(&mut bench)?;
     faults::faults(&mut bench)?;
+    restarts::restarts(&mut bench)?;
     random_graphs(&mut bench)?;
     state::state(&mut bench)?;
     wide::wide(&mut bench)?;
     let directed = [graphs::rescale_corners, graphs::crop, graphs::interleaving];
     let mut directed = directed.map(|make| make(target, &mut bench.random)).to_vec();
+    directed.extend((0..BANDS).map(|_| graphs::bands(target, &mut bench.random)));
     // A count of all ones shows any bit that is stuck low. Short loops show the others.
     directed.extend(graphs::long_loops(&mut bench.random, (target.sram_bytes / 32).min(1 << 12)));
     bench.check_all(directed)?;

@@ -25,3 +25,15 @@ pub(super) fn overlap(bench: &mut Bench) -> Result<()> {
     }
     Ok(())
 }
+
+/// Short layers end beside a long one, each on another unit. Their records must wait for its.
+pub(super) fn records(bench: &mut Bench) -> Result<()> {
+    bench.host.set_pace(Pace::Full);
+    let target = bench.npu.target();
+    let rows = (target.sram_bytes / 8 / (target.lanes + 4 * target.cols)).clamp(1, 200);
+    let graph = graphs::bystanders(&mut bench.random, target, rows);
+    let case = bench.required(graph)?;
+    let layers = bench.check(&case)?.layers;
+    let misplaced: f64 = layers[1..].iter().map(|layer| layer.multiplied).sum();
+    bench.sim.expect_eq("products recorded in later layers", misplaced, 0.0)
+}

@@ -1,4 +1,4 @@
-//! Programs for the vector core that the compiler would never write.
+//! Commands that the compiler would never write.
 
 use super::{Bench, Case, graphs};
 use lacuna_cosim::{Pace, Result};
@@ -9,16 +9,20 @@ use lacuna_vector_isa::{Cause, asm::assemble};
 impl Bench<'_> {
     /// Some case, with its program replaced by one that runs `source` on the core.
     fn on_core(&mut self, origin: usize, source: &str) -> Result<Case> {
-        let graph = graphs::dense(&mut self.random, 1, 8, 8);
-        let mut case = self.required(graph)?;
         let assembled = assemble(source).map_err(|error| self.sim.failure(error.to_string()))?;
         let data = pack(32, assembled.iter().map(|&word| word.into()));
+        self.with_command(Unit::Core, &[CoreProgram { origin: origin as i64 }.word()], &data)
+    }
+
+    /// Some case, with its program replaced by one command.
+    fn with_command(&mut self, unit: Unit, payload: &[u64], data: &[u64]) -> Result<Case> {
+        let graph = graphs::dense(&mut self.random, 1, 8, 8);
+        let mut case = self.required(graph)?;
         let waits = Unit::ALL.map(Unit::mask).iter().sum();
         let command = |unit| Control { unit, waits, ..Control::default() };
-        let payload = [CoreProgram { origin: origin as i64 }.word()];
         let words = [
             vec![first_word(FORMAT, case.image.manifest.signature)],
-            command_packet(command(Unit::Core as i64), &payload, &data, false),
+            command_packet(command(unit as i64), payload, data, false),
             command_packet(command(Unit::END), &[], &[], true),
         ];
         let bytes: Vec<u8> = words.concat().into_iter().flat_map(u64::to_le_bytes).collect();
@@ -56,4 +60,23 @@ pub(super) fn programs(bench: &mut Bench) -> Result<()> {
     bench.host.write(bench.sim, CONTROL.offset, ABORT.value)?;
     bench.finish_with(ABORTED)?;
     bench.expect_trap(0, 0)
+}
+
+/// Loads that one high bit of an offset, a pitch or a row number takes out of the memory.
+pub(super) fn far_transfers(bench: &mut Bench) -> Result<()> {
+    let two_rows = Transfer { rows: 2, superstride: 1, ..Transfer::default() };
+    let offsets = (13..32).map(|bit| Transfer { offset: 1 << bit, ..two_rows });
+    let products = (13..=2 * (ROW_BITS - 1)).map(|bit| Transfer {
+        pitch: 1 << (bit / 2),
+        superstride: 1 << bit.div_ceil(2),
+        ..two_rows
+    });
+    let pitches = (13..ROW_BITS).map(|bit| Transfer { pitch: 1 << bit, ..two_rows });
+    let carry = Transfer { offset: u32::MAX.into(), last_byte: 1, ..two_rows };
+    for transfer in offsets.chain(products).chain(pitches).chain([carry]) {
+        let case =
+            bench.with_command(Unit::Dma, &Words::default().with(&transfer).finish(), &[])?;
+        bench.expect_error(&case, BOUNDS, |_, _| ())?;
+    }
+    Ok(())
 }

@@ -42,3 +42,24 @@ pub(super) fn vector(bench: &mut Bench) -> Result<()> {
     let waits = layer.activations + layer.rescale;
     bench.sim.ensure(waits <= PIPELINE, &format!("an addition waited for {waits} cycles"))
 }
+
+/// Each queue fills: whole sums leave more slowly than they are made, and the bus rests for long.
+pub(super) fn queues(bench: &mut Bench) -> Result<()> {
+    let target = bench.npu.target();
+    let rows = (target.sram_bytes / 8 / (target.lanes + 4 * target.cols)).clamp(1, 100);
+    let product = graphs::raw(graphs::dense(&mut bench.random, rows, target.lanes, target.cols));
+    let case = bench.required(product)?;
+    bench.host.set_pace(Pace::Full);
+    let layer = bench.check(&case)?.layers[0];
+    if bench.starts_on_one_tile() && target.cols >= 8 && rows == 100 {
+        let is_blamed = layer.rescale > layer.activations + 2.0 * rows as f64;
+        bench.sim.ensure(is_blamed, "the wait for the write-back was counted as another")?;
+    }
+    if target.core().is_none() {
+        return Ok(());
+    }
+    let sums = graphs::pair_sums(&mut bench.random, rows, target.vector_width() + 1);
+    let case = bench.required(sums)?;
+    bench.host.set_pace(Pace::Bursts(40));
+    bench.check(&case).map(drop)
+}

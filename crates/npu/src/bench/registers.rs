@@ -8,6 +8,16 @@ use lacuna_isa::registers::*;
 /// From the start write to the first count, and from the last record to `irq`.
 const UNRECORDED_CYCLES: u64 = 6;
 
+impl Bench<'_> {
+    /// The cycles up to a record.
+    pub(super) fn recorded_cycles(&mut self, record: usize) -> Result<u64> {
+        let counters = [ISSUE, VECTOR, WAIT_WEIGHTS, WAIT_ACTIVATIONS, WAIT_RESCALE, WAIT_MEMORY];
+        let word = |counter: Code| (record * COUNTERS.len()) as u32 + counter.value;
+        let mut read = |counter| self.host.read(self.sim, PROFILE.offset + 4 * word(counter));
+        counters.into_iter().map(|counter| read(counter).map(u64::from)).sum()
+    }
+}
+
 pub(super) fn identity(bench: &mut Bench) -> Result<()> {
     let Bench { npu, sim, host, random, .. } = bench;
     host.set_pace(Pace::Percent(50));
@@ -111,11 +121,7 @@ pub(super) fn counters(bench: &mut Bench) -> Result<()> {
     bench
         .sim
         .ensure(first.layers[2].vector >= taps as f64, "VECTOR is below the taps of an addition")?;
-    let mut recorded = 0;
-    for counter in [ISSUE, VECTOR, WAIT_WEIGHTS, WAIT_ACTIVATIONS, WAIT_RESCALE, WAIT_MEMORY] {
-        let word = 2 * COUNTERS.len() as u32 + counter.value;
-        recorded += u64::from(bench.host.read(bench.sim, PROFILE.offset + 4 * word)?);
-    }
+    let recorded = bench.recorded_cycles(2)?;
     bench.sim.expect_eq("the last record's cycles", recorded + UNRECORDED_CYCLES, first.cycles)?;
     let second = bench.check(&case)?;
     bench.sim.expect_eq("the profile of a repeated run", second.layers, first.layers)
