@@ -39,7 +39,7 @@ impl DeviceArgs {
         let line = SerialLine::open(port, self.baud, self.timeout).with_context(named)?;
         let bar = progress_bar(samples.all.len());
         let mut device = Device::load(line, npu, image).with_context(named)?;
-        let run = |(at, (sample, expected)): (usize, (&Sample, Vec<Option<Vec<i8>>>))| {
+        let run = |(at, (sample, expected)): (usize, (&Sample, Vec<Option<_>>))| {
             if at == 0 {
                 device.reset_state()?;
             }

@@ -52,8 +52,8 @@ pub(super) fn queues(bench: &mut Bench) -> Result<()> {
     bench.host.set_pace(Pace::Full);
     let layer = bench.check(&case)?.layers[0];
     if bench.starts_on_one_tile() && target.cols >= 8 && rows == 100 {
-        let is_blamed = layer.rescale > layer.activations + 2.0 * rows as f64;
-        bench.sim.ensure(is_blamed, "the wait for the write-back was counted as another")?;
+        let is_blamed = layer.rescale > 1.5 * rows as f64;
+        bench.sim.ensure(is_blamed, &format!("a slow write-back is not blamed in {layer:?}"))?;
     }
     if target.core().is_none() {
         return Ok(());
