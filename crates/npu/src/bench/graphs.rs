@@ -146,11 +146,11 @@ pub(super) fn bands(target: &Target, random: &mut Random) -> Graph {
 
 /// Windows that start far outside their input and step or stretch into it, so that every bit of a
 /// coordinate counts; on an engine, and then on the vector unit.
-pub(super) fn far_windows(random: &mut Random) -> Graph {
-    let shape = [1, 2, 2, 1 + random.random_range(0..4)];
+pub(super) fn far_windows(target: &Target, random: &mut Random) -> Graph {
+    let shape = [1, 2, 2, target.lanes - random.random_range(0..2)];
     let mut window = || {
         let [stride, dilation] = [(); 2].map(|()| {
-            [2 * shape[3], shape[3]].map(|step| random.random_range(1..(1 << 22) / step.max(8)))
+            [2, 1].map(|pixels| random.random_range(1..(1 << 22) / (pixels * target.lanes)))
         });
         Window { kernel: [2, 2], stride, dilation, pad: [0, 1].map(|at| stride[at] + dilation[at]) }
     };

@@ -156,7 +156,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     packets::bare_weights(&mut bench)?;
     programs::programs(&mut bench)?;
     programs::far_transfers(&mut bench)?;
-    let far = (0..FAR_WINDOWS).map(|_| graphs::far_windows(&mut bench.random)).collect();
+    let far = (0..FAR_WINDOWS).map(|_| graphs::far_windows(target, &mut bench.random)).collect();
     bench.check_all(far)?;
     rates::skipping(&mut bench)?;
     rates::vector(&mut bench)?;
