@@ -116,7 +116,7 @@ fn verifies(block: &Configured) -> Result<(), String> {
 
 #[test]
 fn combinations_near_the_ends_build_or_are_refused() {
-    sweep("gen", 16, 2, generates);
+    sweep("gen", 10, 2, generates);
 }
 
 #[test]

@@ -185,6 +185,34 @@ impl<'a> Bench<'a> {
         self.settle(false)
     }
 
+    /// Each layer of the longest chain in turn has all the rows that the others leave. Its results
+    /// are dense, and then parted by runs of zeros that double in length.
+    fn wide_layers(&mut self) -> Result<()> {
+        let Array { pes, inputs, entries, .. } = *self.config.array();
+        let rows = self.config.geometry.rows();
+        let depth = self.config.geometry.layers.min(rows).min(inputs).min(entries);
+        // PE 0 holds its share of the wide layer, and all of the single row that follows it.
+        let spare = (rows - depth + 1).min(entries.saturating_sub(depth) / (pes + 1)) * pes;
+        let width = spare.min(inputs - depth + 1).clamp(1, 4096);
+        let patterns: [&dyn Fn(usize) -> bool; 3] =
+            [&|_| true, &|row| (row + 1).is_power_of_two(), &|row| row + 1 == width];
+        self.set_pace((Pace::Full, Pace::Full));
+        for (wide, is_live) in (0..depth).flat_map(|wide| patterns.map(|each| (wide, each))) {
+            let layer = |index: usize| match index.checked_sub(wide) {
+                Some(0) => {
+                    let labels = (0..width).map(|row| is_live(row).into()).collect();
+                    Layer::new(Matrix::from_columns(width, vec![0, 1], labels))
+                }
+                Some(1) => stimulus::uniform(1, width, 1),
+                _ => stimulus::uniform(1, 1, 1),
+            };
+            let layers: Vec<Layer> = (0..depth).map(layer).collect();
+            self.start_load(&layers)?;
+            self.send(&layers, &[3], true);
+        }
+        self.settle(false)
+    }
+
     /// The largest sums, all on one row, at every shift.
     fn extremes(&mut self) -> Result<()> {
         self.set_pace((Pace::Full, Pace::Full));
@@ -229,6 +257,7 @@ pub(crate) fn verify(config: &Eie, pe: Option<usize>, sim: &mut Sim) -> Result<(
     let mut bench = Bench::new(config, pe, sim);
     Pace::SWEEP.into_iter().try_for_each(|pace| bench.traffic(pace))?;
     bench.capacity()?;
+    bench.wide_layers()?;
     bench.extremes()?;
     bench.congestion()?;
     bench.rate()?;
