@@ -97,12 +97,14 @@ fn what_does_not_fit_is_refused() {
     scratch.write("three.csv", "1, 2, 3");
     scratch.write("wide.csv", "1, 2, 3, 40000");
     scratch.write("large.bin", [0; 1025]);
+    write_arrays(scratch.path("one.npz"), &[("a", &Array::vector(&[0i16; 4]))]).unwrap();
     scratch.write("halt.s", "halt");
     scratch.write("long.s", "nop\n".repeat(1025));
     scratch.write("big.s", ".data x, i8[65537]\nhalt");
     for (arguments, cause) in [
         ("a.s --input four.csv", "the program reads `a` (i16[2, 2]), `b` (i16[4])"),
         ("a.s --input four.csv three.csv", "three.csv: has shape [3], but `b` is i16[4]"),
+        ("a.s --input one.npz", "one.npz: has no array for `b` (i16[4])"),
         ("a.s --input four.csv wide.csv", "40000"),
         ("a.s --input four.csv four.csv --output y.npy", "name a .npz file"),
         ("halt.s --input wide.csv", "declare an `.input`"),

@@ -149,7 +149,9 @@ impl<'a> Source<'a> {
                 let open = self.conditions.last_mut().filter(|open| !open.in_else);
                 open.ok_or("this `.else` has no `.if`")?.in_else = true;
             }
-            (".endif", [], _) => drop(self.conditions.pop().ok_or("this `.endif` has no `.if`")?),
+            (".endif", [], _) => {
+                self.conditions.pop().ok_or("this `.endif` has no `.if`")?;
+            }
             (_, &[name, form], Some(role)) => {
                 self.claim(name, line)?;
                 let address = self.memory.declare(role, name, form, &self.symbols)?;

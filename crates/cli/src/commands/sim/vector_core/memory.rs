@@ -30,6 +30,16 @@ impl Image {
                 bail!("the program has no `.input`, so --input takes one memory image")
             }
             ([_, _, ..], [archive]) if has_extension(archive, "npz") => {
+                let arrays = lacuna_data::read_arrays(archive)?;
+                let is_absent =
+                    |input: &&Region| arrays.iter().all(|(name, _)| *name != input.name);
+                let absent: Vec<_> = inputs.iter().copied().filter(is_absent).collect();
+                ensure!(
+                    absent.is_empty(),
+                    "{}: has no array for {}",
+                    archive.display(),
+                    list(absent)
+                );
                 inputs.iter().try_for_each(|input| image.fill(input, archive, true, format))?;
             }
             _ if inputs.len() == files.len() => {
