@@ -4,6 +4,8 @@ use crate::config::StridedReader;
 use crate::model::{self, BAND, Program};
 use lacuna_cosim::{Channel, Handshake, Pace, Result, Rng, Sim, Source, Word, pack};
 
+const LONGEST_READ_BITS: usize = 16;
+
 struct Bench<'a> {
     reader: &'a StridedReader,
     channel: Channel,
@@ -96,7 +98,20 @@ pub(crate) fn verify(reader: &StridedReader, sim: &mut Sim) -> Result<()> {
         sim.expect_eq("s_sequence_tready during a read", ready, 0)?;
         bench.channel.reset(sim, 1)?;
     }
-    Ok(())
+
+    // The longest passes and the longest read, which set every bit of their counters.
+    let strides: Vec<u16> = (0..reader.entries).map(|_| random.random_range(0..BAND)).collect();
+    bench.load(sim, &strides)?;
+    let longest = Program {
+        start: random.random::<i32>().into(),
+        count: (1 << reader.row_bits.min(LONGEST_READ_BITS)) - 1,
+        superstride: random.random::<i32>().into(),
+        first_entry: reader.entries - 1,
+        loop_size: 2 * reader.entries - 1,
+    };
+    let expected = bench.send(longest, &strides);
+    bench.channel.expect(sim, expected)?;
+    bench.channel.expect_silence(sim, 16)
 }
 
 /// Two passes of a band of two and a stride of four, cut short inside the second band.
