@@ -5,10 +5,13 @@ use crate::curve::Segment;
 use crate::driver::{Driver, word};
 use crate::instruction::{Instruction, MOST_PASSES, Operation};
 use crate::{Curve, Row, model};
-use lacuna_cosim::{Pace, Random, Result, Rng, Sim, corner_word, signed_field};
+use lacuna_cosim::{Pace, Random, Result, Rng, Sim};
 
+/// Half the time an extreme of `bits` bits.
 fn value(random: &mut Random, bits: u32) -> i16 {
-    signed_field(&corner_word(random, bits as usize), 0, bits as usize) as i16
+    let (lowest, noise) = (i16::MIN >> (16 - bits), random.random::<u32>());
+    let corners = [0, 1, -1, lowest, !lowest];
+    corners.get((noise >> 16) as usize % 10).copied().unwrap_or(noise as i16 >> (16 - bits))
 }
 
 /// Unrelated segments, so that the wrong one shows. Their starts are as large as the data.
@@ -68,9 +71,9 @@ struct Case {
 }
 
 impl Case {
-    fn random(config: &Nfu, random: &mut Random, bits: u32) -> Self {
+    fn random(config: &Nfu, random: &mut Random, bits: u32, instructions: usize) -> Self {
         let mut program = Vec::new();
-        for _ in 0..80 {
+        for _ in 0..instructions {
             program.push(random_instruction(config, random, bits, program.last()));
         }
         let mut rows = |count: usize, length: usize| -> Vec<Row> {
@@ -119,11 +122,18 @@ impl Case {
 pub(crate) fn verify(config: &Nfu, sim: &mut Sim) -> Result<()> {
     let mut random = sim.random();
     let mut driver = Driver::new(sim, config.n, true);
-    full_rate(config, &mut driver, sim)?;
+    // Short programs come first and the longest instruction last, so that most faults are found early.
+    for bits in [16, 8, 16, 12] {
+        let case = Case::random(config, &mut random, bits, 8);
+        driver.reset(sim)?;
+        driver.load(sim, &case.curve)?;
+        case.send(&mut driver);
+        case.expect(config, &mut driver, sim)?;
+    }
     prefetch(config, &mut driver, sim)?;
     let slow_sink = (Pace::Full, Pace::Percent(10));
     for (round, (source, sink)) in Pace::SWEEP.into_iter().chain([slow_sink]).enumerate() {
-        let case = Case::random(config, &mut random, [16, 8, 16, 16, 3, 12][round]);
+        let case = Case::random(config, &mut random, [16, 8, 16, 16, 3, 12][round], 80);
         driver.reset(sim)?;
         driver.sources().into_iter().for_each(|agent| agent.pace = source);
         driver.outputs.pace = sink;
@@ -140,7 +150,8 @@ pub(crate) fn verify(config: &Nfu, sim: &mut Sim) -> Result<()> {
         case.send(&mut driver);
         driver.idle(sim, [40, 300][round % 2])?;
     }
-    Ok(())
+    driver.reset(sim)?;
+    full_rate(config, &mut Driver::new(sim, config.n, true), sim)
 }
 
 /// A block in every cycle: through the largest sum that an instruction can make, and through a
@@ -149,7 +160,7 @@ fn full_rate(config: &Nfu, driver: &mut Driver, sim: &mut Sim) -> Result<()> {
     let longest = Case::uniform(config, MOST_PASSES, 1, i16::MIN, config.sum_bits() as u32 - 16);
     let mut shortest = Case::uniform(config, 20, 1, 3, 0);
     shortest.program = vec![Instruction { passes: 1, ..shortest.program[0] }; 20];
-    for case in [longest, shortest] {
+    for case in [shortest, longest] {
         driver.reset(sim)?;
         case.send(driver);
         let (start, expected) = (sim.cycle(), model::cycles(config, case.weights.len()));
