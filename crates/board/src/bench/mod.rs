@@ -11,23 +11,25 @@ use crate::{Error, Line, SimulatedLine};
 use lacuna_cosim::{Random, Result, Rng, Sim};
 use mishaps::{damage, mistuned_host, resets};
 use models::models;
-use requests::{backlog, refusals, repeats, transfers};
+use requests::{backlog, long_frames, refusals, repeats, transfers};
 
 type Outcome = std::result::Result<(), Error>;
 type Phase = fn(&Board, &mut SimulatedLine, &mut Random) -> Outcome;
 
 pub(crate) fn verify(board: &Board, sim: &mut Sim) -> Result<()> {
     // Each with the core's cycles in one byte's time: from barely enough to faster than the UART.
-    let phases: [(Phase, u64); 9] = [
+    // Short phases come first, so that most faults are found early.
+    let phases: [(Phase, u64); 10] = [
         (transfers, 3),
-        (refusals, 7),
-        (repeats, 29),
-        (backlog, 19),
         (damage, 11),
+        (refusals, 7),
         (mistuned_host, 13 * board.uart_divisor as u64),
+        (repeats, 29),
         (resets, 17),
-        (resets, 61),
         (models, 3),
+        (long_frames, 3),
+        (resets, 61),
+        (backlog, 19),
     ];
     for (phase, core_cycles) in phases {
         let mut random = sim.random();

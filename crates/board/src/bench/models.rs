@@ -17,6 +17,7 @@ const MODEL_BYTES: u32 = 3000;
 const BURST_BYTES: usize = 256;
 /// Enough for the bridge to meet the npu's few write beats.
 const CONTENDED_RUNS: usize = 6;
+const INTERRUPTED_RUNS: usize = 4;
 
 /// A random model that computes something, placed at the top of the memory.
 fn small_model(board: &Board, random: &mut Random) -> (Graph, Image) {
@@ -37,13 +38,16 @@ pub(super) fn models(board: &Board, line: &mut SimulatedLine, random: &mut Rando
     let (graph, image) = small_model(board, random);
     let mut device = Device::load(line, &board.npu, &image)?;
 
-    // A program outside the memory is a bus error, and the next run is right.
+    // Neither a reset as the program is being read nor a bus error spoils the next run.
     let link = &mut device.link;
-    link.write(Space::Registers, BASE.offset, &[board.memory_bytes as u32, 64, 64])?;
-    link.write(Space::Registers, CONTROL.offset, &[START.value])?;
-    let status = link.read(Space::Registers, STATUS.offset, 1)?[0];
-    ensure(status >> ERROR_SHIFT == BUS.value, "a read outside the memory was no bus error")?;
-    ensure(link.line.sim.peek("irq") == 1, "irq is low after a run")?;
+    for round in 0..INTERRUPTED_RUNS {
+        interrupt(link, &image, round)?;
+        link.write(Space::Registers, BASE.offset, &[board.memory_bytes as u32, 64, 64])?;
+        link.write(Space::Registers, CONTROL.offset, &[START.value])?;
+        let error = final_status(link, |_| Ok(()))? >> ERROR_SHIFT;
+        ensure(error == BUS.value, "a read outside the memory was no bus error")?;
+        ensure(link.line.sim.peek("irq") == 1, "irq is low after a run")?;
+    }
 
     let inputs = arbitrary::inputs(&graph, random.random());
     let inputs: Vec<&[i8]> = inputs.iter().map(Vec::as_slice).collect();
@@ -59,6 +63,16 @@ pub(super) fn models(board: &Board, line: &mut SimulatedLine, random: &mut Rando
     let link = &mut device.link;
     write_outside(board, link, &image, random)?;
     ensure(link.retries == 0, "a request was lost on a clean line")
+}
+
+/// Starts the image, and resets the board `delay` bytes' time after the start is acknowledged.
+fn interrupt(link: &mut Link<&mut SimulatedLine>, image: &Image, delay: usize) -> Outcome {
+    let manifest = &image.manifest;
+    let place = [manifest.base, manifest.program_bytes, manifest.memory_bytes];
+    link.write(Space::Registers, BASE.offset, &place)?;
+    link.write(Space::Registers, CONTROL.offset, &[START.value])?;
+    link.line.send(&vec![END; delay])?;
+    Ok(link.line.reset(true).map_err(std::io::Error::other)?)
 }
 
 /// The same run again, while the bridge takes cycles from the npu to read the program back.

@@ -5,18 +5,39 @@ use crate::config::Board;
 use crate::host::Link;
 use crate::protocol::*;
 use crate::rtl::FIFO_DEPTH;
-use crate::{Error, SimulatedLine};
+use crate::{Error, Line, SimulatedLine};
 use lacuna_cosim::{Random, Rng};
 use lacuna_isa::registers::*;
 
+/// Both ends of the memory, one word for each address bit, and the registers.
 pub(super) fn transfers(board: &Board, line: &mut SimulatedLine, random: &mut Random) -> Outcome {
     let mut link = Link::new(line);
     identify(board, &mut link)?;
-    // Both ends of the memory, and one word for each address bit.
+    let mut places = vec![(board.memory_bytes - 4 * 9, 9), (0, 16)];
+    places.extend((6..=(board.memory_bytes - 4 * 9 - 1).ilog2()).map(|bit| (1 << bit, 1)));
+    round_trip(&mut link, &places, random)?;
+    let values: Vec<u32> = words(random, 3).iter().map(|word| word & !63).collect();
+    link.write(Space::Registers, BASE.offset, &values)?;
+    ensure(link.read(Space::Registers, BASE.offset, 3)? == values, "registers read back wrong")?;
+    ensure(link.retries == 0, "a request was lost on a clean line")
+}
+
+/// The longest request and one word more, and a frame too long to count.
+pub(super) fn long_frames(board: &Board, line: &mut SimulatedLine, random: &mut Random) -> Outcome {
+    let mut link = Link::new(line);
+    identify(board, &mut link)?;
     let long = MOST_WORDS + 1;
-    let mut places = vec![(board.memory_bytes - 4 * long, long), (0, long)];
-    let bits = (4 * long).ilog2() + 1..=(board.memory_bytes - 4 * long - 1).ilog2();
-    places.extend(bits.map(|bit| (1 << bit, 1)));
+    round_trip(&mut link, &[(board.memory_bytes - 4 * long, long)], random)?;
+    refuse(&mut link, (Space::Memory.command(true), 0, 1, 1 + 2 * MOST_WORDS))?;
+    ensure(link.retries == 0, "a request was lost on a clean line")
+}
+
+/// Writes so many words at each address, and then reads them all.
+fn round_trip<L: Line>(
+    link: &mut Link<L>,
+    places: &[(usize, usize)],
+    random: &mut Random,
+) -> Outcome {
     let data: Vec<_> =
         places.iter().map(|&(at, count)| (at as u32, words(random, count))).collect();
     for (address, words) in &data {
@@ -28,10 +49,17 @@ pub(super) fn transfers(board: &Board, line: &mut SimulatedLine, random: &mut Ra
             "memory reads back wrong",
         )?;
     }
-    let values: Vec<u32> = words(random, 3).iter().map(|word| word & !63).collect();
-    link.write(Space::Registers, BASE.offset, &values)?;
-    ensure(link.read(Space::Registers, BASE.offset, 3)? == values, "registers read back wrong")?;
-    ensure(link.retries == 0, "a request was lost on a clean line")
+    Ok(())
+}
+
+/// A request for `count` words that carries `given`.
+fn refuse<L: Line>(
+    link: &mut Link<L>,
+    (command, address, count, given): (u8, u32, usize, usize),
+) -> Outcome {
+    let reply = link.request(command, address, count, &vec![0; given]);
+    let what = format!("command {command} for {count} words at {address:#x} was not refused");
+    ensure(matches!(reply, Err(Error::Unsuitable(_))), &what)
 }
 
 pub(super) fn refusals(board: &Board, line: &mut SimulatedLine, random: &mut Random) -> Outcome {
@@ -40,13 +68,12 @@ pub(super) fn refusals(board: &Board, line: &mut SimulatedLine, random: &mut Ran
     link.write(Space::Memory, 0, &kept)?;
     let (read, write) = (Space::Memory.command(false), Space::Memory.command(true));
     let end = board.memory_bytes as u32;
-    for (command, address, count, given) in [
+    let wrong = [
         (Space::Board.command(true), 0, 1, 1),
         (Space::Board.command(false), 4, 2, 0),
         (Space::Registers.command(false), 1 << ADDRESS_BITS, 1, 0),
         (Space::Registers.command(true), 1 << ADDRESS_BITS, 1, 1),
         (6, 0, 1, 0),
-        (0x40 | write, 0, 1, 1),
         (read, end - 4, 2, 0),
         (read, 0, MOST_WORDS + 1, 0),
         (read, 0, 1, 1),
@@ -54,11 +81,14 @@ pub(super) fn refusals(board: &Board, line: &mut SimulatedLine, random: &mut Ran
         (write, u32::MAX - 3, 2, 2),
         (write, 2, 1, 1),
         (write, 0, 2, 1),
-        (write, 0, 1, 1 + 2 * MOST_WORDS),
-    ] {
-        let reply = link.request(command, address, count, &vec![0; given]);
-        let what = format!("command {command} for {count} words at {address:#x} was not refused");
-        ensure(matches!(reply, Err(Error::Unsuitable(_))), &what)?;
+    ];
+    // Each bit that no accepted request sets, alone.
+    let commands = (3..8).map(|bit| (1 << bit | read, 0, 1, 0));
+    let addresses = [0, 1].into_iter().chain(end.next_power_of_two().ilog2()..32);
+    let addresses = addresses.map(|bit| (read, 1 << bit, 1, 0));
+    let counts = (MOST_WORDS.ilog2() + 1..16).map(|bit| (read, 0, 1 << bit, 0));
+    for request in wrong.into_iter().chain(commands).chain(addresses).chain(counts) {
+        refuse(&mut link, request)?;
     }
     ensure(link.request(read, 0, 0, &[])?.is_empty(), "a read of nothing gave words")?;
     ensure(link.read(Space::Memory, 0, 2)? == kept, "a refused write changed the memory")?;

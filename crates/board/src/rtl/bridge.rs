@@ -34,7 +34,9 @@ pub(super) fn bridge(
 ) -> (Access, Stream<ReplyWord>) {
     m.comment("Checks a request, makes its accesses and answers it.");
     let [command, sequence] = [0, 8].map(|low| request.header.slice(low, 8));
-    let (write, count) = (m.named("write", command.bit(0)), request.header.above(16));
+    let (write, asked) = (m.named("write", command.bit(0)), request.header.above(16));
+    // A larger count is refused whatever else holds.
+    let count = m.named("count", asked.low(bits_for(MOST_WORDS)));
     let first = request.address.above(2);
     let end = m.reg("end_address", first.add_wide(count));
     let commands = [
@@ -47,9 +49,9 @@ pub(super) fn bridge(
     let inside = any(commands.map(|(space, write, bytes): (Space, bool, usize)| {
         command.eq(u32::from(space.command(write))) & end.le(bytes / 4)
     }));
-    let complete = request.length.extend(16).eq(write.mux(count, 0) + OVERHEAD_WORDS);
+    let complete = request.length.eq(write.mux(count, 0) + OVERHEAD_WORDS);
     let aligned = request.address.low(2).eq(0);
-    let allowed = m.reg("allowed", inside & aligned & count.le(MOST_WORDS) & complete);
+    let allowed = m.reg("allowed", inside & aligned & asked.le(MOST_WORDS) & complete);
 
     let remaining = m.register("remaining", bits_for(MOST_WORDS));
     let (done, result) = (m.wire("done", 1), m.wire("result", 32));
@@ -72,7 +74,7 @@ pub(super) fn bridge(
     let address = m.register("address", first.width());
     let index = m.register("index", request.index.width());
     for (counter, next, initial) in [
-        (remaining, remaining - 1, (allowed & !repeated).mux(count.low(remaining.width()), 0)),
+        (remaining, remaining - 1, (allowed & !repeated).mux(count, 0)),
         (address, address + 1, first),
         (index, index + 1, index.like(FIRST_DATA_WORD)),
     ] {

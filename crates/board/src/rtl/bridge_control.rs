@@ -66,13 +66,13 @@ impl Logic for BridgeControl {
             State::Finishing => {
                 self.state.d.next = State::Idle;
             }
-            _ => {
-                if self.reply_ready.val() {
-                    self.state.d.next = State::Finishing;
-                    if self.more.val() {
-                        self.state.d.next = State::Accessing;
-                    }
-                }
+            State::SendingHeader => {}
+            State::SendingWord => {}
+        }
+        if (self.send_header.val() | self.send_word.val()) & self.reply_ready.val() {
+            self.state.d.next = State::Finishing;
+            if self.more.val() {
+                self.state.d.next = State::Accessing;
             }
         }
     }
