@@ -1,4 +1,4 @@
-"""Small random networks that together cover every supported operator."""
+"""Small random networks that chain the usual layers of a convolutional network."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -191,8 +191,8 @@ KINDS = [
 ]
 
 
-def random_model(seed: int) -> tuple[str, bytes]:
-    """A name and a converted model. Consecutive seeds include each kind of layer in turn."""
+def random_model(seed: int) -> bytes:
+    """A converted model. Consecutive seeds include each kind of layer in turn."""
     draw = Layers(seed)
     shape = [draw.choose(1, 1, 1, 1, 2), draw.number(1, 12), draw.number(1, 12), draw.number(1, 10)]
     shapes = [shape]
@@ -219,11 +219,10 @@ def random_model(seed: int) -> tuple[str, bytes]:
 
     spread = draw.choose(0.3, 1.0, 3.0, 8.0) * draw.rng.uniform(0.7, 1.4)
     centre = draw.rng.uniform(-spread, spread)
-    model = convert(
+    return convert(
         network,
         [[draw.normal(shape, spread) + np.float32(centre) for shape in shapes] for _ in range(8)],
         edges=edges,
         open_batch=shape[0] == 1 and draw.number(0, 2) == 0,
         per_channel=draw.number(0, 3) > 0,
     )
-    return f"{seed:03}-{first.__name__.replace('_', '-')}", model

@@ -35,7 +35,8 @@ fn every_faulty_operator_is_listed_at_once() {
     for (from, to) in CODES {
         patch_model(&scratch, &[from, 0, 0, 0], &[to]);
     }
-    let cause = "digits.tflite: operator 1 (TOPK_V2): this operator is not supported";
+    let cause = "digits.tflite: operator 1 (TOPK_V2): this operator is not supported; replace it, \
+                 or stop the model before it";
     scratch.refuses("run digits.tflite --input one.bin --output y.npy", cause);
     let run = scratch.refuses("check digits.tflite --json", &format!("{cause} (1 more"));
     let check: Value = serde_json::from_str(&run.stdout).unwrap();
@@ -45,6 +46,20 @@ fn every_faulty_operator_is_listed_at_once() {
         assert_eq!(operator["problem"].is_string(), is_faulty, "{operator}");
         assert_eq!(&operator["engine"], if is_faulty { &Value::Null } else { engine });
     }
+}
+
+#[test]
+fn a_faulty_tail_gets_the_option_that_works() {
+    let scratch = Scratch::with_digits();
+    // FULLY_CONNECTED becomes WHILE.
+    patch_model(&scratch, &[9, 0, 0, 0], &[119]);
+    let printed = scratch.refuses("check digits.tflite", "(WHILE)").stdout;
+    let option = printed.split('`').nth(1).unwrap();
+    let check = scratch.lacuna(&format!("check digits.tflite {option} --json")).json();
+    assert_eq!(check["operators"][0]["op"], "CONV_2D");
+    scratch
+        .lacuna(&format!("run digits.tflite --input one.bin --backend model {option}"))
+        .succeeds();
 }
 
 #[test]
@@ -59,15 +74,21 @@ fn the_manual_has_the_operators_and_limits_of_the_reader() {
     let manual = std::fs::read_to_string(repository("docs/models.md")).unwrap();
     let operators = Scratch::new().lacuna("check --operators --json").json();
     let row = |entry: &Value| {
-        format!("| `{}` | {} |\n", entry["op"].as_str().unwrap(), entry["limits"].as_str().unwrap())
+        format!("\n| `{}` | {} |", entry["op"].as_str().unwrap(), entry["limits"].as_str().unwrap())
     };
-    let rows: String = operators.as_array().unwrap().iter().map(row).collect();
-    assert!(manual.contains(&format!("|\n{rows}\n")), "docs/models.md must list:\n{rows}");
+    let rows: Vec<String> = operators.as_array().unwrap().iter().map(row).collect();
+    for row in &rows {
+        assert!(manual.contains(row), "docs/models.md must list: {row}");
+    }
+    assert!(manual.contains(&format!("the {} operators", rows.len())));
     for (what, limit) in [
         ("Bytes in the file", limits::FILE_BYTES),
         ("Tensors", limits::TENSORS),
         ("Operators", limits::OPERATORS),
         ("Inputs or outputs, of the model or an operator", limits::OPERANDS),
+        ("Nodes that the operators become", limits::NODES),
+        ("Time steps of an LSTM", limits::STEPS),
+        ("Groups of a convolution, unless each has one channel", limits::GROUPS),
         ("Axes of a tensor", limits::RANK),
         ("Values in a tensor", limits::TENSOR_ELEMENTS),
         ("Bytes in all tensors", limits::TOTAL_BYTES),

@@ -10,6 +10,7 @@ mod eie;
 mod explore;
 mod files;
 mod fir;
+mod models;
 mod mutate;
 mod outside_tools;
 mod parameters;

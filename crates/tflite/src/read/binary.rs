@@ -140,15 +140,19 @@ pub fn divide(site: &mut Site) -> Result<()> {
     let (pair, output) = Pair::quantised(site)?;
     let [a, b, c] = [&pair.a, &pair.b, &output].map(|tensor| f64::from(tensor.scale));
     let Multiplier { q, exponent } = Multiplier::from_real(a / (b * c));
+    site.warn(
+        "TensorFlow Lite Micro gives stray values for quotients below about half a step of the \
+         output, and Lacuna gives the same; multiply by a reciprocal instead",
+    );
     pair.give_centred(site, &output, |a, b| {
         let a = b.less(0).select(-a, a);
         let (inverse, zeros) = reciprocal(b.abs().max(1));
-        let headroom = (a.max(-a - 1).leading_zeros() - 1).min(30);
+        let headroom = a.max(-a - 1).leading_zeros() - 1;
         let shift = headroom + (31 - exponent) - zeros;
         let quotient = (a << headroom).multiply_high(inverse).multiply_high(q);
-        let rounded = quotient.shift_right_rounded(shift.max(1).min(31));
-        // Without a right shift, any quotient but zero saturates.
-        shift.less(32).select(rounded, 0)
+        // What the reference's shift gives, on x86, when it is by more than 31 bits.
+        let stray = (quotient >> (shift & 31)) + quotient.less(0).equal(0);
+        (shift & 32).select(stray, quotient.shift_right_rounded(shift & 31))
     })
 }
 
@@ -170,10 +174,12 @@ pub fn choose(site: &mut Site, choose: Combine) -> Result<()> {
     pair.give(site, &pair.a, choose)
 }
 
-pub fn compare(site: &mut Site, holds: Combine) -> Result<()> {
+/// The references compare int16 by its stored values, unless `scales_int16`.
+pub fn compare(site: &mut Site, scales_int16: bool, holds: Combine) -> Result<()> {
     let pair = Pair::read(site, 0)?;
     let truth = Tensor::plain(Kind::Bool, &[]);
-    if pair.a.kind != Kind::Int8 || pair.a.scale == 0.0 {
+    let is_scaled = pair.a.kind == Kind::Int8 || pair.a.kind == Kind::Int16 && scales_int16;
+    if !is_scaled || pair.a.scale == 0.0 {
         site.warn_of_unlike("its second input", &pair.b, &pair.a);
         return pair.give(site, &truth, holds);
     }

@@ -116,17 +116,17 @@ pub const OPERATORS: &[Entry] = &[
     entry("MINIMUM", |site| binary::choose(site, |a, b| a.min(b)), STORED).combines(f32::min),
     entry("POW", only_reals, "Only in float32, after a DEQUANTIZE").combines(f32::powf),
 
-    entry("EQUAL", |site| binary::compare(site, |a, b| a.equal(b)), "")
+    entry("EQUAL", |site| binary::compare(site, true, |a, b| a.equal(b)), "")
         .combines(|a, b| (a == b).into()),
-    entry("NOT_EQUAL", |site| binary::compare(site, |a, b| a.equal(b).equal(0)), "")
+    entry("NOT_EQUAL", |site| binary::compare(site, true, |a, b| a.equal(b).equal(0)), "")
         .combines(|a, b| (a != b).into()),
-    entry("LESS", |site| binary::compare(site, |a, b| a.less(b)), "")
+    entry("LESS", |site| binary::compare(site, false, |a, b| a.less(b)), "")
         .combines(|a, b| (a < b).into()),
-    entry("LESS_EQUAL", |site| binary::compare(site, |a, b| b.less(a).equal(0)), "")
+    entry("LESS_EQUAL", |site| binary::compare(site, false, |a, b| b.less(a).equal(0)), "")
         .combines(|a, b| (a <= b).into()),
-    entry("GREATER", |site| binary::compare(site, |a, b| b.less(a)), "")
+    entry("GREATER", |site| binary::compare(site, false, |a, b| b.less(a)), "")
         .combines(|a, b| (a > b).into()),
-    entry("GREATER_EQUAL", |site| binary::compare(site, |a, b| a.less(b).equal(0)), "")
+    entry("GREATER_EQUAL", |site| binary::compare(site, false, |a, b| a.less(b).equal(0)), "")
         .combines(|a, b| (a >= b).into()),
     entry("LOGICAL_AND", |site| binary::logical(site, |a, b| a & b), "bool"),
     entry("LOGICAL_OR", |site| binary::logical(site, |a, b| a.max(b)), "bool"),
@@ -161,12 +161,12 @@ pub const OPERATORS: &[Entry] = &[
     entry("HARD_SWISH", unary::hard_swish, "Output scale above 1/128 of the input's")
         .maps(|x, _| x * (x + 3.0).clamp(0.0, 6.0) / 6.0),
     entry("ABS", |site| unary::apply(site, tables::abs), "").maps(|x, _| x.abs()),
-    entry("RSQRT", unary::rsqrt, "").maps(|x, _| 1.0 / x.sqrt()),
+    entry("RSQRT", |site| unary::apply(site, tables::rsqrt), "").maps(|x, _| 1.0 / x.sqrt()),
     table("ELU", |x, _| if x < 0.0 { x.exp() - 1.0 } else { x }),
     table("GELU", gelu),
     table("EXP", |x, _| x.exp()),
-    table("LOG", |x, _| x.ln()),
-    entry("SQRT", unary::sqrt, "").maps(|x, _| x.sqrt()),
+    entry("LOG", |site| unary::apply(site, tables::log), "").maps(|x, _| x.ln()),
+    entry("SQRT", |site| unary::apply(site, tables::sqrt), "").maps(|x, _| x.sqrt()),
     table("SQUARE", |x, _| x * x),
     table("NEG", |x, _| -x),
     table("SIN", |x, _| x.sin()),

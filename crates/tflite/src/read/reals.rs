@@ -3,8 +3,10 @@
 
 use std::rc::Rc;
 
+use lacuna_graph::formula::Draft;
 use lacuna_graph::{Conversion, Edge, Graph, Kind, Tensor};
 
+use super::binary::broadcast;
 use super::{Reader, Result, Site, state};
 use crate::file::Table;
 use crate::tables;
@@ -67,6 +69,9 @@ pub fn intercept(site: &mut Site) -> Result<bool> {
         }
         OnReals::Maps(function) => real.table.iter().map(|&x| function(x, site.options)).collect(),
         OnReals::Combines(function) => {
+            if compare(site, function)? {
+                return Ok(true);
+            }
             let (a, b) = (side(site, 0, &real)?, side(site, 1, &real)?);
             let (low, high) = site.fused_bounds(0)?;
             a.iter().zip(&b[..]).map(|(&a, &b)| function(a, b).clamp(low, high)).collect()
@@ -74,6 +79,34 @@ pub fn intercept(site: &mut Site) -> Result<bool> {
     };
     site.reader.reserve(size_of_val(&table[..]))?;
     site.give_real(Real { stored: real.stored, table, edge: None }).map(|()| true)
+}
+
+/// Reads the operator if it compares two tables of different tensors. Each real is replaced by
+/// its rank among those of both.
+fn compare(site: &mut Site, holds: fn(f32, f32) -> f32) -> Result<bool> {
+    let real = |position| site.reader.reals.get(&site.optional(position)?).cloned();
+    let (Some(a), Some(b)) = (real(0), real(1)) else { return Ok(false) };
+    let mut sorted = [&a.table[..], &b.table].concat();
+    let is_comparison = site.tensor(site.output_id()?).kind == Kind::Bool;
+    if !is_comparison || a.stored == b.stored || sorted.iter().any(|x| x.is_nan()) {
+        return Ok(false);
+    }
+    site.reader.reserve(size_of_val(&sorted[..]))?;
+    sorted.sort_by(f32::total_cmp);
+    let is_ordered = a.table == b.table && a.table.is_sorted_by(|low, high| low < high);
+    let draft = Draft::default();
+    let [first, second] = [&a, &b].map(|real| {
+        let rank = |x: &f32| sorted.partition_point(|other| other < x) as i32;
+        let (stored, lowest) =
+            (draft.input(real.stored), site.tensor(real.stored).kind.range().min);
+        let ranks: Vec<_> = real.table.iter().map(rank).collect();
+        if is_ordered { stored } else { (stored - lowest).look_up(&ranks) }
+    });
+    let outcomes = [1.0, 0.0, -1.0].map(|first| holds(first, 0.0) as i32);
+    let truth = (first.less(second) * 2 + first.equal(second)).look_up(&outcomes);
+    let shape = broadcast(&site.tensor(a.stored).shape, &site.tensor(b.stored).shape)?;
+    let result = site.nodes.formula(&draft, Tensor::plain(Kind::Bool, &shape), truth);
+    site.give(result).map(|()| true)
 }
 
 /// An operand's value for each of the integers behind `real`.

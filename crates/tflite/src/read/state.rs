@@ -195,8 +195,8 @@ pub fn assign(site: &mut Site) -> Result<()> {
 pub fn call_once(site: &mut Site) -> Result<()> {
     let variables = &site.reader.variables;
     require!(
-        !variables.is_initialised && variables.all.is_empty(),
-        "it must come once, before any variable is used"
+        !variables.is_initialised && variables.all.keys().all(|key| matches!(key, Key::Tensor(_))),
+        "it must come once, before any resource variable is used"
     );
     site.reader.variables.is_initialised = true;
     let model = Model::subgraph(site.reader.model.file, site.options.scalar(0, 0u32)? as usize)?;
@@ -210,7 +210,7 @@ pub fn call_once(site: &mut Site) -> Result<()> {
     }
     require!(graph.state.is_empty(), "its subgraph reads a variable before assigning it");
     for (key, variable) in std::mem::take(&mut reader.variables.all) {
-        let Some(id) = variable.latest else { continue };
+        let (Key::Resource(_), Some(id)) = (&key, variable.latest) else { continue };
         site.variable(&key).initial = Some(match reader.reals.get(&id).cloned() {
             Some(real) => Initial::Reals(real.values(&mut reader, &graph)?),
             None if graph.tensors[id].kind == Kind::Float32 => {

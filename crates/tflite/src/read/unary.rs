@@ -22,11 +22,6 @@ pub fn tabulate(site: &mut Site) -> Result<()> {
     apply(site, |input, output| tables::real(input, output, |x| function(x, options)))
 }
 
-/// `int8` for int8, and a table otherwise.
-fn apply_or_tabulate(site: &mut Site, int8: impl Fn(&Tensor, &Tensor) -> Op) -> Result<()> {
-    if site.quantised(0)?.1.kind == Kind::Int8 { apply(site, int8) } else { tabulate(site) }
-}
-
 pub fn relu6(site: &mut Site) -> Result<()> {
     let (x, input) = site.quantised(0)?;
     let op = tables::relu6(&input);
@@ -49,14 +44,6 @@ pub fn hard_swish(site: &mut Site) -> Result<()> {
         Some(op) => site.give_node(&[x], output, op),
         None => refuse!("its output scale is not above 1/128 of its input scale"),
     }
-}
-
-pub fn rsqrt(site: &mut Site) -> Result<()> {
-    apply_or_tabulate(site, tables::rsqrt)
-}
-
-pub fn sqrt(site: &mut Site) -> Result<()> {
-    apply_or_tabulate(site, tables::sqrt)
 }
 
 pub fn logistic(site: &mut Site) -> Result<()> {

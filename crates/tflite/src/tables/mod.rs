@@ -54,7 +54,7 @@ pub fn abs(input: &Tensor, output: &Tensor) -> Op {
     centred(input, output, |x| x.abs().rescale(Multiplier::between(input, output)))
 }
 
-/// For int8. The reference stops at a negative input; here it counts as zero.
+/// The reference stops at a negative input; here it counts as zero.
 pub fn rsqrt(input: &Tensor, output: &Tensor) -> Op {
     const BITS: i32 = 20;
     let gain = 1.0 / (f64::from(input.scale).sqrt() * f64::from(output.scale));
@@ -62,14 +62,20 @@ pub fn rsqrt(input: &Tensor, output: &Tensor) -> Op {
     centred(input, output, |x| {
         let (factor, shift) = fixed_point::inverse_root(x.max(0));
         let root = Value::from(1).rescale_by(factor, -shift + BITS);
-        x.less(1).select(255, root.rescale_by(q, (exponent - BITS).max(-31)))
+        x.less(1).select(0xffff, root.rescale_by(q, (exponent - BITS).max(-31)))
     })
 }
 
-/// For int8. LiteRT, which alone has it, rounds down.
+/// LiteRT, which alone has it, rounds down. A negative input counts as zero.
 pub fn sqrt(input: &Tensor, output: &Tensor) -> Op {
-    let steps = |x: i32| ((input.scale * x as f32).sqrt() / output.scale) as i32;
-    lookup(input, |x| steps(x).saturating_add(output.zero_point))
+    let steps = |x: i32| (((input.scale * x as f32).sqrt() / output.scale) as i32).min(0xffff);
+    let table: Vec<_> = (0..=input.kind.range().max - input.zero_point).map(steps).collect();
+    centred(input, output, |x| x.max(0).look_up(&table))
+}
+
+pub fn log(input: &Tensor, output: &Tensor) -> Op {
+    let lowest = output.dequantize(output.kind.range().min);
+    real(input, output, |x| if x > 0.0 { x.ln() } else { lowest })
 }
 
 /// Any function of reals. Where it has no value, int8 takes its lowest.

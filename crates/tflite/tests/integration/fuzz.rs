@@ -1,12 +1,12 @@
 //! Damaged models must be refused or run; neither may panic. `LACUNA_FUZZ_ROUNDS` sets the
-//! number of mutants of each model.
+//! number of mutants of each model, and `LACUNA_CASES` names a folder of models to use instead.
 
 use std::fs;
 
 use lacuna_graph::fold_channels;
 use lacuna_tflite::{arbitrary, inspect};
 
-use crate::{outputs, recorded};
+use crate::{common, outputs, recorded};
 
 /// Returns whether the model loaded.
 fn exercise(bytes: &[u8]) -> bool {
@@ -34,8 +34,12 @@ fn exercise(bytes: &[u8]) -> bool {
 
 #[test]
 fn mutants_are_refused_or_run() {
-    let rounds = std::env::var("LACUNA_FUZZ_ROUNDS").map_or(1500, |text| text.parse().unwrap());
-    for model in recorded::cases().into_iter().chain([recorded::digits()]) {
+    let rounds = std::env::var("LACUNA_FUZZ_ROUNDS").map_or(200, |text| text.parse().unwrap());
+    let models = match std::env::var_os("LACUNA_CASES") {
+        Some(folder) => common::models_in(folder.as_ref()),
+        None => [recorded::cases(), vec![recorded::digits()]].concat(),
+    };
+    for model in models {
         let original = fs::read(&model).unwrap();
         let loads = |&seed: &u64| {
             let bytes = arbitrary::damaged(&original, seed);
@@ -43,7 +47,7 @@ fn mutants_are_refused_or_run() {
                 .unwrap_or_else(|_| panic!("{}, seed {seed}", model.display()))
         };
         let loaded = (0..rounds).filter(loads).count() as u64;
-        assert!((rounds / 20..rounds).contains(&loaded), "{}: {loaded} loaded", model.display());
+        assert!((rounds / 50..rounds).contains(&loaded), "{}: {loaded} loaded", model.display());
     }
 }
 

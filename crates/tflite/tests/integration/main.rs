@@ -1,6 +1,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod advice;
+mod cutting;
 mod folding;
 mod fuzz;
 mod random_graphs;

@@ -1,42 +1,25 @@
 //! Forms of file that must load, and faults that must be named.
 
+use lacuna_graph::Kind;
 use lacuna_tflite::{Error, Role, inspect};
 
 use crate::outputs;
-use crate::writer::{FLOAT32, INT8, INT32, Model};
-
-const CONV_2D: i32 = 3;
-const DEQUANTIZE: i32 = 6;
-const MAX_POOL_2D: i32 = 17;
-const CUSTOM: i32 = 32;
-const RELU: i32 = 19;
-const RESHAPE: i32 = 22;
-const STRIDED_SLICE: i32 = 45;
-const SHAPE: i32 = 77;
-const REDUCE_PROD: i32 = 81;
-const PACK: i32 = 83;
-const QUANTIZE: i32 = 114;
-const WHILE: i32 = 119;
-
-fn with_input(element_type: u8, shape: &[i32]) -> Model {
-    let mut model = Model::default();
-    model.tensor(element_type, shape, Vec::new());
-    model
-}
+use crate::writer::codes::*;
+use crate::writer::{FLOAT32, INT8, INT32, INT64, Model, UINT8, with_input};
 
 /// A VALID 1x2 convolution without a bias, from tensor 0 through weights 1 to tensor 2.
-fn convolution() -> Model {
+pub fn convolution() -> Model {
     let mut model = with_input(INT8, &[1, 1, 3, 1]);
     let weights = model.tensor(INT8, &[1, 1, 2, 1], vec![2, 3]);
     model.apply(CONV_2D, &[0, weights], &[1, 1, 1], INT8, &[1, 1, 2, 1]);
     model
 }
 
-fn run(model: &Model, input: &[i8]) -> Vec<i8> {
+pub fn run(model: &Model, input: &[i8]) -> Vec<i8> {
     outputs(&lacuna_tflite::read(&model.bytes()).unwrap(), &[input.to_vec()]).concat()
 }
 
-fn refusal(model: &Model) -> String {
+pub fn refusal(model: &Model) -> String {
     lacuna_tflite::read(&model.bytes()).unwrap_err().to_string()
 }
 
@@ -158,4 +141,42 @@ fn a_small_file_cannot_ask_for_unbounded_memory_or_time() {
     let mut model = with_input(INT8, &shape);
     model.apply(MAX_POOL_2D, &[0], &[0, 1, 1, 1000, 1000], INT8, &shape);
     assert!(refusal(&model).contains("operations in one inference"));
+}
+
+#[test]
+fn weights_may_be_computed_from_constants() {
+    let mut model = with_input(INT8, &[1, 1, 3, 1]);
+    let stored = model.tensor(INT8, &[2, 1, 1, 1], vec![2, 3]);
+    let order = model.integers(&[1, 2, 0, 3]);
+    let weights = model.apply(TRANSPOSE, &[stored, order], &[], INT8, &[1, 1, 2, 1]);
+    model.apply(CONV_2D, &[0, weights], &[1, 1, 1], INT8, &[1, 1, 2, 1]);
+    assert_eq!(run(&model, &[1, -2, 5]), [-4, 11]);
+    assert_eq!(inspect(&model.bytes()).unwrap().findings[0].verdict, Ok(Role::Folded));
+}
+
+#[test]
+fn uint8_pixels_may_be_cast_and_scaled_in_float() {
+    let mut model = with_input(UINT8, &[3]);
+    model.tensors[0].scales.clear();
+    let real = model.apply(CAST, &[0], &[], FLOAT32, &[3]);
+    let quarter = model.tensor(FLOAT32, &[], 0.25f32.to_le_bytes().into());
+    let scaled = model.apply(MUL, &[real, quarter], &[], FLOAT32, &[3]);
+    model.apply(QUANTIZE, &[scaled], &[], INT8, &[3]);
+    let graph = lacuna_tflite::read(&model.bytes()).unwrap();
+    assert_eq!(outputs(&graph, &[graph.input_from_uint8(0, &[0, 10, 255]).unwrap()]), [[0, 3, 64]]);
+}
+
+#[test]
+fn positions_leave_as_int64_or_uint8() {
+    let mut model = with_input(INT8, &[1, 200]);
+    let axis = model.integers(&[1]);
+    let position = model.apply(ARG_MAX, &[0, axis], &[], INT64, &[1]);
+    let input = [(0..200).map(|at| i8::from(at >= 150)).collect()];
+    let graph = lacuna_tflite::read(&model.bytes()).unwrap();
+    assert_eq!(graph.declared_output(0).kind, Kind::Int64);
+    assert_eq!(Kind::Int32.decode(&outputs(&graph, &input)[0]), [150]);
+
+    model.apply(CAST, &[position], &[], UINT8, &[1]);
+    let graph = lacuna_tflite::read(&model.bytes()).unwrap();
+    assert_eq!(graph.output_to_uint8(0, &outputs(&graph, &input)[0]), Some(vec![150]));
 }

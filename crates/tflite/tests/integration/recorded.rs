@@ -9,7 +9,8 @@ use lacuna_tflite::{SUPPORTED_OPERATORS, inspect};
 use crate::common;
 
 pub fn cases() -> Vec<PathBuf> {
-    common::models_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"))
+    let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    ["cases", "operators"].iter().flat_map(|name| common::models_in(&tests.join(name))).collect()
 }
 
 pub fn digits() -> PathBuf {
@@ -30,14 +31,14 @@ fn the_cases_cover_every_operator() {
     let seen: BTreeSet<_> = findings.map(|finding| finding.name).collect();
     let names = SUPPORTED_OPERATORS.iter().map(|operator| operator.name);
     let missing: Vec<_> = names.filter(|&name| !seen.contains(name)).collect();
-    assert_eq!(SUPPORTED_OPERATORS.len() - missing.len(), 30, "{missing:?}");
+    assert_eq!(missing, [""; 0]);
 }
 
 #[test]
 fn the_digit_classifier_is_exact() {
     let graph = lacuna_tflite::read(&fs::read(digits()).unwrap()).unwrap();
     let [samples, expected] = ["samples.npy", "expected.npy"].map(|name| {
-        common::Array::read(fs::File::open(digits().with_file_name(name)).unwrap()).int8()
+        common::Array::read(fs::File::open(digits().with_file_name(name)).unwrap()).bytes()
     });
     let scores = samples
         .chunks(28 * 28)

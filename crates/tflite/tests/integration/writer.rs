@@ -4,7 +4,43 @@ use flatbuffers::{FlatBufferBuilder, Push, UnionWIPOffset, WIPOffset};
 
 pub const FLOAT32: u8 = 0;
 pub const INT32: u8 = 2;
+pub const UINT8: u8 = 3;
+pub const INT64: u8 = 4;
 pub const INT8: u8 = 9;
+
+/// Operators, as the schema numbers them.
+pub mod codes {
+    pub const CONV_2D: i32 = 3;
+    pub const DEQUANTIZE: i32 = 6;
+    pub const LOGISTIC: i32 = 14;
+    pub const MAX_POOL_2D: i32 = 17;
+    pub const MUL: i32 = 18;
+    pub const RELU: i32 = 19;
+    pub const RELU6: i32 = 21;
+    pub const RESHAPE: i32 = 22;
+    pub const TANH: i32 = 28;
+    pub const CUSTOM: i32 = 32;
+    pub const BATCH_TO_SPACE_ND: i32 = 37;
+    pub const SPACE_TO_BATCH_ND: i32 = 38;
+    pub const TRANSPOSE: i32 = 39;
+    pub const STRIDED_SLICE: i32 = 45;
+    pub const CAST: i32 = 53;
+    pub const MAXIMUM: i32 = 55;
+    pub const ARG_MAX: i32 = 56;
+    pub const PADV2: i32 = 60;
+    pub const SHAPE: i32 = 77;
+    pub const REDUCE_PROD: i32 = 81;
+    pub const PACK: i32 = 83;
+    pub const SQUARE: i32 = 92;
+    pub const QUANTIZE: i32 = 114;
+    pub const WHILE: i32 = 119;
+}
+
+pub fn with_input(element_type: u8, shape: &[i32]) -> Model {
+    let mut model = Model::default();
+    model.tensor(element_type, shape, Vec::new());
+    model
+}
 
 #[derive(Clone, Default)]
 pub struct TensorEntry {
