@@ -10,7 +10,7 @@ const MOST_ENTRIES: usize = 512;
 /// Cycles for the command that brings a table to the SRAM.
 const LOAD_CYCLES: usize = 24;
 /// A look-up takes as long as this many other steps.
-const LOOKUP_WEIGHT: usize = 2;
+const LOOKUP_WEIGHT: usize = 3;
 
 /// The entries that an index can reach, at its low `bits` bits.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -107,7 +107,7 @@ impl Reducer {
                 Reduction::Sum => totals(vectors * lanes, LAST_LANES),
                 _ => totals(count - lanes, ALL_LANES),
             };
-            pieces.push(self.terms(&rest, 1, 0, false));
+            pieces.extend([self.terms(&rest, 0, 1, 0), self.terms(&rest, 1, 0, 0)]);
         }
 
         let read_out = |row: usize| {
@@ -132,41 +132,59 @@ impl Reducer {
         Some(pieces)
     }
 
-    /// Leaves `count` terms, `stride` apart, combined in the register of each total.
+    /// Leaves `count` terms, `stride` apart, combined in the register of each total. Each register
+    /// is loaded again as soon as it has been used, so that the loads stay a round ahead.
     fn accumulate(self, totals: &[Total], count: usize, stride: isize) -> Option<Vec<Piece>> {
-        let at_once = LOADS / totals.len();
-        let first = count.min(1 + at_once);
-        let mut pieces = vec![self.terms(totals, first, stride, true)];
-        if count > first {
-            let block = |terms| Some(vec![self.terms(totals, terms, stride, false)]);
-            pieces.push(Piece::Move(vec![first as isize * stride, 0]));
-            pieces.extend(tiled(count - first, at_once, &[stride, 0], block)?);
-            pieces.push(Piece::Move(vec![first as isize * -stride, 0]));
+        let (round, rest) = (LOADS / totals.len(), count - 1);
+        let moved = |terms: isize| Piece::Move(vec![terms * stride, 0]);
+        let firsts = totals
+            .iter()
+            .enumerate()
+            .map(|(total, &(start, lanes))| self.load(total, start, lanes));
+        let mut pieces = vec![straight(firsts.collect(), LOAD_CYCLES), moved(1)];
+        let first = rest.min(round);
+        pieces.extend([self.terms(totals, 0, first, stride), moved(first as isize)]);
+        if rest > first {
+            let block = |loaded| Some(vec![self.terms(totals, round, loaded, stride)]);
+            pieces.extend(tiled(rest - first, round, &[stride, 0], block)?);
         }
+        let last = if rest == 0 { 0 } else { (rest - 1) % round + 1 };
+        pieces.extend([moved(-1 - first as isize), self.terms(totals, last, 0, stride)]);
         Some(pieces)
     }
 
-    /// Loads `count` terms for each total and combines them with it. With `starts`, the first
-    /// becomes the total.
-    fn terms(self, totals: &[Total], count: usize, stride: isize, starts: bool) -> Piece {
-        let (mut lines, mut combining) = (Vec::new(), Vec::new());
-        for term in 0..count {
+    /// For each total, combines `held` terms with it, and loads `loaded` in their place.
+    fn terms(self, totals: &[Total], held: usize, loaded: usize, stride: isize) -> Piece {
+        let (mut combines, mut loads) = (Vec::new(), Vec::new());
+        for term in 0..held.max(loaded) {
             for (total, &(start, lanes)) in totals.iter().enumerate() {
-                let (total, mut register) = (vector(total), vector(total));
-                if term > 0 || !starts {
-                    register = vector(TOTALS + combining.len());
-                    let arguments = [total, total, register, Argument::fixed(ALL_LANES)];
-                    combining.push(Line::new(self.instructions()[0], self.lanes(), &arguments));
-                }
-                let address =
-                    Argument::Memory { pointer: SOURCE, offset: start + term as isize * stride };
-                let arguments = [register, address, Argument::fixed(lanes)];
-                lines.push(Line::new(Op::Vld, element(self.lanes(), self.kind), &arguments));
+                let register = TOTALS + term * totals.len() + total;
+                let arguments =
+                    [vector(total), vector(total), vector(register), Argument::fixed(ALL_LANES)];
+                combines.push(
+                    (term < held)
+                        .then(|| Line::new(self.instructions()[0], self.lanes(), &arguments)),
+                );
+                loads.push(
+                    (term < loaded)
+                        .then(|| self.load(register, start + term as isize * stride, lanes)),
+                );
             }
         }
-        let busy = (lines.len() + combining.len()) as u64;
-        lines.extend(combining);
-        straight(lines, LOAD_CYCLES.max(busy))
+        // A load goes one turn later, by when its register has been read.
+        combines.push(None);
+        loads.insert(0, None);
+        let lines = combines.into_iter().zip(loads).flat_map(<[_; 2]>::from).flatten();
+        straight(lines.collect(), (held.abs_diff(loaded) * totals.len()) as u64)
+    }
+
+    fn load(self, register: usize, offset: isize, count: Count) -> Line {
+        let arguments = [
+            vector(register),
+            Argument::Memory { pointer: SOURCE, offset },
+            Argument::fixed(count),
+        ];
+        Line::new(Op::Vld, element(self.lanes(), self.kind), &arguments)
     }
 
     fn store(self, total: usize, offset: isize, count: Count) -> Line {

@@ -8,6 +8,8 @@ use std::collections::VecDeque;
 const REGISTERS: usize = Vector::ALL.len();
 /// From a load to its use, with the npu's SRAM.
 pub(super) const LOAD_CYCLES: u64 = 16;
+/// The core takes a look-up to overlap every store, so each waits for the other kind to drain.
+const FENCE_CYCLES: u64 = 8;
 /// How far ahead of the first waiting line another may be taken from.
 const WINDOW: usize = 48;
 
@@ -16,6 +18,19 @@ enum Unit {
     Load,
     Store,
     Arithmetic,
+    Lookup,
+}
+
+impl Unit {
+    /// The units that an instruction keeps busy, and by how much longer than its own.
+    fn holds(self) -> &'static [(Self, u64)] {
+        match self {
+            Self::Load => &[(Self::Load, 0), (Self::Lookup, 0)],
+            Self::Store => &[(Self::Store, 0), (Self::Lookup, FENCE_CYCLES)],
+            Self::Arithmetic => &[(Self::Arithmetic, 0)],
+            Self::Lookup => &[(Self::Lookup, 0), (Self::Load, 3), (Self::Store, FENCE_CYCLES)],
+        }
+    }
 }
 
 /// The unit that runs `line`, the cycles for which it is busy, and those until the result.
@@ -23,7 +38,7 @@ fn timing(line: &Line) -> (Unit, u64, u64) {
     let lanes = line.element.map_or(0, |element| element.lanes.lanes() as u64);
     match line.op {
         Op::Vld | Op::Vlddup => (Unit::Load, 2, LOAD_CYCLES),
-        Op::Vlut => (Unit::Load, lanes, LOAD_CYCLES + 3 + lanes),
+        Op::Vlut => (Unit::Lookup, lanes, LOAD_CYCLES + 3 + lanes),
         Op::Vst => (Unit::Store, 2, 0),
         op if op.row().section == "Element-wise" => (Unit::Arithmetic, 2, 5),
         _ => (Unit::Arithmetic, lanes / 2, 7 + lanes / 2),
@@ -64,7 +79,7 @@ pub(super) fn schedule(lines: &[Line]) -> Option<Piece> {
     let mut registers = vec![Vector::ALL[0]; lines.len()];
     let mut waiting: VecDeque<usize> = (0..lines.len()).collect();
     let mut ready = vec![u64::MAX; lines.len()];
-    let (mut now, mut units, mut ordered) = (0, [0; 3], Vec::with_capacity(lines.len()));
+    let (mut now, mut units, mut ordered) = (0, [0; 4], Vec::with_capacity(lines.len()));
     while let Some(&first) = waiting.front() {
         let (mut best, mut is_full) = ((u64::MAX, 0), false);
         for (position, &at) in waiting.iter().take(WINDOW).enumerate() {
@@ -82,7 +97,10 @@ pub(super) fn schedule(lines: &[Line]) -> Option<Piece> {
         }
         let (start, at) = (best.0, waiting.remove(best.1).expect("it was found there"));
         let (unit, busy, latency) = timings[at];
-        (now, units[unit as usize], ready[at]) = (start + 1, start + busy, start + latency);
+        (now, ready[at]) = (start + 1, start + latency);
+        for &(held, longer) in unit.holds() {
+            units[held as usize] = units[held as usize].max(start + busy + longer);
+        }
 
         for &source in &sources[at] {
             let Some(position) = readers[source].iter().position(|&reader| reader == at) else {

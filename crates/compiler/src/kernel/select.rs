@@ -141,7 +141,8 @@ impl Selector<'_> {
         let is_shift = matches!(op, Vshl | Vshls | Vshr | Vsra | Vsrar);
         let second = match (x, y) {
             (Constant(a), Constant(b)) if op == Vxor => return Constant(a ^ b),
-            (_, Constant(0)) if op == Vxor => return x,
+            (_, Constant(0)) if op == Vxor || op == Vadd => return x,
+            (_, Constant(0)) if op == Vand => return y,
             (_, Constant(-1)) if op == Vand => return x,
             (Constant(_), Vector(_)) if op == Vsub => return self.binary(Vrsub, y, x),
             (Constant(_), Vector(_)) if !is_shift && op != Vsubs => return self.binary(op, y, x),
@@ -183,15 +184,28 @@ impl Selector<'_> {
         let both_ways = |a, b| [(a, b), (b, a)].into_iter();
         match *step {
             Step::Binary(Binary::ShiftRightRounded, product, bits) => {
-                let (x, q) = self.with_constant(Binary::MultiplyHigh, product)?;
-                self.rescale(x, q, -self.constant(bits)?)
+                let (x, q) = self.applies(Binary::MultiplyHigh, product)?;
+                // Only the least value squared saturates, which the instruction does only at its end.
+                [x, q].iter().any(|&at| self.bounds[at].min > i32::MIN).then_some(())?;
+                match [q, bits].map(|at| self.constant(at)) {
+                    [Some(q), Some(bits)] => Some(self.rescale(x, q, -bits)),
+                    // Such a shift mostly belongs to a row or a channel, and is negated once for many.
+                    [None, None] => {
+                        let exponent =
+                            self.binary(Op::Vsub, Source::Constant(0), self.sources[bits]);
+                        let sources =
+                            [self.sources[x], self.sources[q], exponent].map(|x| self.vector(x));
+                        Some(self.compute(Op::Vscale, &sources))
+                    }
+                    _ => None,
+                }
             }
             Step::Binary(Binary::MultiplyHigh, shifted, q) => {
                 let (x, bits) = self.with_constant(Binary::ShiftLeft, shifted)?;
                 // The instruction saturates where the shift would wrap.
                 let Bounds { min, max } = self.bounds[x];
                 (min >= i32::MIN >> bits && max <= i32::MAX >> bits).then_some(())?;
-                self.rescale(x, self.constant(q)?, bits)
+                Some(self.rescale(x, self.constant(q)?, bits))
             }
             Step::Binary(Binary::Max, a, b) => {
                 let negates = |&(x, negated): &(usize, usize)| {
@@ -223,11 +237,18 @@ impl Selector<'_> {
         }
     }
 
-    fn rescale(&mut self, x: usize, q: i32, exponent: i32) -> Option<Source> {
-        // With this factor alone a product can saturate, which the instruction does only at its end.
-        (q != i32::MIN).then_some(())?;
+    fn rescale(&mut self, x: usize, q: i32, exponent: i32) -> Source {
         let x = self.vector(self.sources[x]);
-        Some(self.compute(Op::Vscalei, &[x, Argument::Held(q), Argument::fixed(exponent)]))
+        self.compute(Op::Vscalei, &[x, Argument::Held(q), Argument::fixed(exponent)])
+    }
+
+    /// `k`, if step `at` is `k - x`.
+    fn reflects(&self, at: usize, x: usize) -> Option<i32> {
+        if let Some((reflected, less)) = self.with_constant(Binary::Subtract, at) {
+            return Some(self.reflects(reflected, x)?.wrapping_sub(less));
+        }
+        let (k, _) = self.applies(Binary::Subtract, at).filter(|&(_, y)| y == x)?;
+        self.constant(k)
     }
 
     fn step(&mut self, step: &Step) -> Source {
@@ -247,7 +268,14 @@ impl Selector<'_> {
                 self.compute(Op::Vclz, &[x])
             }
             Step::Select { condition, then, otherwise } => {
+                let reflection = self.reflects(then, otherwise);
                 let (mask, otherwise) = (self.mask(condition), self.sources[otherwise]);
+                // `k - x` is the complement of `x`, plus `k + 1`.
+                if let Some(k) = reflection {
+                    let flipped = self.binary(Op::Vxor, otherwise, mask);
+                    let offset = self.binary(Op::Vand, mask, Source::Constant(k.wrapping_add(1)));
+                    return self.binary(Op::Vadd, flipped, offset);
+                }
                 let changes = self.binary(Op::Vxor, self.sources[then], otherwise);
                 let changes = self.binary(Op::Vand, mask, changes);
                 self.binary(Op::Vxor, changes, otherwise)

@@ -5,7 +5,7 @@ use crate::formula::{Budget, Part, Slot, around, byte_table, simplify, split, ta
 use crate::kernel::Routine;
 use crate::task::{Computation, Core, Finish, Function, View};
 use lacuna_graph::formula::{Binary, Formula, Step};
-use lacuna_graph::{Node, Op};
+use lacuna_graph::{Kind, Node, Op};
 use lacuna_isa::VectorOp;
 use std::rc::Rc;
 
@@ -101,6 +101,24 @@ impl Lowering<'_, '_> {
             })?;
         }
         Ok(())
+    }
+
+    pub(super) fn copy_on_core(
+        &mut self,
+        shape: &[usize],
+        source: View,
+        destination: View,
+    ) -> Result<(), String> {
+        let slots = [Slot::any(Kind::Int8); 2];
+        let copy = simplify(&Formula::new(vec![Step::Input(0)], vec![0]), &slots);
+        let routine = Routine::new(&copy, &slots, 0).expect("a copy fits any core").into();
+        self.on_core(Core {
+            shape: shape.to_vec(),
+            views: vec![source, destination],
+            widths: vec![1; 2],
+            sources: 1,
+            computation: Computation::Map { routine, tables: vec![] },
+        })
     }
 
     /// Whether it was one that the vector unit can do: a function of one byte, or the greater of two.

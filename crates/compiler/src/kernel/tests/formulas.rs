@@ -32,8 +32,9 @@ fn grow<'d>(rng: &mut ChaCha8Rng, values: &[Value<'d>], narrow: bool, reach: usi
         }
         false => *values[values.len().saturating_sub(reach)..].choose(rng).unwrap(),
     });
-    match rng.random_range(0..if narrow { 13 } else { 23 }) {
-        0 | 1 => a.select(b, c),
+    match rng.random_range(0..if narrow { 13 } else { 24 }) {
+        0 => a.select(b, c),
+        1 => a.select(Value::from(draw(rng, Kind::Int8)) - b - rng.random_range(0..2), b),
         2 => a.abs(),
         3 => {
             let kind = *kinds.choose(rng).unwrap();
@@ -50,6 +51,7 @@ fn grow<'d>(rng: &mut ChaCha8Rng, values: &[Value<'d>], narrow: bool, reach: usi
         18 => a * b + c,
         19 => (a & 31) << (a & 31),
         21 => a.rescale_wide(b, (c & 0x7fff) + (rng.random_range(1..=46) << 16)),
+        22 => a.multiply_high(b).shift_right_rounded(c & 31),
         20 => a.multiply_high(draw(rng, Kind::Int32)).shift_right_rounded(rng.random_range(0..32)),
         _ => a.rescale(Multiplier {
             q: rng.random_range(0..=i32::MAX),
@@ -113,8 +115,8 @@ fn random_formulas_give_what_the_graph_does() {
             );
         }
     }
-    let wanted = "vscalei vscalew vshls vabsdiff vmaddl vclz vmulr vrsub vsubs vminu vlddup vlut.i32 vlut.i16 \
-                  vlut.i8 vsra.i8 vsra.i16 vmov vdup loop bne lih";
+    let wanted = "vscale vscalei vscalew vshls vabsdiff vmaddl vclz vmulr vrsub vsubs vminu vlddup vlut.i32 vlut.i16 \
+                  vlut.i8 vsubs.i8 vsra.i16 vmov vdup loop bne lih";
     wanted.split(' ').for_each(|name| assert!(seen.contains(name), "no {name} in {seen:?}"));
     assert!(most_parts > 8);
 }

@@ -31,6 +31,7 @@ fn fixed_point_idioms_take_one_instruction() {
     );
     assert_eq!(chosen(Int32, Int32, BUDGET, |x| x.shift_left_saturating(6)), "vshls.i32");
     assert_eq!(chosen(Int32, Int32, BUDGET, |x| x.abs()), "vabsdiff.i32");
+    assert_eq!(chosen(Int32, Int32, BUDGET, |x| x.less(0).select(-x - 1, x)), "vsra.i32 vxor.i32");
 }
 
 #[test]
@@ -39,6 +40,8 @@ fn bounds_drop_clamps_and_narrow_the_lanes() {
     assert_eq!(chosen(Int16, Int8, BUDGET, |x| x >> 8), "vsra.i16");
     assert_eq!(chosen(Int16, Int8, BUDGET, |x| x >> 7), "vsra.i16 vmax.i16 vmin.i16");
     assert_eq!(chosen(Int8, Int8, BUDGET, |x| x.min(5)), "vmin.i8");
+    let choice = chosen(Int8, Int8, BUDGET, |x| x.less(9).select(x, 100));
+    assert_eq!(choice, "vsubs.i8 vxor.i8 vsra.i8 vand.i8 vxor.i8");
 }
 
 #[test]
