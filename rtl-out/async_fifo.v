@@ -31,10 +31,10 @@ module async_fifo (
 
     async_fifo_core u_fifo (
         .s_clk(s_clk),
-        .s_rst_n(s_rst_n),
-        .in_data(s_axis_tdata),
-        .in_valid(s_axis_tvalid),
         .m_clk(m_clk),
+        .in_valid(s_axis_tvalid),
+        .in_data(s_axis_tdata),
+        .s_rst_n(s_rst_n),
         .m_rst_n(m_rst_n),
         .m_axis_tready(m_axis_tready),
         .in_ready(fifo_in_ready),
@@ -48,10 +48,10 @@ endmodule
 // The Gray buses need bounds on delay and skew.
 module async_fifo_core (
     input  wire s_clk,
-    input  wire s_rst_n,
-    input  wire [7:0] in_data,
-    input  wire in_valid,
     input  wire m_clk,
+    input  wire in_valid,
+    input  wire [7:0] in_data,
+    input  wire s_rst_n,
     input  wire m_rst_n,
     input  wire m_axis_tready,
     output wire in_ready,
@@ -60,8 +60,8 @@ module async_fifo_core (
 );
     (* no_rw_check *) reg  [7:0] words [0:15];
     wire [4:0] read_gray;
-    wire write_reset_running_2;
-    wire read_reset_running_2;
+    wire write_reset_running;
+    wire read_reset_running;
     wire write_side_step;
     wire [4:0] write_side_gray;
     wire write_side_has_room;
@@ -70,33 +70,33 @@ module async_fifo_core (
     wire [3:0] read_side_address;
     wire [4:0] read_side_released_gray;
 
-    wire reset_n = s_rst_n & m_rst_n;
-
-    always @(posedge s_clk) if (write_side_step) words[write_side_address] <= in_data;
+    wire reset_n_t0 = s_rst_n & m_rst_n;
+    wire reset_n = reset_n_t0;
 
     assign in_ready = write_side_has_room;
-
     assign read_gray = read_side_released_gray;
+
+    always @(posedge s_clk) if (write_side_step) words[write_side_address] <= in_data;
 
     always @(posedge m_clk) if (read_side_step) read_data <= words[read_side_address];
 
     async_fifo_reset_synchroniser u_write_reset (
         .clk(s_clk),
         .reset_n(reset_n),
-        .running_2(write_reset_running_2)
+        .running(write_reset_running)
     );
 
     async_fifo_reset_synchroniser u_read_reset (
         .clk(m_clk),
         .reset_n(reset_n),
-        .running_2(read_reset_running_2)
+        .running(read_reset_running)
     );
 
     async_fifo_write_side u_write_side (
         .clk(s_clk),
-        .in_valid(in_valid),
-        .rst_n(write_reset_running_2),
+        .rst_n(write_reset_running),
         .read_gray(read_gray),
+        .in_valid(in_valid),
         .step(write_side_step),
         .gray(write_side_gray),
         .has_room(write_side_has_room),
@@ -105,7 +105,7 @@ module async_fifo_core (
 
     async_fifo_read_side u_read_side (
         .clk(m_clk),
-        .rst_n(read_reset_running_2),
+        .rst_n(read_reset_running),
         .write_gray(write_side_gray),
         .out_ready(m_axis_tready),
         .step(read_side_step),
@@ -120,76 +120,107 @@ endmodule
 module async_fifo_reset_synchroniser (
     input  wire clk,
     input  wire reset_n,
-    (* ASYNC_REG = "TRUE" *) output reg  running_2
+    output wire running
 );
-    (* ASYNC_REG = "TRUE" *) reg  running_0;
-    (* ASYNC_REG = "TRUE" *) reg  running_1;
+    (* ASYNC_REG = "TRUE" *) reg  released_0;
+    (* ASYNC_REG = "TRUE" *) reg  released_1;
+    wire handshake_running;
 
-    initial running_0 = 1'b0;
-    always @(posedge clk or negedge reset_n)
-        if (!reset_n) running_0 <= 1'b0;
-        else running_0 <= 1'b1;
+    assign running = handshake_running;
 
-    initial running_1 = 1'b0;
+    initial released_0 = 1'b0;
     always @(posedge clk or negedge reset_n)
-        if (!reset_n) running_1 <= 1'b0;
-        else running_1 <= running_0;
+        if (!reset_n) released_0 <= 1'b0;
+        else released_0 <= 1'b1;
 
-    initial running_2 = 1'b0;
+    initial released_1 = 1'b0;
     always @(posedge clk or negedge reset_n)
-        if (!reset_n) running_2 <= 1'b0;
-        else running_2 <= running_1;
+        if (!reset_n) released_1 <= 1'b0;
+        else released_1 <= released_0;
+
+    async_fifo_reset_handshake u_handshake (
+        .clk(clk),
+        .rst_n(reset_n),
+        .released(released_1),
+        .running(handshake_running)
+    );
+endmodule
+
+module async_fifo_reset_handshake (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire released,
+    output wire running
+);
+    localparam [0:0] CLEARING = 1'b0;
+    localparam [0:0] RUNNING = 1'b1;
+
+    reg  state;
+
+    wire state_is_running = state == RUNNING;
+
+    assign running = state_is_running;
+
+    initial state = 1'b0;
+    always @(posedge clk or negedge rst_n)
+        if (!rst_n) state <= CLEARING;
+        else if (released) state <= RUNNING;
 endmodule
 
 module async_fifo_write_side (
     input  wire clk,
-    input  wire in_valid,
     input  wire rst_n,
     input  wire [4:0] read_gray,
+    input  wire in_valid,
     output wire step,
     output reg  [4:0] gray,
-    output reg  has_room,
+    output wire has_room,
     output wire [3:0] address
 );
     (* ASYNC_REG = "TRUE" *) reg  [4:0] read_gray_0;
     (* ASYNC_REG = "TRUE" *) reg  [4:0] read_gray_1;
     reg  [4:0] count_ahead;
     reg  [4:0] next_gray;
+    wire control_may_step;
+    wire control_claim;
 
     wire [4:0] limit = read_gray_1 ^ 5'd24;
-    wire holding = has_room & ~step;
-    wire [3:0] claim_t0 = {1'b0, {next_gray[4] == limit[4], next_gray[3:2] == limit[3:2],
+    wire [3:0] at_limit_t0 = {1'b0, {next_gray[4] == limit[4], next_gray[3:2] == limit[3:2],
             next_gray[1:0] == limit[1:0]}} + 4'd1;
-    wire claim = ~(holding | claim_t0[3]);
+    assign has_room = control_may_step;
     assign address = count_ahead[3:0];
+
+    assign step = in_valid & has_room;
 
     always @(posedge clk) read_gray_0 <= read_gray;
 
     always @(posedge clk) read_gray_1 <= read_gray_0;
 
-    assign step = in_valid & has_room;
-
     initial count_ahead = 5'd1;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) count_ahead <= 5'd1;
-        else if (claim) count_ahead <= count_ahead + 5'd1;
+        else if (control_claim) count_ahead <= count_ahead + 5'd1;
 
     initial next_gray = 5'd0;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) next_gray <= 5'd0;
-        else if (claim) next_gray <= count_ahead ^ {1'b0, count_ahead[4:1]};
+        else if (control_claim) next_gray <= count_ahead ^ {1'b0, count_ahead[4:1]};
 
     initial gray = 5'd0;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) gray <= 5'd0;
         else if (step) gray <= next_gray;
 
-    initial has_room = 1'b0;
-    always @(posedge clk or negedge rst_n)
-        if (!rst_n) has_room <= 1'b0;
-        else has_room <= holding | claim;
+    async_fifo_claim_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .step(step),
+        .at_limit(at_limit_t0[3]),
+        .may_step(control_may_step),
+        .claim(control_claim)
+    );
 
-    wire unused_bits = &{1'b0, claim_t0[2:0]};
+    wire unused_bits = &{1'b0, at_limit_t0[2:0]};
 endmodule
 
 module async_fifo_read_side (
@@ -207,41 +238,36 @@ module async_fifo_read_side (
     reg  [4:0] count_ahead;
     reg  [4:0] next_gray;
     reg  [4:0] gray;
-    reg  has_word;
+    wire control_may_step;
+    wire control_claim;
 
     wire [4:0] limit = write_gray_1;
-    wire holding = has_word & ~step;
-    wire [3:0] claim_t0 = {1'b0, {next_gray[4] == limit[4], next_gray[3:2] == limit[3:2],
+    wire [3:0] at_limit_t0 = {1'b0, {next_gray[4] == limit[4], next_gray[3:2] == limit[3:2],
             next_gray[1:0] == limit[1:0]}} + 4'd1;
-    wire claim = ~(holding | claim_t0[3]);
+    wire has_word = control_may_step;
     assign address = count_ahead[3:0];
     wire advance = out_ready | ~out_valid;
+
+    assign step = advance & has_word;
 
     always @(posedge clk) write_gray_0 <= write_gray;
 
     always @(posedge clk) write_gray_1 <= write_gray_0;
 
-    assign step = advance & has_word;
-
     initial count_ahead = 5'd1;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) count_ahead <= 5'd1;
-        else if (claim) count_ahead <= count_ahead + 5'd1;
+        else if (control_claim) count_ahead <= count_ahead + 5'd1;
 
     initial next_gray = 5'd0;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) next_gray <= 5'd0;
-        else if (claim) next_gray <= count_ahead ^ {1'b0, count_ahead[4:1]};
+        else if (control_claim) next_gray <= count_ahead ^ {1'b0, count_ahead[4:1]};
 
     initial gray = 5'd0;
     always @(posedge clk or negedge rst_n)
         if (!rst_n) gray <= 5'd0;
         else if (step) gray <= next_gray;
-
-    initial has_word = 1'b0;
-    always @(posedge clk or negedge rst_n)
-        if (!rst_n) has_word <= 1'b0;
-        else has_word <= holding | claim;
 
     initial out_valid = 1'b0;
     always @(posedge clk or negedge rst_n)
@@ -253,5 +279,39 @@ module async_fifo_read_side (
         if (!rst_n) released_gray <= 5'd0;
         else if (advance) released_gray <= gray;
 
-    wire unused_bits = &{1'b0, claim_t0[2:0]};
+    async_fifo_claim_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .step(step),
+        .at_limit(at_limit_t0[3]),
+        .may_step(control_may_step),
+        .claim(control_claim)
+    );
+
+    wire unused_bits = &{1'b0, at_limit_t0[2:0]};
+endmodule
+
+module async_fifo_claim_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire step,
+    input  wire at_limit,
+    output wire may_step,
+    output wire claim
+);
+    localparam [0:0] AWAITED = 1'b0;
+    localparam [0:0] CLAIMED = 1'b1;
+
+    wire holding;
+    reg  place;
+
+    assign may_step = place == CLAIMED;
+    assign claim = ~(holding | at_limit);
+    assign holding = may_step & ~step;
+
+    initial place = 1'b0;
+    always @(posedge clk or negedge rst_n)
+        if (!rst_n) place <= AWAITED;
+        else if (holding | ~at_limit) place <= CLAIMED;
+        else place <= AWAITED;
 endmodule

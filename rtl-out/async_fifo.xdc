@@ -16,8 +16,9 @@ set_max_delay -datapath_only -from [get_cells {u_fifo/u_read_side/released_gray_
 set_bus_skew -from [get_cells {u_fifo/u_read_side/released_gray_reg[*]}] -to [get_cells {u_fifo/u_write_side/read_gray_0_reg[*]}] $bound
 
 # Reset is asserted at any time, and released through these synchronisers.
-set_property ASYNC_REG TRUE [get_cells {u_fifo/u_*_reset/running_?_reg}]
-set_false_path -to [get_pins {u_fifo/u_*_reset/running_?_reg/CLR}]
+set_property ASYNC_REG TRUE [get_cells {u_fifo/u_*_reset/released_?_reg}]
+set_false_path -to [get_pins {u_fifo/u_*_reset/released_?_reg/CLR}]
+set_false_path -to [get_pins {u_fifo/u_*_reset/u_handshake/state_reg/CLR}]
 
 # A word in distributed RAM is stable for two read clocks before it is used.
 set_false_path -quiet -from [get_clocks -of_objects [get_ports s_clk]] -to [get_cells -quiet {u_fifo/read_data_reg[*]}]

@@ -27,7 +27,6 @@ module booth (
     wire control_offering;
 
     assign s_axis_tready = s_axis_ready;
-    wire last_step_t0 = steps_left == 4'd0;
     wire [16:0] magnitude = (lower[1] ^ lower[0]) ? {multiplicand[15], multiplicand} : 17'd0;
     wire subtract = lower[1];
     wire [17:0] sum_t0 = {{upper[15], upper}, 1'b1} + {magnitude ^ {17{subtract}}, subtract};
@@ -36,12 +35,11 @@ module booth (
     assign m_axis_tvalid = control_offering;
 
     assign s_axis_ready = control_waiting;
+    assign product_ready = m_axis_tready;
 
     always @(posedge clk)
         if (control_waiting) steps_left <= 4'd15;
         else if (control_working) steps_left <= steps_left - 4'd1;
-
-    assign product_ready = m_axis_tready;
 
     always @(posedge clk) if (control_waiting) multiplicand <= s_axis_tdata[31:16];
 
@@ -57,8 +55,8 @@ module booth (
         .clk(clk),
         .rst_n(rst_n),
         .operands_valid(s_axis_tvalid),
+        .last_step(steps_left == 4'd0),
         .product_ready(product_ready),
-        .last_step(last_step_t0),
         .waiting(control_waiting),
         .working(control_working),
         .offering(control_offering)
@@ -71,25 +69,25 @@ module booth_control (
     input  wire clk,
     input  wire rst_n,
     input  wire operands_valid,
-    input  wire product_ready,
     input  wire last_step,
+    input  wire product_ready,
     output wire waiting,
     output wire working,
     output wire offering
 );
-    wire [1:0] phase_d;
+    localparam [1:0] WAITING = 2'd0;
+    localparam [1:0] WORKING = 2'd1;
+    localparam [1:0] OFFERING = 2'd2;
+
     reg  [1:0] phase;
 
-    assign waiting = phase == 2'd0;
-
-    assign working = phase == 2'd1;
-
-    assign offering = phase == 2'd2;
-
-    assign phase_d = (offering & product_ready) ? 2'd0 : ((working & last_step) ? 2'd2 : ((waiting &
-            operands_valid) ? 2'd1 : phase));
+    assign waiting = phase == WAITING;
+    assign working = phase == WORKING;
+    assign offering = phase == OFFERING;
 
     always @(posedge clk)
-        if (!rst_n) phase <= 2'd0;
-        else phase <= phase_d;
+        if (!rst_n) phase <= WAITING;
+        else if (offering & product_ready) phase <= WAITING;
+        else if (working & last_step) phase <= OFFERING;
+        else if (waiting & operands_valid) phase <= WORKING;
 endmodule

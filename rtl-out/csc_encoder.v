@@ -27,10 +27,6 @@ module csc_encoder (
     wire encoder_coded_last;
 
     assign s_axis_tready = s_axis_ready;
-    wire [15:0] row_data_values_0_t0 = s_axis_tdata[15:0];
-    wire [15:0] row_data_values_1_t0 = s_axis_tdata[31:16];
-    wire [15:0] row_data_values_2_t0 = s_axis_tdata[47:32];
-    wire [15:0] row_data_values_3_t0 = s_axis_tdata[63:48];
     assign m_axis_tdata = encoder_coded_value;
     assign m_axis_tuser = encoder_coded_gap;
     assign m_axis_tlast = encoder_coded_last;
@@ -42,11 +38,9 @@ module csc_encoder (
         .clk(clk),
         .rst_n(rst_n),
         .row_valid(s_axis_tvalid),
+        .row_data_values({s_axis_tdata[63:48], s_axis_tdata[47:32], s_axis_tdata[31:16],
+            s_axis_tdata[15:0]}),
         .row_data_last(s_axis_tlast),
-        .row_data_values_0(row_data_values_0_t0),
-        .row_data_values_1(row_data_values_1_t0),
-        .row_data_values_2(row_data_values_2_t0),
-        .row_data_values_3(row_data_values_3_t0),
         .coded_ready(m_axis_tready),
         .row_ready(encoder_row_ready),
         .coded_valid(encoder_coded_valid),
@@ -61,11 +55,8 @@ module csc_encoder_encoder (
     input  wire clk,
     input  wire rst_n,
     input  wire row_valid,
+    input  wire [63:0] row_data_values,  // 4 lanes of 16 bits
     input  wire row_data_last,
-    input  wire [15:0] row_data_values_0,
-    input  wire [15:0] row_data_values_1,
-    input  wire [15:0] row_data_values_2,
-    input  wire [15:0] row_data_values_3,
     input  wire coded_ready,
     output wire row_ready,
     output reg  coded_valid,
@@ -73,12 +64,10 @@ module csc_encoder_encoder (
     output reg  [3:0] coded_gap,
     output reg  coded_last
 );
-    reg  held_valid;
-    reg  [15:0] held_values_0;
-    reg  [15:0] held_values_1;
-    reg  [15:0] held_values_2;
-    reg  [15:0] held_values_3;
-    reg  held_last;
+    reg  [15:0] held_0;
+    reg  [15:0] held_1;
+    reg  [15:0] held_2;
+    reg  [15:0] held_3;
     reg  [3:0] pending;
     reg  [9:0] base;
     wire pick_ready;
@@ -99,104 +88,146 @@ module csc_encoder_encoder (
     reg  [3:0] coded_parked_gap;
     reg  coded_parked_last;
     wire coded_parked_ready;
+    wire scan_item_valid;
+    wire scan_row_ready;
+    wire scan_finished;
+    wire scan_in_last_row;
 
-    wire [15:0] found_parked_value_t0 = pending[0] ? held_values_0 : (pending[1] ? held_values_1 :
-            (pending[2] ? held_values_2 : held_values_3));
+    wire [15:0] found_parked_value_next = pending[0] ? held_0 : (pending[1] ? held_1 : (pending[2] ?
+            held_2 : held_3));
     wire any_pending = pending[0] | pending[1] | pending[2] | pending[3];
     wire [3:0] others = pending & (pending - 4'd1);
-    wire [9:0] found_parked_index_t0 = base + (pending[0] ? 10'd0 : (pending[1] ? 10'd1 :
+    wire [9:0] found_parked_index_next = base + (pending[0] ? 10'd0 : (pending[1] ? 10'd1 :
             (pending[2] ? 10'd2 : 10'd3)));
-    wire row_finished = held_valid & pick_ready & (held_last ? ~any_pending : ~(|others));
-    wire found_parked_empty_t0 = (held_valid & (any_pending | held_last)) | ~found_parked_empty;
+    wire found_valid_next = scan_item_valid | ~found_parked_empty;
     wire [9:0] zeros = found_index - next_index;
     wire bridge = ~found_end & (|zeros[9:4]);
-    wire [15:0] coded_parked_value_t0 = (found_end | bridge) ? 16'd0 : found_value;
-    wire [3:0] coded_parked_gap_t0 = found_end ? 4'd0 : (zeros[3:0] | {4{bridge}});
-    wire coded_parked_empty_t0 = found_valid | ~coded_parked_empty;
+    wire [15:0] coded_parked_value_next = (found_end | bridge) ? 16'd0 : found_value;
+    wire [3:0] coded_parked_gap_next = found_end ? 4'd0 : (zeros[3:0] | {4{bridge}});
+    wire coded_valid_next = found_valid | ~coded_parked_empty;
 
-    assign row_ready = row_finished | ~held_valid;
+    assign row_ready = scan_row_ready;
+    assign pick_ready = found_parked_empty;
+    assign found_parked_ready = found_ready | ~found_valid;
+    assign found_ready = entry_ready & ~bridge;
+    assign entry_ready = coded_parked_empty;
+    assign coded_parked_ready = coded_ready | ~coded_valid;
+
+    always @(posedge clk) if (row_ready) held_0 <= row_data_values[15:0];
+
+    always @(posedge clk) if (row_ready) held_1 <= row_data_values[31:16];
+
+    always @(posedge clk) if (row_ready) held_2 <= row_data_values[47:32];
+
+    always @(posedge clk) if (row_ready) held_3 <= row_data_values[63:48];
 
     always @(posedge clk)
-        if (!rst_n) held_valid <= 1'b0;
-        else if (row_ready) held_valid <= row_valid;
-
-    always @(posedge clk) if (row_ready) held_values_0 <= row_data_values_0;
-
-    always @(posedge clk) if (row_ready) held_values_1 <= row_data_values_1;
-
-    always @(posedge clk) if (row_ready) held_values_2 <= row_data_values_2;
-
-    always @(posedge clk) if (row_ready) held_values_3 <= row_data_values_3;
-
-    always @(posedge clk) if (row_ready) held_last <= row_data_last;
-
-    always @(posedge clk)
-        if (row_ready) pending <= {|row_data_values_3, |row_data_values_2, |row_data_values_1,
-            |row_data_values_0};
+        if (row_ready) pending <= {|row_data_values[63:48], |row_data_values[47:32],
+            |row_data_values[31:16], |row_data_values[15:0]};
         else if (pick_ready) pending <= others;
 
     always @(posedge clk)
         if (!rst_n) base <= 10'd0;
-        else if (row_finished) base <= held_last ? 10'd0 : (base + 10'd4);
-
-    assign pick_ready = found_parked_empty;
+        else if (scan_finished) base <= scan_in_last_row ? 10'd0 : (base + 10'd4);
 
     always @(posedge clk)
         if (!rst_n) found_parked_empty <= 1'b1;
-        else found_parked_empty <= found_parked_ready | ~found_parked_empty_t0;
+        else found_parked_empty <= found_parked_ready | ~found_valid_next;
 
-    always @(posedge clk) if (found_parked_empty) found_parked_value <= found_parked_value_t0;
+    always @(posedge clk) if (found_parked_empty) found_parked_value <= found_parked_value_next;
 
-    always @(posedge clk) if (found_parked_empty) found_parked_index <= found_parked_index_t0;
+    always @(posedge clk) if (found_parked_empty) found_parked_index <= found_parked_index_next;
 
     always @(posedge clk) if (found_parked_empty) found_parked_end <= ~any_pending;
 
-    assign found_parked_ready = found_ready | ~found_valid;
-
     always @(posedge clk)
         if (!rst_n) found_valid <= 1'b0;
-        else if (found_parked_ready) found_valid <= found_parked_empty_t0;
+        else if (found_parked_ready) found_valid <= found_valid_next;
 
     always @(posedge clk) if (found_parked_ready) found_value <= found_parked_empty ?
-            found_parked_value_t0 : found_parked_value;
+            found_parked_value_next : found_parked_value;
 
     always @(posedge clk) if (found_parked_ready) found_index <= found_parked_empty ?
-            found_parked_index_t0 : found_parked_index;
+            found_parked_index_next : found_parked_index;
 
     always @(posedge clk) if (found_parked_ready) found_end <= found_parked_empty ? ~any_pending :
             found_parked_end;
-
-    assign found_ready = entry_ready & ~bridge;
 
     always @(posedge clk)
         if (!rst_n) next_index <= 10'd0;
         else if (found_valid & entry_ready) next_index <= found_end ? 10'd0 : (bridge ? (next_index
             + 10'd16) : (found_index + 10'd1));
 
-    assign entry_ready = coded_parked_empty;
-
     always @(posedge clk)
         if (!rst_n) coded_parked_empty <= 1'b1;
-        else coded_parked_empty <= coded_parked_ready | ~coded_parked_empty_t0;
+        else coded_parked_empty <= coded_parked_ready | ~coded_valid_next;
 
-    always @(posedge clk) if (coded_parked_empty) coded_parked_value <= coded_parked_value_t0;
+    always @(posedge clk) if (coded_parked_empty) coded_parked_value <= coded_parked_value_next;
 
-    always @(posedge clk) if (coded_parked_empty) coded_parked_gap <= coded_parked_gap_t0;
+    always @(posedge clk) if (coded_parked_empty) coded_parked_gap <= coded_parked_gap_next;
 
     always @(posedge clk) if (coded_parked_empty) coded_parked_last <= found_end;
 
-    assign coded_parked_ready = coded_ready | ~coded_valid;
-
     always @(posedge clk)
         if (!rst_n) coded_valid <= 1'b0;
-        else if (coded_parked_ready) coded_valid <= coded_parked_empty_t0;
+        else if (coded_parked_ready) coded_valid <= coded_valid_next;
 
     always @(posedge clk) if (coded_parked_ready) coded_value <= coded_parked_empty ?
-            coded_parked_value_t0 : coded_parked_value;
+            coded_parked_value_next : coded_parked_value;
 
     always @(posedge clk) if (coded_parked_ready) coded_gap <= coded_parked_empty ?
-            coded_parked_gap_t0 : coded_parked_gap;
+            coded_parked_gap_next : coded_parked_gap;
 
     always @(posedge clk) if (coded_parked_ready) coded_last <= coded_parked_empty ? found_end :
             coded_parked_last;
+
+    csc_encoder_scan_control u_scan (
+        .clk(clk),
+        .rst_n(rst_n),
+        .row_valid(row_valid),
+        .row_is_last(row_data_last),
+        .has_value(any_pending),
+        .has_more(|others),
+        .item_ready(pick_ready),
+        .item_valid(scan_item_valid),
+        .row_ready(scan_row_ready),
+        .finished(scan_finished),
+        .in_last_row(scan_in_last_row)
+    );
+endmodule
+
+module csc_encoder_scan_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire row_valid,
+    input  wire row_is_last,
+    input  wire has_value,
+    input  wire has_more,
+    input  wire item_ready,
+    output wire item_valid,
+    output wire row_ready,
+    output wire finished,
+    output wire in_last_row
+);
+    localparam [1:0] NOTHING = 2'd0;
+    localparam [1:0] ROW = 2'd1;
+    localparam [1:0] LAST_ROW = 2'd2;
+
+    reg  [1:0] held;
+
+    wire held_is_nothing = held == NOTHING;
+    wire held_is_row = held == ROW;
+    wire held_t0 = row_ready & row_valid;
+
+    assign item_valid = ~held_is_nothing & (~held_is_row | has_value);
+    assign row_ready = finished | held_is_nothing;
+    assign finished = ~held_is_nothing & (held_is_row ? (item_ready & ~has_more) : (item_ready &
+            ~has_value));
+    assign in_last_row = held == LAST_ROW;
+
+    always @(posedge clk)
+        if (!rst_n) held <= NOTHING;
+        else if (held_t0 & ~row_is_last) held <= ROW;
+        else if (held_t0 & row_is_last) held <= LAST_ROW;
+        else if (row_ready & ~row_valid) held <= NOTHING;
 endmodule

@@ -110,38 +110,38 @@ module eie (
     reg  [1:0] output_layer;
     wire leaving_ready;
     wire loader_word_ready;
+    wire loader_control_waiting;
+    wire loader_control_primed;
+    wire loader_control_rejected;
     wire [63:0] loader_data;
     wire [12:0] loader_address;
     wire loader_layer_write_0;
-    wire [1:0] loader_layer_0_first_column_t0;
+    wire [1:0] loader_address_low;
     wire loader_bias_write_0;
     wire loader_bias_write_1;
+    wire [7:0] loader_bias_address;
+    wire [31:0] loader_bias_data;
     wire [7:0] loader_bias_address_t0;
-    wire [31:0] loader_bias_data_t0;
+    wire [31:0] loader_data_high;
     wire [7:0] loader_bias_address_t1;
-    wire [31:0] loader_bias_data_t1;
+    wire [31:0] loader_data_low;
     wire [7:0] loader_bias_address_t2;
-    wire [31:0] loader_bias_data_t2;
-    wire [7:0] loader_bias_address_t3;
-    wire [31:0] loader_bias_data_t3;
+    wire [31:0] loader_bias_data_t0;
     wire loader_codebook_write_0;
-    wire [5:0] loader_codebook_address_t0;
-    wire [15:0] loader_codebook_data_t0;
+    wire [5:0] loader_codebook_address;
+    wire [15:0] loader_codebook_data;
     wire loader_count_write_0;
     wire [9:0] loader_count_bank_even_t0;
+    wire [8:0] loader_count_length;
     wire [8:0] loader_count_length_t0;
     wire [8:0] loader_count_length_t1;
     wire [8:0] loader_count_length_t2;
-    wire [8:0] loader_count_length_t3;
     wire loader_entry_write_0;
+    wire [7:0] loader_entry_data;
     wire [7:0] loader_entry_data_t0;
     wire [7:0] loader_entry_data_t1;
     wire [7:0] loader_entry_data_t2;
-    wire [7:0] loader_entry_data_t3;
-    wire loader_primed;
     wire [13:0] loader_entries_loaded;
-    wire loader_load_waiting_t0;
-    wire loader_rejected;
     wire admission_may_load;
     wire admission_may_take;
     wire decoder_coded_ready;
@@ -192,17 +192,16 @@ module eie (
     wire rescale_3_out_data_last;
     wire results_0_in_ready;
     wire results_0_out_valid;
-    wire [15:0] results_0_row_data_values_0_t0;
-    wire results_0_row_data_last_t0;
+    wire [16:0] results_0_out_data;
     wire results_1_in_ready;
     wire results_1_out_valid;
-    wire [15:0] results_1_row_data_values_1_t0;
+    wire [16:0] results_1_out_data;
     wire results_2_in_ready;
     wire results_2_out_valid;
-    wire [15:0] results_2_row_data_values_2_t0;
+    wire [16:0] results_2_out_data;
     wire results_3_in_ready;
     wire results_3_out_valid;
-    wire [15:0] results_3_row_data_values_3_t0;
+    wire [16:0] results_3_out_data;
     wire encoder_row_ready;
     wire encoder_coded_valid;
     wire [15:0] encoder_coded_value;
@@ -212,24 +211,19 @@ module eie (
 
     assign s_load_tready = s_load_ready;
     assign s_axis_tready = s_axis_ready;
-    wire beat_taken_t0 = s_axis_tvalid & s_axis_ready;
-    wire layer_0_first_column_t0 = loader_layer_write_0 & (loader_layer_0_first_column_t0 == 2'd0);
-    wire layer_1_first_column_t0 = loader_layer_write_0 & (loader_layer_0_first_column_t0 == 2'd1);
-    wire layer_2_first_column_t0 = loader_layer_write_0 & (loader_layer_0_first_column_t0 == 2'd2);
-    wire layer_3_first_column_t0 = loader_layer_write_0 & (loader_layer_0_first_column_t0 == 2'd3);
-    wire taken_parked_empty_t0 = (s_axis_tvalid & admission_may_take) | ~taken_parked_empty;
+    wire layer_0_first_column_enable = loader_layer_write_0 & (loader_address_low == 2'd0);
+    wire layer_1_first_column_enable = loader_layer_write_0 & (loader_address_low == 2'd1);
+    wire layer_2_first_column_enable = loader_layer_write_0 & (loader_address_low == 2'd2);
+    wire layer_3_first_column_enable = loader_layer_write_0 & (loader_address_low == 2'd3);
+    wire taken_valid_next = (s_axis_tvalid & admission_may_take) | ~taken_parked_empty;
     wire from_port = input_layer == 2'd0;
-    wire [15:0] coded_data_value_t0 = from_port ? taken_value : looped_value;
-    wire [3:0] coded_data_gap_t0 = from_port ? taken_gap : looped_gap;
-    wire input_ends_t0 = from_port ? taken_last : looped_last;
-    wire input_ends_t1 = from_port ? taken_valid : looped_valid;
+    wire coded_data_last = from_port ? taken_last : looped_last;
+    wire coded_valid = from_port ? taken_valid : looped_valid;
     wire in_range = decoder_indexed_end | (decoder_indexed_index < {1'b0, broadcast_layer[1] ?
             (broadcast_layer[0] ? layer_3_columns : layer_2_columns) : (broadcast_layer[0] ?
             layer_1_columns : layer_0_columns)});
-    wire indexed_ready_t0 = placed_ready | ~placed_valid;
     wire [9:0] bank_even_t0 = placed_column + 10'd1;
     wire push = offered_valid & advance;
-    wire in_is_odd_t0 = offered_column[0];
     wire [9:0] count_bank_even_t0 = loader_count_bank_even_t0 + 10'd1;
     wire [8:0] count_bank_even = count_bank_even_t0[9:1];
     wire [8:0] count_bank_odd = loader_address[9:1];
@@ -243,73 +237,89 @@ module eie (
             layer_2_finish_is_final) : (output_layer[0] ? layer_1_finish_is_final :
             layer_0_finish_is_final);
     wire vector_left_t0 = encoder_coded_valid & to_port;
-    wire coded_ready_t0 = to_port ? leaving_ready : (fed_ready & ~from_port);
     assign m_axis_tdata = encoder_coded_value;
     assign m_axis_tuser = encoder_coded_gap;
     assign m_axis_tlast = encoder_coded_last;
     assign m_axis_tvalid = vector_left_t0;
 
     assign s_load_ready = loader_word_ready;
-
     assign s_axis_ready = admitted_ready & admission_may_take;
-
     assign may_load = admission_may_load;
-
     assign vector_left = vector_left_t0 & leaving_ready & encoder_coded_last;
-
     assign admitted_ready = taken_parked_empty;
+    assign taken_parked_ready = taken_ready | ~taken_valid;
+    assign taken_ready = fed_ready & from_port;
+    assign looped_value = encoder_coded_value;
+    assign looped_gap = encoder_coded_gap;
+    assign looped_last = encoder_coded_last;
+    assign looped_valid = encoder_coded_valid & ~to_port;
+    assign input_ends = coded_valid & fed_ready & coded_data_last;
+    assign fed_ready = decoder_coded_ready;
+    assign placed_ready = advance;
+    assign advance = (pe_0_has_room & pe_1_has_room & pe_2_has_room & pe_3_has_room) |
+            ~offered_valid;
+    assign row_ready = encoder_row_ready;
+    assign leaving_ready = m_axis_tready;
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_first_column <= loader_data[9:0];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_first_column <= loader_data[9:0];
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_columns <= loader_data[30:20];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_columns <= loader_data[30:20];
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_rows <= loader_data[48:40];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_rows <= loader_data[48:40];
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_finish_shift <= loader_data[61:57];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_finish_shift <=
+            loader_data[61:57];
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_finish_relu <= loader_data[62];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_finish_relu <= loader_data[62];
 
-    always @(posedge clk) if (layer_0_first_column_t0) layer_0_finish_is_final <= loader_data[63];
+    always @(posedge clk) if (layer_0_first_column_enable) layer_0_finish_is_final <=
+            loader_data[63];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_first_column <= loader_data[9:0];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_first_column <= loader_data[9:0];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_columns <= loader_data[30:20];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_columns <= loader_data[30:20];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_rows <= loader_data[48:40];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_rows <= loader_data[48:40];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_finish_shift <= loader_data[61:57];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_finish_shift <=
+            loader_data[61:57];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_finish_relu <= loader_data[62];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_finish_relu <= loader_data[62];
 
-    always @(posedge clk) if (layer_1_first_column_t0) layer_1_finish_is_final <= loader_data[63];
+    always @(posedge clk) if (layer_1_first_column_enable) layer_1_finish_is_final <=
+            loader_data[63];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_first_column <= loader_data[9:0];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_first_column <= loader_data[9:0];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_columns <= loader_data[30:20];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_columns <= loader_data[30:20];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_rows <= loader_data[48:40];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_rows <= loader_data[48:40];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_finish_shift <= loader_data[61:57];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_finish_shift <=
+            loader_data[61:57];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_finish_relu <= loader_data[62];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_finish_relu <= loader_data[62];
 
-    always @(posedge clk) if (layer_2_first_column_t0) layer_2_finish_is_final <= loader_data[63];
+    always @(posedge clk) if (layer_2_first_column_enable) layer_2_finish_is_final <=
+            loader_data[63];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_first_column <= loader_data[9:0];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_first_column <= loader_data[9:0];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_columns <= loader_data[30:20];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_columns <= loader_data[30:20];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_rows <= loader_data[48:40];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_rows <= loader_data[48:40];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_finish_shift <= loader_data[61:57];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_finish_shift <=
+            loader_data[61:57];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_finish_relu <= loader_data[62];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_finish_relu <= loader_data[62];
 
-    always @(posedge clk) if (layer_3_first_column_t0) layer_3_finish_is_final <= loader_data[63];
+    always @(posedge clk) if (layer_3_first_column_enable) layer_3_finish_is_final <=
+            loader_data[63];
 
     always @(posedge clk)
         if (!rst_n) taken_parked_empty <= 1'b1;
-        else taken_parked_empty <= taken_parked_ready | ~taken_parked_empty_t0;
+        else taken_parked_empty <= taken_parked_ready | ~taken_valid_next;
 
     always @(posedge clk) if (taken_parked_empty) taken_parked_value <= s_axis_tdata;
 
@@ -317,11 +327,9 @@ module eie (
 
     always @(posedge clk) if (taken_parked_empty) taken_parked_last <= s_axis_tlast;
 
-    assign taken_parked_ready = taken_ready | ~taken_valid;
-
     always @(posedge clk)
         if (!rst_n) taken_valid <= 1'b0;
-        else if (taken_parked_ready) taken_valid <= taken_parked_empty_t0;
+        else if (taken_parked_ready) taken_valid <= taken_valid_next;
 
     always @(posedge clk) if (taken_parked_ready) taken_value <= taken_parked_empty ? s_axis_tdata :
             taken_parked_value;
@@ -332,25 +340,11 @@ module eie (
     always @(posedge clk) if (taken_parked_ready) taken_last <= taken_parked_empty ? s_axis_tlast :
             taken_parked_last;
 
-    assign taken_ready = fed_ready & from_port;
-
-    assign looped_value = encoder_coded_value;
-
-    assign looped_gap = encoder_coded_gap;
-
-    assign looped_last = encoder_coded_last;
-
-    assign looped_valid = encoder_coded_valid & ~to_port;
-
-    assign input_ends = input_ends_t1 & fed_ready & input_ends_t0;
-
     always @(posedge clk)
         if (!rst_n) input_layer <= 2'd0;
         else if (input_ends) input_layer <= (input_layer[1] ? (input_layer[0] ?
             layer_3_finish_is_final : layer_2_finish_is_final) : (input_layer[0] ?
             layer_1_finish_is_final : layer_0_finish_is_final)) ? 2'd0 : (input_layer + 2'd1);
-
-    assign fed_ready = decoder_coded_ready;
 
     always @(posedge clk)
         if (!rst_n) broadcast_layer <= 2'd0;
@@ -376,11 +370,6 @@ module eie (
             : layer_0_rows);
 
     always @(posedge clk) if (decoder_indexed_ready) placed_layer <= broadcast_layer;
-
-    assign placed_ready = advance;
-
-    assign advance = (pe_0_has_room & pe_1_has_room & pe_2_has_room & pe_3_has_room) |
-            ~offered_valid;
 
     always @(posedge clk) if (advance) bank_even <= bank_even_t0[9:1];
 
@@ -432,9 +421,7 @@ module eie (
 
     always @(posedge clk)
         if (!rst_n) error_seen <= 1'b0;
-        else if ((decoder_indexed_valid & ~in_range) | loader_rejected) error_seen <= 1'b1;
-
-    assign row_ready = encoder_row_ready;
+        else if ((decoder_indexed_valid & ~in_range) | loader_control_rejected) error_seen <= 1'b1;
 
     always @(posedge clk)
         if (!rst_n) output_layer <= 2'd0;
@@ -443,57 +430,55 @@ module eie (
             : (output_layer[0] ? layer_1_finish_is_final : layer_0_finish_is_final)) ? 2'd0 :
             (output_layer + 2'd1);
 
-    assign leaving_ready = m_axis_tready;
-
     eie_loader u_loader (
         .clk(clk),
         .rst_n(rst_n),
-        .word_data(s_load_tdata),
         .word_valid(s_load_tvalid),
+        .word_data(s_load_tdata),
         .may_start(may_load),
         .word_ready(loader_word_ready),
+        .control_waiting(loader_control_waiting),
+        .control_primed(loader_control_primed),
+        .control_rejected(loader_control_rejected),
         .data(loader_data),
         .address(loader_address),
         .layer_write_0(loader_layer_write_0),
-        .layer_0_first_column_t0(loader_layer_0_first_column_t0),
+        .address_low(loader_address_low),
         .bias_write_0(loader_bias_write_0),
         .bias_write_1(loader_bias_write_1),
+        .bias_address(loader_bias_address),
+        .bias_data(loader_bias_data),
         .bias_address_t0(loader_bias_address_t0),
-        .bias_data_t0(loader_bias_data_t0),
+        .data_high(loader_data_high),
         .bias_address_t1(loader_bias_address_t1),
-        .bias_data_t1(loader_bias_data_t1),
+        .data_low(loader_data_low),
         .bias_address_t2(loader_bias_address_t2),
-        .bias_data_t2(loader_bias_data_t2),
-        .bias_address_t3(loader_bias_address_t3),
-        .bias_data_t3(loader_bias_data_t3),
+        .bias_data_t0(loader_bias_data_t0),
         .codebook_write_0(loader_codebook_write_0),
-        .codebook_address_t0(loader_codebook_address_t0),
-        .codebook_data_t0(loader_codebook_data_t0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
         .count_write_0(loader_count_write_0),
         .count_bank_even_t0(loader_count_bank_even_t0),
+        .count_length(loader_count_length),
         .count_length_t0(loader_count_length_t0),
         .count_length_t1(loader_count_length_t1),
         .count_length_t2(loader_count_length_t2),
-        .count_length_t3(loader_count_length_t3),
         .entry_write_0(loader_entry_write_0),
+        .entry_data(loader_entry_data),
         .entry_data_t0(loader_entry_data_t0),
         .entry_data_t1(loader_entry_data_t1),
         .entry_data_t2(loader_entry_data_t2),
-        .entry_data_t3(loader_entry_data_t3),
-        .primed(loader_primed),
-        .entries_loaded(loader_entries_loaded),
-        .load_waiting_t0(loader_load_waiting_t0),
-        .rejected(loader_rejected)
+        .entries_loaded(loader_entries_loaded)
     );
 
     eie_admission u_admission (
         .clk(clk),
         .rst_n(rst_n),
+        .load_waiting(loader_control_waiting),
+        .primed(loader_control_primed),
+        .beat_taken(s_axis_tvalid & s_axis_ready),
         .beat_is_last(s_axis_tlast),
         .vector_left(vector_left),
-        .primed(loader_primed),
-        .load_waiting(loader_load_waiting_t0),
-        .beat_taken(beat_taken_t0),
         .may_load(admission_may_load),
         .may_take(admission_may_take)
     );
@@ -501,11 +486,11 @@ module eie (
     eie_decoder u_decoder (
         .clk(clk),
         .rst_n(rst_n),
-        .coded_data_value(coded_data_value_t0),
-        .coded_data_gap(coded_data_gap_t0),
-        .coded_data_last(input_ends_t0),
-        .coded_valid(input_ends_t1),
-        .indexed_ready_t0(indexed_ready_t0),
+        .coded_valid(coded_valid),
+        .coded_data_value(from_port ? taken_value : looped_value),
+        .coded_data_gap(from_port ? taken_gap : looped_gap),
+        .coded_data_last(coded_data_last),
+        .indexed_ready_t0(placed_ready | ~placed_valid),
         .coded_ready(decoder_coded_ready),
         .indexed_valid(decoder_indexed_valid),
         .indexed_value(decoder_indexed_value),
@@ -514,31 +499,31 @@ module eie (
         .indexed_ready(decoder_indexed_ready)
     );
 
-    eie_pe u_pe_0 (
+    eie_element u_pe_0 (
         .clk(clk),
         .rst_n(rst_n),
-        .entry_address(loader_address),
-        .codebook_enable(loader_codebook_write_0),
-        .codebook_address(loader_codebook_address_t0),
-        .codebook_data(loader_codebook_data_t0),
         .count_enable(loader_count_write_0),
-        .count_length(loader_count_length_t0),
-        .entry_enable(loader_entry_write_0),
-        .entry_data(loader_entry_data_t0),
-        .entries_loaded(loader_entries_loaded),
+        .count_address_even(count_bank_even),
+        .count_address_odd(count_bank_odd),
+        .count_is_first(count_is_first),
+        .count_length(loader_count_length),
         .in_advance(advance),
         .in_address_even(bank_even),
         .in_address_odd(bank_odd),
         .in_at_origin(at_origin),
+        .in_push(push),
+        .in_is_odd(offered_column[0]),
         .in_value(offered_value),
         .in_end(offered_end),
         .in_rows(offered_rows),
         .in_layer(offered_layer),
-        .in_push(push),
-        .in_is_odd(in_is_odd_t0),
-        .count_address_even(count_bank_even),
-        .count_address_odd(count_bank_odd),
-        .count_is_first(count_is_first),
+        .entry_enable(loader_entry_write_0),
+        .entry_address(loader_address),
+        .entry_data(loader_entry_data),
+        .codebook_enable(loader_codebook_write_0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
+        .entries_loaded(loader_entries_loaded),
         .out_ready(rescale_0_sum_ready),
         .has_room(pe_0_has_room),
         .out_valid(pe_0_out_valid),
@@ -548,31 +533,31 @@ module eie (
         .busy(pe_0_busy)
     );
 
-    eie_pe u_pe_1 (
+    eie_element u_pe_1 (
         .clk(clk),
         .rst_n(rst_n),
-        .entry_address(loader_address),
-        .codebook_enable(loader_codebook_write_0),
-        .codebook_address(loader_codebook_address_t0),
-        .codebook_data(loader_codebook_data_t0),
         .count_enable(loader_count_write_0),
-        .count_length(loader_count_length_t1),
-        .entry_enable(loader_entry_write_0),
-        .entry_data(loader_entry_data_t1),
-        .entries_loaded(loader_entries_loaded),
+        .count_address_even(count_bank_even),
+        .count_address_odd(count_bank_odd),
+        .count_is_first(count_is_first),
+        .count_length(loader_count_length_t0),
         .in_advance(advance),
         .in_address_even(bank_even),
         .in_address_odd(bank_odd),
         .in_at_origin(at_origin),
+        .in_push(push),
+        .in_is_odd(offered_column[0]),
         .in_value(offered_value),
         .in_end(offered_end),
         .in_rows(offered_rows),
         .in_layer(offered_layer),
-        .in_push(push),
-        .in_is_odd(in_is_odd_t0),
-        .count_address_even(count_bank_even),
-        .count_address_odd(count_bank_odd),
-        .count_is_first(count_is_first),
+        .entry_enable(loader_entry_write_0),
+        .entry_address(loader_address),
+        .entry_data(loader_entry_data_t0),
+        .codebook_enable(loader_codebook_write_0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
+        .entries_loaded(loader_entries_loaded),
         .out_ready(rescale_1_sum_ready),
         .has_room(pe_1_has_room),
         .out_valid(pe_1_out_valid),
@@ -582,31 +567,31 @@ module eie (
         .busy(pe_1_busy)
     );
 
-    eie_pe u_pe_2 (
+    eie_element u_pe_2 (
         .clk(clk),
         .rst_n(rst_n),
-        .entry_address(loader_address),
-        .codebook_enable(loader_codebook_write_0),
-        .codebook_address(loader_codebook_address_t0),
-        .codebook_data(loader_codebook_data_t0),
         .count_enable(loader_count_write_0),
-        .count_length(loader_count_length_t2),
-        .entry_enable(loader_entry_write_0),
-        .entry_data(loader_entry_data_t2),
-        .entries_loaded(loader_entries_loaded),
+        .count_address_even(count_bank_even),
+        .count_address_odd(count_bank_odd),
+        .count_is_first(count_is_first),
+        .count_length(loader_count_length_t1),
         .in_advance(advance),
         .in_address_even(bank_even),
         .in_address_odd(bank_odd),
         .in_at_origin(at_origin),
+        .in_push(push),
+        .in_is_odd(offered_column[0]),
         .in_value(offered_value),
         .in_end(offered_end),
         .in_rows(offered_rows),
         .in_layer(offered_layer),
-        .in_push(push),
-        .in_is_odd(in_is_odd_t0),
-        .count_address_even(count_bank_even),
-        .count_address_odd(count_bank_odd),
-        .count_is_first(count_is_first),
+        .entry_enable(loader_entry_write_0),
+        .entry_address(loader_address),
+        .entry_data(loader_entry_data_t1),
+        .codebook_enable(loader_codebook_write_0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
+        .entries_loaded(loader_entries_loaded),
         .out_ready(rescale_2_sum_ready),
         .has_room(pe_2_has_room),
         .out_valid(pe_2_out_valid),
@@ -616,31 +601,31 @@ module eie (
         .busy(pe_2_busy)
     );
 
-    eie_pe u_pe_3 (
+    eie_element u_pe_3 (
         .clk(clk),
         .rst_n(rst_n),
-        .entry_address(loader_address),
-        .codebook_enable(loader_codebook_write_0),
-        .codebook_address(loader_codebook_address_t0),
-        .codebook_data(loader_codebook_data_t0),
         .count_enable(loader_count_write_0),
-        .count_length(loader_count_length_t3),
-        .entry_enable(loader_entry_write_0),
-        .entry_data(loader_entry_data_t3),
-        .entries_loaded(loader_entries_loaded),
+        .count_address_even(count_bank_even),
+        .count_address_odd(count_bank_odd),
+        .count_is_first(count_is_first),
+        .count_length(loader_count_length_t2),
         .in_advance(advance),
         .in_address_even(bank_even),
         .in_address_odd(bank_odd),
         .in_at_origin(at_origin),
+        .in_push(push),
+        .in_is_odd(offered_column[0]),
         .in_value(offered_value),
         .in_end(offered_end),
         .in_rows(offered_rows),
         .in_layer(offered_layer),
-        .in_push(push),
-        .in_is_odd(in_is_odd_t0),
-        .count_address_even(count_bank_even),
-        .count_address_odd(count_bank_odd),
-        .count_is_first(count_is_first),
+        .entry_enable(loader_entry_write_0),
+        .entry_address(loader_address),
+        .entry_data(loader_entry_data_t2),
+        .codebook_enable(loader_codebook_write_0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
+        .entries_loaded(loader_entries_loaded),
         .out_ready(rescale_3_sum_ready),
         .has_room(pe_3_has_room),
         .out_valid(pe_3_out_valid),
@@ -653,25 +638,19 @@ module eie (
     eie_rescale u_rescale_0 (
         .clk(clk),
         .rst_n(rst_n),
-        .bias_enable(loader_bias_write_0),
-        .bias_address(loader_bias_address_t0),
-        .bias_data(loader_bias_data_t0),
-        .layer_0_shift(layer_0_finish_shift),
-        .layer_0_relu(layer_0_finish_relu),
-        .layer_0_is_final(layer_0_finish_is_final),
-        .layer_1_shift(layer_1_finish_shift),
-        .layer_1_relu(layer_1_finish_relu),
-        .layer_1_is_final(layer_1_finish_is_final),
-        .layer_2_shift(layer_2_finish_shift),
-        .layer_2_relu(layer_2_finish_relu),
-        .layer_2_is_final(layer_2_finish_is_final),
-        .layer_3_shift(layer_3_finish_shift),
-        .layer_3_relu(layer_3_finish_relu),
-        .layer_3_is_final(layer_3_finish_is_final),
         .sum_valid(pe_0_out_valid),
         .sum_data_value(pe_0_out_value),
         .sum_data_last(pe_0_out_last),
         .sum_data_layer(pe_0_out_layer),
+        .bias_enable(loader_bias_write_0),
+        .bias_address(loader_bias_address),
+        .bias_data(loader_bias_data),
+        .layer_shift({layer_3_finish_shift, layer_2_finish_shift, layer_1_finish_shift,
+            layer_0_finish_shift}),
+        .layer_relu({layer_3_finish_relu, layer_2_finish_relu, layer_1_finish_relu,
+            layer_0_finish_relu}),
+        .layer_is_final({layer_3_finish_is_final, layer_2_finish_is_final, layer_1_finish_is_final,
+            layer_0_finish_is_final}),
         .out_ready(results_0_in_ready),
         .sum_ready(rescale_0_sum_ready),
         .out_valid(rescale_0_out_valid),
@@ -682,25 +661,19 @@ module eie (
     eie_rescale u_rescale_1 (
         .clk(clk),
         .rst_n(rst_n),
-        .bias_enable(loader_bias_write_0),
-        .bias_address(loader_bias_address_t1),
-        .bias_data(loader_bias_data_t1),
-        .layer_0_shift(layer_0_finish_shift),
-        .layer_0_relu(layer_0_finish_relu),
-        .layer_0_is_final(layer_0_finish_is_final),
-        .layer_1_shift(layer_1_finish_shift),
-        .layer_1_relu(layer_1_finish_relu),
-        .layer_1_is_final(layer_1_finish_is_final),
-        .layer_2_shift(layer_2_finish_shift),
-        .layer_2_relu(layer_2_finish_relu),
-        .layer_2_is_final(layer_2_finish_is_final),
-        .layer_3_shift(layer_3_finish_shift),
-        .layer_3_relu(layer_3_finish_relu),
-        .layer_3_is_final(layer_3_finish_is_final),
         .sum_valid(pe_1_out_valid),
         .sum_data_value(pe_1_out_value),
         .sum_data_last(pe_1_out_last),
         .sum_data_layer(pe_1_out_layer),
+        .bias_enable(loader_bias_write_0),
+        .bias_address(loader_bias_address_t0),
+        .bias_data(loader_data_high),
+        .layer_shift({layer_3_finish_shift, layer_2_finish_shift, layer_1_finish_shift,
+            layer_0_finish_shift}),
+        .layer_relu({layer_3_finish_relu, layer_2_finish_relu, layer_1_finish_relu,
+            layer_0_finish_relu}),
+        .layer_is_final({layer_3_finish_is_final, layer_2_finish_is_final, layer_1_finish_is_final,
+            layer_0_finish_is_final}),
         .out_ready(results_1_in_ready),
         .sum_ready(rescale_1_sum_ready),
         .out_valid(rescale_1_out_valid),
@@ -711,25 +684,19 @@ module eie (
     eie_rescale u_rescale_2 (
         .clk(clk),
         .rst_n(rst_n),
-        .bias_enable(loader_bias_write_1),
-        .bias_address(loader_bias_address_t2),
-        .bias_data(loader_bias_data_t2),
-        .layer_0_shift(layer_0_finish_shift),
-        .layer_0_relu(layer_0_finish_relu),
-        .layer_0_is_final(layer_0_finish_is_final),
-        .layer_1_shift(layer_1_finish_shift),
-        .layer_1_relu(layer_1_finish_relu),
-        .layer_1_is_final(layer_1_finish_is_final),
-        .layer_2_shift(layer_2_finish_shift),
-        .layer_2_relu(layer_2_finish_relu),
-        .layer_2_is_final(layer_2_finish_is_final),
-        .layer_3_shift(layer_3_finish_shift),
-        .layer_3_relu(layer_3_finish_relu),
-        .layer_3_is_final(layer_3_finish_is_final),
         .sum_valid(pe_2_out_valid),
         .sum_data_value(pe_2_out_value),
         .sum_data_last(pe_2_out_last),
         .sum_data_layer(pe_2_out_layer),
+        .bias_enable(loader_bias_write_1),
+        .bias_address(loader_bias_address_t1),
+        .bias_data(loader_data_low),
+        .layer_shift({layer_3_finish_shift, layer_2_finish_shift, layer_1_finish_shift,
+            layer_0_finish_shift}),
+        .layer_relu({layer_3_finish_relu, layer_2_finish_relu, layer_1_finish_relu,
+            layer_0_finish_relu}),
+        .layer_is_final({layer_3_finish_is_final, layer_2_finish_is_final, layer_1_finish_is_final,
+            layer_0_finish_is_final}),
         .out_ready(results_2_in_ready),
         .sum_ready(rescale_2_sum_ready),
         .out_valid(rescale_2_out_valid),
@@ -740,25 +707,19 @@ module eie (
     eie_rescale u_rescale_3 (
         .clk(clk),
         .rst_n(rst_n),
-        .bias_enable(loader_bias_write_1),
-        .bias_address(loader_bias_address_t3),
-        .bias_data(loader_bias_data_t3),
-        .layer_0_shift(layer_0_finish_shift),
-        .layer_0_relu(layer_0_finish_relu),
-        .layer_0_is_final(layer_0_finish_is_final),
-        .layer_1_shift(layer_1_finish_shift),
-        .layer_1_relu(layer_1_finish_relu),
-        .layer_1_is_final(layer_1_finish_is_final),
-        .layer_2_shift(layer_2_finish_shift),
-        .layer_2_relu(layer_2_finish_relu),
-        .layer_2_is_final(layer_2_finish_is_final),
-        .layer_3_shift(layer_3_finish_shift),
-        .layer_3_relu(layer_3_finish_relu),
-        .layer_3_is_final(layer_3_finish_is_final),
         .sum_valid(pe_3_out_valid),
         .sum_data_value(pe_3_out_value),
         .sum_data_last(pe_3_out_last),
         .sum_data_layer(pe_3_out_layer),
+        .bias_enable(loader_bias_write_1),
+        .bias_address(loader_bias_address_t2),
+        .bias_data(loader_bias_data_t0),
+        .layer_shift({layer_3_finish_shift, layer_2_finish_shift, layer_1_finish_shift,
+            layer_0_finish_shift}),
+        .layer_relu({layer_3_finish_relu, layer_2_finish_relu, layer_1_finish_relu,
+            layer_0_finish_relu}),
+        .layer_is_final({layer_3_finish_is_final, layer_2_finish_is_final, layer_1_finish_is_final,
+            layer_0_finish_is_final}),
         .out_ready(results_3_in_ready),
         .sum_ready(rescale_3_sum_ready),
         .out_valid(rescale_3_out_valid),
@@ -766,65 +727,58 @@ module eie (
         .out_data_last(rescale_3_out_data_last)
     );
 
-    eie_fifo_v4 u_results_0 (
+    eie_fifo_17x256 u_results_0 (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(rescale_0_out_valid),
-        .rescale_0_out_data_values_0(rescale_0_out_data_values_0),
-        .rescale_0_out_data_last(rescale_0_out_data_last),
+        .in_data({rescale_0_out_data_last, rescale_0_out_data_values_0}),
         .out_ready(row_taken),
         .in_ready(results_0_in_ready),
         .out_valid(results_0_out_valid),
-        .row_data_values_0_t0(results_0_row_data_values_0_t0),
-        .row_data_last_t0(results_0_row_data_last_t0)
+        .out_data(results_0_out_data)
     );
 
-    eie_fifo_v3 u_results_1 (
+    eie_fifo_17x256 u_results_1 (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(rescale_1_out_valid),
-        .rescale_1_out_data_values_0(rescale_1_out_data_values_0),
-        .rescale_1_out_data_last(rescale_1_out_data_last),
+        .in_data({rescale_1_out_data_last, rescale_1_out_data_values_0}),
         .out_ready(row_taken),
         .in_ready(results_1_in_ready),
         .out_valid(results_1_out_valid),
-        .row_data_values_1_t0(results_1_row_data_values_1_t0)
+        .out_data(results_1_out_data)
     );
 
-    eie_fifo_v2 u_results_2 (
+    eie_fifo_17x256 u_results_2 (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(rescale_2_out_valid),
-        .rescale_2_out_data_values_0(rescale_2_out_data_values_0),
-        .rescale_2_out_data_last(rescale_2_out_data_last),
+        .in_data({rescale_2_out_data_last, rescale_2_out_data_values_0}),
         .out_ready(row_taken),
         .in_ready(results_2_in_ready),
         .out_valid(results_2_out_valid),
-        .row_data_values_2_t0(results_2_row_data_values_2_t0)
+        .out_data(results_2_out_data)
     );
 
-    eie_fifo u_results_3 (
+    eie_fifo_17x256 u_results_3 (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(rescale_3_out_valid),
-        .rescale_3_out_data_values_0(rescale_3_out_data_values_0),
-        .rescale_3_out_data_last(rescale_3_out_data_last),
+        .in_data({rescale_3_out_data_last, rescale_3_out_data_values_0}),
         .out_ready(row_taken),
         .in_ready(results_3_in_ready),
         .out_valid(results_3_out_valid),
-        .row_data_values_3_t0(results_3_row_data_values_3_t0)
+        .out_data(results_3_out_data)
     );
 
     eie_encoder u_encoder (
         .clk(clk),
         .rst_n(rst_n),
-        .row_data_values_0(results_0_row_data_values_0_t0),
-        .row_data_last(results_0_row_data_last_t0),
-        .row_data_values_1(results_1_row_data_values_1_t0),
-        .row_data_values_2(results_2_row_data_values_2_t0),
-        .row_data_values_3(results_3_row_data_values_3_t0),
         .row_valid(row_valid),
-        .coded_ready_t0(coded_ready_t0),
+        .row_data_values({results_3_out_data[15:0], results_2_out_data[15:0],
+            results_1_out_data[15:0], results_0_out_data[15:0]}),
+        .row_data_last(results_0_out_data[16]),
+        .coded_ready_t0(to_port ? leaving_ready : (fed_ready & ~from_port)),
         .row_ready(encoder_row_ready),
         .coded_valid(encoder_coded_valid),
         .coded_value(encoder_coded_value),
@@ -834,205 +788,253 @@ module eie (
     );
 
     wire unused_bits = &{1'b0, bank_even_t0[0], offered_column[9:1], count_bank_even_t0[0],
-            loader_data[19:10], loader_data[39:31], loader_data[56:49]};
+            loader_data[19:10], loader_data[39:31], loader_data[56:49], results_1_out_data[16],
+            results_2_out_data[16], results_3_out_data[16]};
 endmodule
 
 // Each section of an image is a header word, then records with a field per PE.
 module eie_loader (
     input  wire clk,
     input  wire rst_n,
-    input  wire [63:0] word_data,
     input  wire word_valid,
+    input  wire [63:0] word_data,
     input  wire may_start,
     output wire word_ready,
+    output wire control_waiting,
+    output wire control_primed,
+    output wire control_rejected,
     output reg  [63:0] data,
     output reg  [12:0] address,
     output reg  layer_write_0,
-    output wire [1:0] layer_0_first_column_t0,
+    output wire [1:0] address_low,
     output reg  bias_write_0,
     output reg  bias_write_1,
+    output wire [7:0] bias_address,
+    output wire [31:0] bias_data,
     output wire [7:0] bias_address_t0,
-    output wire [31:0] bias_data_t0,
+    output wire [31:0] data_high,
     output wire [7:0] bias_address_t1,
-    output wire [31:0] bias_data_t1,
+    output wire [31:0] data_low,
     output wire [7:0] bias_address_t2,
-    output wire [31:0] bias_data_t2,
-    output wire [7:0] bias_address_t3,
-    output wire [31:0] bias_data_t3,
+    output wire [31:0] bias_data_t0,
     output reg  codebook_write_0,
-    output wire [5:0] codebook_address_t0,
-    output wire [15:0] codebook_data_t0,
+    output wire [5:0] codebook_address,
+    output wire [15:0] codebook_data,
     output reg  count_write_0,
     output wire [9:0] count_bank_even_t0,
+    output wire [8:0] count_length,
     output wire [8:0] count_length_t0,
     output wire [8:0] count_length_t1,
     output wire [8:0] count_length_t2,
-    output wire [8:0] count_length_t3,
     output reg  entry_write_0,
+    output wire [7:0] entry_data,
     output wire [7:0] entry_data_t0,
     output wire [7:0] entry_data_t1,
     output wire [7:0] entry_data_t2,
-    output wire [7:0] entry_data_t3,
-    output reg  primed,
-    output reg  [13:0] entries_loaded,
-    output wire load_waiting_t0,
-    output reg  rejected
+    output reg  [13:0] entries_loaded
 );
     reg  [2:0] section;
-    reg  in_body;
     reg  [12:0] record;
     reg  part;
     reg  [12:0] last_record;
+    wire control_word_ready;
+    wire control_in_records;
+    wire control_advance;
+    wire control_restart;
 
-    wire at_start = (section == 3'd0) & ~in_body;
-    wire header = word_valid & word_ready & ~in_body;
-    wire header_sound = (word_data[63:32] == (section[2] ? 32'h10444094 : (section[1] ? (section[0]
-            ? 32'h10444093 : 32'h10444092) : (section[0] ? 32'h10444091 : 32'h10444090)))) &
-            (word_data[31:0] < (section[2] ? 32'h2000 : (section[1] ? (section[0] ? 32'h400 :
-            32'd64) : (section[0] ? 32'h100 : 32'd4))));
-    wire body = word_valid & in_body;
-    wire record_done = body & (part == (section[2] ? 1'b0 : (section[1] ? (section[0] ? 1'b0 : 1'b0)
-            : (section[0] ? 1'b1 : 1'b0))));
-    wire section_done = record_done & (record == last_record);
-    wire section_t0 = section == 3'd4;
-    assign layer_0_first_column_t0 = address[1:0];
+    wire ends_record = part == (section[2] ? 1'b0 : (section[1] ? (section[0] ? 1'b0 : 1'b0) :
+            (section[0] ? 1'b1 : 1'b0)));
+    wire body = word_valid & control_in_records;
+    assign address_low = address[1:0];
+    assign bias_address = address[7:0];
+    assign bias_data = data[31:0];
     assign bias_address_t0 = address[7:0];
-    assign bias_data_t0 = data[31:0];
+    assign data_high = data[63:32];
     assign bias_address_t1 = address[7:0];
-    assign bias_data_t1 = data[63:32];
+    assign data_low = data[31:0];
     assign bias_address_t2 = address[7:0];
-    assign bias_data_t2 = data[31:0];
-    assign bias_address_t3 = address[7:0];
-    assign bias_data_t3 = data[63:32];
-    assign codebook_address_t0 = address[5:0];
-    assign codebook_data_t0 = data[15:0];
+    assign bias_data_t0 = data[63:32];
+    assign codebook_address = address[5:0];
+    assign codebook_data = data[15:0];
     assign count_bank_even_t0 = address[9:0];
-    assign count_length_t0 = data[8:0];
-    assign count_length_t1 = data[17:9];
-    assign count_length_t2 = data[26:18];
-    assign count_length_t3 = data[35:27];
-    assign entry_data_t0 = data[7:0];
-    assign entry_data_t1 = data[15:8];
-    assign entry_data_t2 = data[23:16];
-    assign entry_data_t3 = data[31:24];
-    assign load_waiting_t0 = word_valid & at_start;
+    assign count_length = data[8:0];
+    assign count_length_t0 = data[17:9];
+    assign count_length_t1 = data[26:18];
+    assign count_length_t2 = data[35:27];
+    assign entry_data = data[7:0];
+    assign entry_data_t0 = data[15:8];
+    assign entry_data_t1 = data[23:16];
+    assign entry_data_t2 = data[31:24];
 
-    assign word_ready = may_start | ~at_start;
+    assign word_ready = control_word_ready;
 
     always @(posedge clk)
         if (!rst_n) section <= 3'd0;
-        else if (header & ~header_sound) section <= 3'd0;
-        else if (section_done) section <= section_t0 ? 3'd0 : (section + 3'd1);
+        else if (control_restart) section <= 3'd0;
+        else if (control_advance) section <= section + 3'd1;
 
     always @(posedge clk)
-        if (!rst_n) in_body <= 1'b0;
-        else if (section_done) in_body <= 1'b0;
-        else if (header) in_body <= header_sound;
+        if (~control_in_records) record <= 13'd0;
+        else if (body & ends_record) record <= record + 13'd1;
 
     always @(posedge clk)
-        if (~in_body) record <= 13'd0;
-        else if (record_done) record <= record + 13'd1;
+        if (~control_in_records) part <= 1'b0;
+        else if (body) part <= ends_record ? 1'b0 : (part + 1'b1);
 
-    always @(posedge clk)
-        if (record_done | ~in_body) part <= 1'b0;
-        else if (body) part <= part + 1'b1;
-
-    always @(posedge clk) if (~in_body) last_record <= word_data[12:0];
+    always @(posedge clk) if (~control_in_records) last_record <= word_data[12:0];
 
     always @(posedge clk) data <= word_data;
 
     always @(posedge clk) address <= record;
 
-    always @(posedge clk)
-        if (!rst_n) layer_write_0 <= 1'b0;
-        else layer_write_0 <= body & (section == 3'd0) & (part == 1'b0);
+    always @(posedge clk) layer_write_0 <= body & (section == 3'd0);
+
+    always @(posedge clk) bias_write_0 <= body & (section == 3'd1) & (part == 1'b0);
+
+    always @(posedge clk) bias_write_1 <= body & (section == 3'd1) & (part == 1'b1);
+
+    always @(posedge clk) codebook_write_0 <= body & (section == 3'd2);
+
+    always @(posedge clk) count_write_0 <= body & (section == 3'd3);
+
+    always @(posedge clk) entry_write_0 <= body & (section == 3'd4);
 
     always @(posedge clk)
-        if (!rst_n) bias_write_0 <= 1'b0;
-        else bias_write_0 <= body & (section == 3'd1) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) bias_write_1 <= 1'b0;
-        else bias_write_1 <= body & (section == 3'd1) & (part == 1'b1);
-
-    always @(posedge clk)
-        if (!rst_n) codebook_write_0 <= 1'b0;
-        else codebook_write_0 <= body & (section == 3'd2) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) count_write_0 <= 1'b0;
-        else count_write_0 <= body & (section == 3'd3) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) entry_write_0 <= 1'b0;
-        else entry_write_0 <= body & (section == 3'd4) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) primed <= 1'b0;
-        else primed <= header & header_sound & section_t0;
-
-    always @(posedge clk)
-        if (!rst_n) entries_loaded <= 14'd0;
-        else if (primed) entries_loaded <= 14'd0;
+        if (control_primed) entries_loaded <= 14'd0;
         else if (entry_write_0) entries_loaded <= entries_loaded + 14'd1;
 
+    eie_load_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .word_valid(word_valid),
+        .may_start(may_start),
+        .is_sound((word_data[63:32] == (section[2] ? 32'h10444094 : (section[1] ? (section[0] ?
+            32'h10444093 : 32'h10444092) : (section[0] ? 32'h10444091 : 32'h10444090)))) &
+            (word_data[31:0] < (section[2] ? 32'h2000 : (section[1] ? (section[0] ? 32'h400 :
+            32'd64) : (section[0] ? 32'h100 : 32'd4))))),
+        .ends_section(ends_record & (record == last_record)),
+        .in_last_section(section == 3'd4),
+        .word_ready(control_word_ready),
+        .in_records(control_in_records),
+        .waiting(control_waiting),
+        .advance(control_advance),
+        .restart(control_restart),
+        .primed(control_primed),
+        .rejected(control_rejected)
+    );
+endmodule
+
+module eie_load_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire word_valid,
+    input  wire may_start,
+    input  wire is_sound,
+    input  wire ends_section,
+    input  wire in_last_section,
+    output wire word_ready,
+    output wire in_records,
+    output wire waiting,
+    output wire advance,
+    output wire restart,
+    output wire primed,
+    output wire rejected
+);
+    localparam [1:0] IMAGE = 2'd0;
+    localparam [1:0] HEADER = 2'd1;
+    localparam [1:0] RECORDS = 2'd2;
+
+    reg  [1:0] expecting;
+    reg  was_last_header;
+    reg  was_wrong;
+
+    wire advance_t0 = word_valid & ends_section;
+    wire expecting_t0 = in_records & advance_t0;
+    wire restart_t0 = word_valid & word_ready;
+    wire expecting_t1 = ~in_records & restart_t0;
+    wire expecting_t2 = expecting_t1 & is_sound;
+    wire expecting_t3 = expecting_t1 & ~is_sound;
+
+    assign word_ready = may_start | (expecting != IMAGE);
+    assign in_records = expecting == RECORDS;
+    assign waiting = word_valid & (expecting == IMAGE);
+    assign advance = in_records & advance_t0 & ~in_last_section;
+    assign restart = in_records ? (advance_t0 & in_last_section) : (restart_t0 & ~is_sound);
+    assign primed = was_last_header;
+    assign rejected = was_wrong;
+
     always @(posedge clk)
-        if (!rst_n) rejected <= 1'b0;
-        else rejected <= header & ~header_sound;
+        if (!rst_n) expecting <= IMAGE;
+        else if (expecting_t3) expecting <= IMAGE;
+        else if (expecting_t2) expecting <= RECORDS;
+        else if (expecting_t0 & ~in_last_section) expecting <= HEADER;
+        else if (expecting_t0 & in_last_section) expecting <= IMAGE;
+
+    always @(posedge clk)
+        if (!rst_n) was_last_header <= 1'b0;
+        else if (expecting_t2) was_last_header <= in_last_section;
+        else was_last_header <= 1'b0;
+
+    always @(posedge clk)
+        if (!rst_n) was_wrong <= 1'b0;
+        else if (expecting_t3) was_wrong <= 1'b1;
+        else was_wrong <= 1'b0;
 endmodule
 
 module eie_admission (
     input  wire clk,
     input  wire rst_n,
+    input  wire load_waiting,
+    input  wire primed,
+    input  wire beat_taken,
     input  wire beat_is_last,
     input  wire vector_left,
-    input  wire primed,
-    input  wire load_waiting,
-    input  wire beat_taken,
     output wire may_load,
     output wire may_take
 );
+    localparam [1:0] LOADING = 2'd0;
+    localparam [1:0] BETWEEN_VECTORS = 2'd1;
+    localparam [1:0] IN_VECTOR = 2'd2;
+    localparam [1:0] EMPTYING = 2'd3;
+
     wire vector_taken;
-    wire [1:0] phase_d;
     reg  [1:0] phase;
-    wire [3:0] in_flight_d;
     reg  [3:0] in_flight;
 
-    wire may_load_t0 = phase == 2'd0;
-    wire may_take_t0 = phase == 2'd1;
-    wire may_take_t1 = phase == 2'd2;
+    wire phase_is_loading = phase == LOADING;
+    wire phase_is_between_vectors = phase == BETWEEN_VECTORS;
+    wire phase_t0 = beat_taken & ~beat_is_last;
+    wire phase_is_in_vector = phase == IN_VECTOR;
+    wire phase_t1 = phase_is_in_vector & vector_taken;
 
-    assign may_load = may_load_t0 ? 1'b1 : 1'b0;
-
-    assign may_take = may_load_t0 ? 1'b0 : (may_take_t0 ? ~(&in_flight) : (may_take_t1 ? 1'b1 :
-            1'b0));
-
+    assign may_load = phase_is_loading;
+    assign may_take = ~phase_is_loading & (phase_is_between_vectors ? ~(&in_flight) :
+            phase_is_in_vector);
     assign vector_taken = beat_taken & beat_is_last;
 
-    assign phase_d = may_load_t0 ? (primed ? 2'd1 : phase) : (may_take_t0 ? ((beat_taken &
-            ~beat_is_last) ? 2'd2 : (load_waiting ? 2'd3 : phase)) : (may_take_t1 ? (vector_taken ?
-            (load_waiting ? 2'd3 : 2'd1) : phase) : (~(|in_flight) ? 2'd0 : phase)));
-
     always @(posedge clk)
-        if (!rst_n) phase <= 2'd0;
-        else phase <= phase_d;
-
-    assign in_flight_d = (vector_left & ~vector_taken) ? (in_flight - 4'd1) : ((vector_taken &
-            ~vector_left) ? (in_flight + 4'd1) : in_flight);
+        if (!rst_n) phase <= LOADING;
+        else if ((phase == EMPTYING) & ~(|in_flight)) phase <= LOADING;
+        else if (phase_t1 & ~load_waiting) phase <= BETWEEN_VECTORS;
+        else if (phase_t1 & load_waiting) phase <= EMPTYING;
+        else if (phase_is_between_vectors & ~phase_t0 & load_waiting) phase <= EMPTYING;
+        else if (phase_is_between_vectors & phase_t0) phase <= IN_VECTOR;
+        else if (phase_is_loading & primed) phase <= BETWEEN_VECTORS;
 
     always @(posedge clk)
         if (!rst_n) in_flight <= 4'd0;
-        else in_flight <= in_flight_d;
+        else if (vector_left & ~vector_taken) in_flight <= in_flight - 4'd1;
+        else if (vector_taken & ~vector_left) in_flight <= in_flight + 4'd1;
 endmodule
 
 // Adds up gaps to give each non-zero value its index.
 module eie_decoder (
     input  wire clk,
     input  wire rst_n,
+    input  wire coded_valid,
     input  wire [15:0] coded_data_value,
     input  wire [3:0] coded_data_gap,
     input  wire coded_data_last,
-    input  wire coded_valid,
     input  wire indexed_ready_t0,
     output wire coded_ready,
     output reg  indexed_valid,
@@ -1042,22 +1044,25 @@ module eie_decoder (
     output wire indexed_ready
 );
     reg  [11:0] next_index;
-    reg  value_sent;
     wire item_ready;
     reg  indexed_parked_empty;
     reg  [15:0] indexed_parked_value;
     reg  [11:0] indexed_parked_index;
     reg  indexed_parked_end;
     wire indexed_parked_ready;
+    wire control_beat_ready;
+    wire control_item_valid;
+    wire control_item_is_end;
 
     wire [11:0] sum = next_index + {8'd0, coded_data_gap};
     wire [11:0] next_index_t0 = {next_index[11], 11'd0};
     wire [11:0] index = sum | next_index_t0;
-    wire has_value = (|coded_data_value) & ~value_sent;
-    wire value_sent_t0 = coded_valid & (has_value | coded_data_last);
-    wire indexed_parked_empty_t0 = value_sent_t0 | ~indexed_parked_empty;
+    wire indexed_valid_next = control_item_valid | ~indexed_parked_empty;
 
-    assign coded_ready = item_ready & ~(has_value & coded_data_last);
+    assign coded_ready = control_beat_ready;
+    assign item_ready = indexed_parked_empty;
+    assign indexed_parked_ready = indexed_ready | ~indexed_valid;
+    assign indexed_ready = indexed_ready_t0;
 
     always @(posedge clk)
         if (!rst_n) next_index <= 12'd0;
@@ -1065,26 +1070,18 @@ module eie_decoder (
             next_index_t0);
 
     always @(posedge clk)
-        if (!rst_n) value_sent <= 1'b0;
-        else if (value_sent_t0 & item_ready) value_sent <= has_value & coded_data_last;
-
-    assign item_ready = indexed_parked_empty;
-
-    always @(posedge clk)
         if (!rst_n) indexed_parked_empty <= 1'b1;
-        else indexed_parked_empty <= indexed_parked_ready | ~indexed_parked_empty_t0;
+        else indexed_parked_empty <= indexed_parked_ready | ~indexed_valid_next;
 
     always @(posedge clk) if (indexed_parked_empty) indexed_parked_value <= coded_data_value;
 
     always @(posedge clk) if (indexed_parked_empty) indexed_parked_index <= index;
 
-    always @(posedge clk) if (indexed_parked_empty) indexed_parked_end <= ~has_value;
-
-    assign indexed_parked_ready = indexed_ready | ~indexed_valid;
+    always @(posedge clk) if (indexed_parked_empty) indexed_parked_end <= control_item_is_end;
 
     always @(posedge clk)
         if (!rst_n) indexed_valid <= 1'b0;
-        else if (indexed_parked_ready) indexed_valid <= indexed_parked_empty_t0;
+        else if (indexed_parked_ready) indexed_valid <= indexed_valid_next;
 
     always @(posedge clk) if (indexed_parked_ready) indexed_value <= indexed_parked_empty ?
             coded_data_value : indexed_parked_value;
@@ -1092,38 +1089,78 @@ module eie_decoder (
     always @(posedge clk) if (indexed_parked_ready) indexed_index <= indexed_parked_empty ? index :
             indexed_parked_index;
 
-    always @(posedge clk) if (indexed_parked_ready) indexed_end <= indexed_parked_empty ? ~has_value
-            : indexed_parked_end;
+    always @(posedge clk) if (indexed_parked_ready) indexed_end <= indexed_parked_empty ?
+            control_item_is_end : indexed_parked_end;
 
-    assign indexed_ready = indexed_ready_t0;
+    eie_decode_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .beat_valid(coded_valid),
+        .beat_has_value(|coded_data_value),
+        .beat_is_last(coded_data_last),
+        .item_ready(item_ready),
+        .beat_ready(control_beat_ready),
+        .item_valid(control_item_valid),
+        .item_is_end(control_item_is_end)
+    );
+endmodule
+
+module eie_decode_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire beat_valid,
+    input  wire beat_has_value,
+    input  wire beat_is_last,
+    input  wire item_ready,
+    output wire beat_ready,
+    output wire item_valid,
+    output wire item_is_end
+);
+    localparam [0:0] BEAT = 1'b0;
+    localparam [0:0] END = 1'b1;
+
+    wire is_double;
+    reg  due;
+
+    wire due_t0 = item_valid & item_ready;
+
+    assign beat_ready = item_ready & ~is_double;
+    assign item_valid = beat_valid & (beat_has_value | beat_is_last);
+    assign item_is_end = ~beat_has_value | (due == END);
+    assign is_double = beat_is_last & ~item_is_end;
+
+    always @(posedge clk)
+        if (!rst_n) due <= BEAT;
+        else if (due_t0 & ~is_double) due <= BEAT;
+        else if (due_t0 & is_double) due <= END;
 endmodule
 
 // Pointer banks, column queue, entry memory, codebook and accumulators.
-module eie_pe (
+module eie_element (
     input  wire clk,
     input  wire rst_n,
-    input  wire [12:0] entry_address,
-    input  wire codebook_enable,
-    input  wire [5:0] codebook_address,
-    input  wire [15:0] codebook_data,
     input  wire count_enable,
+    input  wire [8:0] count_address_even,
+    input  wire [8:0] count_address_odd,
+    input  wire count_is_first,
     input  wire [8:0] count_length,
-    input  wire entry_enable,
-    input  wire [7:0] entry_data,
-    input  wire [13:0] entries_loaded,
     input  wire in_advance,
     input  wire [8:0] in_address_even,
     input  wire [8:0] in_address_odd,
     input  wire in_at_origin,
+    input  wire in_push,
+    input  wire in_is_odd,
     input  wire [15:0] in_value,
     input  wire in_end,
     input  wire [8:0] in_rows,
     input  wire [1:0] in_layer,
-    input  wire in_push,
-    input  wire in_is_odd,
-    input  wire [8:0] count_address_even,
-    input  wire [8:0] count_address_odd,
-    input  wire count_is_first,
+    input  wire entry_enable,
+    input  wire [12:0] entry_address,
+    input  wire [7:0] entry_data,
+    input  wire codebook_enable,
+    input  wire [5:0] codebook_address,
+    input  wire [15:0] codebook_data,
+    input  wire [13:0] entries_loaded,
     input  wire out_ready,
     output wire has_room,
     output reg  out_valid,
@@ -1132,24 +1169,20 @@ module eie_pe (
     output reg  [1:0] out_layer,
     output reg  busy
 );
-    (* no_rw_check *) reg  [13:0] even_bank [0:511];
-    (* no_rw_check *) reg  [13:0] odd_bank [0:511];
+    (* no_rw_check *) reg  [12:0] even_bank [0:511];
+    (* no_rw_check *) reg  [12:0] odd_bank [0:511];
     (* no_rw_check *) reg  [7:0] entries [0:8191];
     (* no_rw_check *) reg  [15:0] codebook [0:63];
     (* no_rw_check *) reg  [41:0] accumulators [0:255];
-    reg  [13:0] total;
-    reg  [13:0] even_read;
-    reg  [13:0] odd_read;
-    reg  [13:0] even;
-    reg  [13:0] odd;
+    reg  [12:0] total;
+    reg  [12:0] even_read;
+    reg  [12:0] odd_read;
+    reg  [12:0] even;
+    reg  [12:0] odd;
     wire column_ready;
     wire go;
-    reg  active;
-    reg  draining;
-    reg  clearing;
-    reg  first;
     reg  [8:0] remaining;
-    reg  [13:0] address;
+    reg  [12:0] address;
     reg  [15:0] value;
     reg  [1:0] layer;
     reg  [7:0] fetch_entry;
@@ -1198,27 +1231,28 @@ module eie_pe (
     wire finished_ready;
     wire queue_in_ready;
     wire queue_out_valid;
-    wire [15:0] queue_value_t0;
-    wire [13:0] queue_address_t0;
-    wire [8:0] queue_remaining_t0;
-    wire queue_draining_t0;
-    wire [1:0] queue_layer_t0;
+    wire [40:0] queue_out_data;
+    wire walk_column_ready;
+    wire walk_stepping;
+    wire walk_is_first;
+    wire walk_drain;
+    wire walk_discard;
 
     wire count_is_odd = entry_address[0];
-    wire [13:0] pointer = (count_is_first ? 14'd0 : total) + {5'd0, count_length};
-    wire [13:0] start = in_is_odd ? odd : even;
+    wire [12:0] pointer = (count_is_first ? 13'd0 : total) + {4'd0, count_length};
+    wire [12:0] start = in_is_odd ? odd : even;
     wire [8:0] stop = in_is_odd ? even[8:0] : odd[8:0];
-    wire [8:0] in_data_t0 = in_end ? in_rows : (stop - start[8:0]);
     wire has_work = in_end | (even[8:0] != odd[8:0]);
-    wire in_valid_t0 = in_push & has_work;
     assign has_room = column_ready;
-    wire stepping = go & active & (draining | (address < entries_loaded));
     wire last = remaining == 9'd1;
-    wire next_column = ~active | (stepping & last);
     wire [3:0] gap = decode_drain ? 4'd0 : decode_entry[7:4];
-    wire [31:0] recall_product_t0 = $signed(weight) * $signed(multiply_value);
+    wire [31:0] recall_product_next = $signed(weight) * $signed(multiply_value);
     wire [41:0] sum_before = forward_one ? sum : add_recalled;
     wire [41:0] sum_after = add_drain ? 42'd0 : (sum_before + {{10{add_product[31]}}, add_product});
+
+    assign column_ready = queue_in_ready;
+    assign go = finished_ready;
+    assign finished_ready = out_ready | ~out_valid;
 
     always @(posedge clk) if (count_enable & count_is_odd) even_bank[count_address_even] <= pointer;
 
@@ -1236,59 +1270,38 @@ module eie_pe (
 
     always @(posedge clk) if (in_advance) odd_read <= odd_bank[in_address_odd];
 
-    always @(posedge clk) if (in_advance) even <= in_at_origin ? 14'd0 : even_read;
+    always @(posedge clk) if (in_advance) even <= in_at_origin ? 13'd0 : even_read;
 
     always @(posedge clk) if (in_advance) odd <= odd_read;
 
-    assign column_ready = queue_in_ready;
-
-    assign go = finished_ready;
-
-    always @(posedge clk)
-        if (!rst_n) active <= 1'b1;
-        else if (next_column) active <= queue_out_valid;
-
-    always @(posedge clk)
-        if (!rst_n) draining <= 1'b1;
-        else if (next_column) draining <= queue_draining_t0;
-
-    always @(posedge clk)
-        if (!rst_n) clearing <= 1'b1;
-        else if (next_column) clearing <= 1'b0;
-
-    always @(posedge clk)
-        if (!rst_n) first <= 1'b1;
-        else if (next_column) first <= 1'b1;
-        else if (stepping) first <= 1'b0;
-
     always @(posedge clk)
         if (!rst_n) remaining <= 9'h100;
-        else if (next_column) remaining <= queue_remaining_t0;
-        else if (stepping) remaining <= remaining - 9'd1;
+        else if (walk_column_ready) remaining <= queue_out_data[37:29];
+        else if (walk_stepping) remaining <= remaining - 9'd1;
 
     always @(posedge clk)
-        if (next_column) address <= queue_address_t0;
-        else if (stepping) address <= address + 14'd1;
+        if (walk_column_ready) address <= queue_out_data[28:16];
+        else if (walk_stepping) address <= address + 13'd1;
 
-    always @(posedge clk) if (next_column) value <= queue_value_t0;
+    always @(posedge clk) if (walk_column_ready) value <= queue_out_data[15:0];
 
-    always @(posedge clk) if (next_column) layer <= queue_layer_t0;
+    always @(posedge clk) if (walk_column_ready) layer <= queue_out_data[40:39];
 
-    always @(posedge clk) if (go) fetch_entry <= entries[address[12:0]];
+    always @(posedge clk) if (go) fetch_entry <= entries[address];
 
     always @(posedge clk)
         if (!rst_n) fetch_valid <= 1'b0;
-        else if (go) fetch_valid <= stepping;
+        else if (go) fetch_valid <= walk_stepping;
 
     always @(posedge clk) if (go) fetch_value <= value;
 
-    always @(posedge clk) if (go) fetch_first <= first;
+    always @(posedge clk) if (go) fetch_first <= walk_is_first;
 
     always @(posedge clk) if (go) fetch_last <= last;
 
-    always @(posedge clk) if (go) fetch_drain <= draining;
+    always @(posedge clk) if (go) fetch_drain <= walk_drain;
 
-    always @(posedge clk) if (go) fetch_discard <= clearing;
+    always @(posedge clk) if (go) fetch_discard <= walk_discard;
 
     always @(posedge clk) if (go) fetch_layer <= layer;
 
@@ -1331,7 +1344,7 @@ module eie_pe (
 
     always @(posedge clk) if (go) recall_stored <= accumulators[multiply_row];
 
-    always @(posedge clk) if (go) recall_product <= recall_product_t0;
+    always @(posedge clk) if (go) recall_product <= recall_product_next;
 
     always @(posedge clk) if (go) recall_row <= multiply_row;
 
@@ -1371,8 +1384,6 @@ module eie_pe (
 
     always @(posedge clk) if (go) add_product <= recall_product;
 
-    assign finished_ready = out_ready | ~out_valid;
-
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
         else if (finished_ready) out_valid <= add_valid & add_drain & ~add_discard;
@@ -1387,76 +1398,70 @@ module eie_pe (
         if (!rst_n) busy <= 1'b0;
         else busy <= go & add_valid & ~add_drain;
 
-    eie_fifo_v5 u_queue (
+    eie_lut_fifo_41x8 u_queue (
         .clk(clk),
         .rst_n(rst_n),
-        .in_value(in_value),
-        .in_end(in_end),
-        .in_layer(in_layer),
-        .start(start),
-        .in_data_t0(in_data_t0),
-        .in_valid(in_valid_t0),
-        .out_ready(next_column),
+        .in_valid(in_push & has_work),
+        .in_data({in_layer, in_end, in_end ? in_rows : (stop - start[8:0]), start, in_value}),
+        .out_ready(walk_column_ready),
         .in_ready(queue_in_ready),
         .out_valid(queue_out_valid),
-        .value_t0(queue_value_t0),
-        .address_t0(queue_address_t0),
-        .remaining_t0(queue_remaining_t0),
-        .draining_t0(queue_draining_t0),
-        .layer_t0(queue_layer_t0)
+        .out_data(queue_out_data)
+    );
+
+    eie_walk_control u_walk (
+        .clk(clk),
+        .rst_n(rst_n),
+        .column_valid(queue_out_valid),
+        .column_is_drain(queue_out_data[38]),
+        .advance(go),
+        .entry_loaded({1'b0, address} < entries_loaded),
+        .is_last(last),
+        .column_ready(walk_column_ready),
+        .stepping(walk_stepping),
+        .is_first(walk_is_first),
+        .drain(walk_drain),
+        .discard(walk_discard)
     );
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module eie_fifo_v5 (
+module eie_lut_fifo_41x8 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [15:0] in_value,
-    input  wire in_end,
-    input  wire [1:0] in_layer,
-    input  wire [13:0] start,
-    input  wire [8:0] in_data_t0,
     input  wire in_valid,
+    input  wire [40:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [15:0] value_t0,
-    output wire [13:0] address_t0,
-    output wire [8:0] remaining_t0,
-    output wire draining_t0,
-    output wire [1:0] layer_t0
+    output wire [40:0] out_data
 );
-    (* no_rw_check *) reg  [41:0] words [0:7];
+    (* no_rw_check *) reg  [40:0] words [0:7];
     reg  [3:0] level;
     reg  has_room;
     reg  [2:0] write_address;
     reg  [2:0] read_address;
 
-    wire [41:0] in_data = {in_layer, in_end, in_data_t0, start, in_value};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [41:0] out_data = words[read_address];
-    assign value_t0 = out_data[15:0];
-    assign address_t0 = out_data[29:16];
-    assign remaining_t0 = out_data[38:30];
-    assign draining_t0 = out_data[39];
-    assign layer_t0 = out_data[41:40];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 4'd1);
+        else if (level_changes) out_valid <= push | (level != 4'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 4'd0;
-        else if (push ^ pop) level <= level + (pop ? 4'd15 : 4'd1);
+        else if (level_changes) level <= level + (pop ? 4'd15 : 4'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 4'd7);
+        else if (level_changes) has_room <= pop | (level != 4'd7);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 3'd0;
@@ -1467,29 +1472,62 @@ module eie_fifo_v5 (
         else if (pop) read_address <= read_address + 3'd1;
 endmodule
 
+module eie_walk_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire column_valid,
+    input  wire column_is_drain,
+    input  wire advance,
+    input  wire entry_loaded,
+    input  wire is_last,
+    output wire column_ready,
+    output wire stepping,
+    output wire is_first,
+    output wire drain,
+    output wire discard
+);
+    localparam [1:0] CLEARING = 2'd0;
+    localparam [1:0] DRAINING = 2'd1;
+    localparam [1:0] IDLE = 2'd2;
+    localparam [1:0] MULTIPLYING = 2'd3;
+
+    reg  [1:0] work;
+    reg  has_stepped;
+
+    wire work_t0 = column_ready & column_valid;
+
+    assign column_ready = (work == IDLE) | (stepping & is_last);
+    assign stepping = advance & (drain | ((work == MULTIPLYING) & entry_loaded));
+    assign is_first = ~has_stepped;
+    assign drain = discard | (work == DRAINING);
+    assign discard = work == CLEARING;
+
+    always @(posedge clk)
+        if (!rst_n) work <= CLEARING;
+        else if (work_t0 & ~column_is_drain) work <= MULTIPLYING;
+        else if (work_t0 & column_is_drain) work <= DRAINING;
+        else if (column_ready & ~column_valid) work <= IDLE;
+
+    always @(posedge clk)
+        if (!rst_n) has_stepped <= 1'b0;
+        else if (~column_ready & stepping) has_stepped <= 1'b1;
+        else if (column_ready) has_stepped <= 1'b0;
+endmodule
+
 // Adds the bias, shifts with rounding, saturates and applies ReLU.
 module eie_rescale (
     input  wire clk,
     input  wire rst_n,
-    input  wire bias_enable,
-    input  wire [7:0] bias_address,
-    input  wire [31:0] bias_data,
-    input  wire [4:0] layer_0_shift,
-    input  wire layer_0_relu,
-    input  wire layer_0_is_final,
-    input  wire [4:0] layer_1_shift,
-    input  wire layer_1_relu,
-    input  wire layer_1_is_final,
-    input  wire [4:0] layer_2_shift,
-    input  wire layer_2_relu,
-    input  wire layer_2_is_final,
-    input  wire [4:0] layer_3_shift,
-    input  wire layer_3_relu,
-    input  wire layer_3_is_final,
     input  wire sum_valid,
     input  wire [41:0] sum_data_value,
     input  wire sum_data_last,
     input  wire [1:0] sum_data_layer,
+    input  wire bias_enable,
+    input  wire [7:0] bias_address,
+    input  wire [31:0] bias_data,
+    input  wire [19:0] layer_shift,  // 4 lanes of 5 bits
+    input  wire [3:0] layer_relu,  // 4 lanes of 1 bit
+    input  wire [3:0] layer_is_final,  // 4 lanes of 1 bit
     input  wire out_ready,
     output wire sum_ready,
     output wire out_valid,
@@ -1528,7 +1566,7 @@ module eie_rescale (
     reg  result_last;
     wire result_ready;
 
-    wire [43:0] round_value_t0 = $signed({shift_value, 1'b0}) >>> shift_finish_shift;
+    wire [43:0] round_value_next = $signed({shift_value, 1'b0}) >>> shift_finish_shift;
     wire [44:0] rounded_t0 = {round_value[43], round_value} + 45'd1;
     wire [43:0] rounded = rounded_t0[44:1];
     wire fits = (&rounded[43:15]) | ~(|rounded[43:15]);
@@ -1536,15 +1574,20 @@ module eie_rescale (
     assign out_data_values_0 = result_value;
     assign out_data_last = result_last;
 
-    always @(posedge clk) if (bias_enable) biases[bias_address] <= bias_data;
-
     assign sum_ready = fetch_ready | ~fetch_valid;
+    assign fetch_ready = add_ready | ~add_valid;
+    assign add_ready = shift_ready | ~shift_valid;
+    assign shift_ready = round_ready | ~round_valid;
+    assign round_ready = result_ready | ~result_valid;
+    assign result_ready = out_ready;
+
+    always @(posedge clk) if (bias_enable) biases[bias_address] <= bias_data;
 
     always @(posedge clk)
         if (!rst_n) address <= 8'd0;
         else if (sum_valid & sum_ready) address <= (sum_data_last & (sum_data_layer[1] ?
-            (sum_data_layer[0] ? layer_3_is_final : layer_2_is_final) : (sum_data_layer[0] ?
-            layer_1_is_final : layer_0_is_final))) ? 8'd0 : (address + 8'd1);
+            (sum_data_layer[0] ? layer_is_final[3] : layer_is_final[2]) : (sum_data_layer[0] ?
+            layer_is_final[1] : layer_is_final[0]))) ? 8'd0 : (address + 8'd1);
 
     always @(posedge clk) if (sum_ready) fetch_bias <= biases[address];
 
@@ -1557,13 +1600,11 @@ module eie_rescale (
     always @(posedge clk) if (sum_ready) fetch_last <= sum_data_last;
 
     always @(posedge clk) if (sum_ready) fetch_finish_shift <= sum_data_layer[1] ?
-            (sum_data_layer[0] ? layer_3_shift : layer_2_shift) : (sum_data_layer[0] ? layer_1_shift
-            : layer_0_shift);
+            (sum_data_layer[0] ? layer_shift[19:15] : layer_shift[14:10]) : (sum_data_layer[0] ?
+            layer_shift[9:5] : layer_shift[4:0]);
 
     always @(posedge clk) if (sum_ready) fetch_finish_relu <= sum_data_layer[1] ? (sum_data_layer[0]
-            ? layer_3_relu : layer_2_relu) : (sum_data_layer[0] ? layer_1_relu : layer_0_relu);
-
-    assign fetch_ready = add_ready | ~add_valid;
+            ? layer_relu[3] : layer_relu[2]) : (sum_data_layer[0] ? layer_relu[1] : layer_relu[0]);
 
     always @(posedge clk) if (fetch_ready) add_bias <= fetch_bias;
 
@@ -1579,8 +1620,6 @@ module eie_rescale (
 
     always @(posedge clk) if (fetch_ready) add_finish_relu <= fetch_finish_relu;
 
-    assign add_ready = shift_ready | ~shift_valid;
-
     always @(posedge clk)
         if (!rst_n) shift_valid <= 1'b0;
         else if (add_ready) shift_valid <= add_valid;
@@ -1594,19 +1633,15 @@ module eie_rescale (
 
     always @(posedge clk) if (add_ready) shift_finish_relu <= add_finish_relu;
 
-    assign shift_ready = round_ready | ~round_valid;
-
     always @(posedge clk)
         if (!rst_n) round_valid <= 1'b0;
         else if (shift_ready) round_valid <= shift_valid;
 
-    always @(posedge clk) if (shift_ready) round_value <= round_value_t0;
+    always @(posedge clk) if (shift_ready) round_value <= round_value_next;
 
     always @(posedge clk) if (shift_ready) round_last <= shift_last;
 
     always @(posedge clk) if (shift_ready) round_finish_relu <= shift_finish_relu;
-
-    assign round_ready = result_ready | ~result_valid;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
@@ -1617,42 +1652,35 @@ module eie_rescale (
 
     always @(posedge clk) if (round_ready) result_last <= round_last;
 
-    assign result_ready = out_ready;
-
     wire unused_bits = &{1'b0, rounded_t0[0]};
 endmodule
 
 // First-word-fall-through FIFO of 256 words.
-module eie_fifo_v4 (
+module eie_fifo_17x256 (
     input  wire clk,
     input  wire rst_n,
     input  wire in_valid,
-    input  wire [15:0] rescale_0_out_data_values_0,
-    input  wire rescale_0_out_data_last,
+    input  wire [16:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [15:0] row_data_values_0_t0,
-    output wire row_data_last_t0
+    output reg  [16:0] out_data
 );
     (* no_rw_check *) reg  [16:0] words [0:255];
     reg  [8:0] level;
     reg  has_room;
     reg  [7:0] write_address;
     reg  [7:0] read_address;
-    reg  [16:0] out_data;
 
-    wire [16:0] in_data = {rescale_0_out_data_last, rescale_0_out_data_values_0};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
+    wire level_changes = push ^ pop;
     wire stored = level != {8'd0, out_valid};
     wire advance = out_ready | ~out_valid;
-    assign row_data_values_0_t0 = out_data[15:0];
-    assign row_data_last_t0 = out_data[16];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
 
     assign in_ready = has_room;
+
+    always @(posedge clk) if (push) words[write_address] <= in_data;
 
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
@@ -1660,11 +1688,11 @@ module eie_fifo_v4 (
 
     always @(posedge clk)
         if (!rst_n) level <= 9'd0;
-        else if (push ^ pop) level <= level + (pop ? 9'h1ff : 9'd1);
+        else if (level_changes) level <= level + (pop ? 9'h1ff : 9'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 9'hff);
+        else if (level_changes) has_room <= pop | (level != 9'hff);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 8'd0;
@@ -1675,183 +1703,15 @@ module eie_fifo_v4 (
         else if (advance & stored) read_address <= read_address + 8'd1;
 
     always @(posedge clk) if (advance) out_data <= words[read_address];
-endmodule
-
-// First-word-fall-through FIFO of 256 words.
-module eie_fifo_v3 (
-    input  wire clk,
-    input  wire rst_n,
-    input  wire in_valid,
-    input  wire [15:0] rescale_1_out_data_values_0,
-    input  wire rescale_1_out_data_last,
-    input  wire out_ready,
-    output wire in_ready,
-    output reg  out_valid,
-    output wire [15:0] row_data_values_1_t0
-);
-    (* no_rw_check *) reg  [16:0] words [0:255];
-    reg  [8:0] level;
-    reg  has_room;
-    reg  [7:0] write_address;
-    reg  [7:0] read_address;
-    reg  [16:0] out_data;
-
-    wire [16:0] in_data = {rescale_1_out_data_last, rescale_1_out_data_values_0};
-    wire push = in_valid & in_ready;
-    wire pop = out_valid & out_ready;
-    wire stored = level != {8'd0, out_valid};
-    wire advance = out_ready | ~out_valid;
-    assign row_data_values_1_t0 = out_data[15:0];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
-    assign in_ready = has_room;
-
-    always @(posedge clk)
-        if (!rst_n) out_valid <= 1'b0;
-        else if (advance) out_valid <= stored;
-
-    always @(posedge clk)
-        if (!rst_n) level <= 9'd0;
-        else if (push ^ pop) level <= level + (pop ? 9'h1ff : 9'd1);
-
-    always @(posedge clk)
-        if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 9'hff);
-
-    always @(posedge clk)
-        if (!rst_n) write_address <= 8'd0;
-        else if (push) write_address <= write_address + 8'd1;
-
-    always @(posedge clk)
-        if (!rst_n) read_address <= 8'd0;
-        else if (advance & stored) read_address <= read_address + 8'd1;
-
-    always @(posedge clk) if (advance) out_data <= words[read_address];
-
-    wire unused_bits = &{1'b0, out_data[16]};
-endmodule
-
-// First-word-fall-through FIFO of 256 words.
-module eie_fifo_v2 (
-    input  wire clk,
-    input  wire rst_n,
-    input  wire in_valid,
-    input  wire [15:0] rescale_2_out_data_values_0,
-    input  wire rescale_2_out_data_last,
-    input  wire out_ready,
-    output wire in_ready,
-    output reg  out_valid,
-    output wire [15:0] row_data_values_2_t0
-);
-    (* no_rw_check *) reg  [16:0] words [0:255];
-    reg  [8:0] level;
-    reg  has_room;
-    reg  [7:0] write_address;
-    reg  [7:0] read_address;
-    reg  [16:0] out_data;
-
-    wire [16:0] in_data = {rescale_2_out_data_last, rescale_2_out_data_values_0};
-    wire push = in_valid & in_ready;
-    wire pop = out_valid & out_ready;
-    wire stored = level != {8'd0, out_valid};
-    wire advance = out_ready | ~out_valid;
-    assign row_data_values_2_t0 = out_data[15:0];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
-    assign in_ready = has_room;
-
-    always @(posedge clk)
-        if (!rst_n) out_valid <= 1'b0;
-        else if (advance) out_valid <= stored;
-
-    always @(posedge clk)
-        if (!rst_n) level <= 9'd0;
-        else if (push ^ pop) level <= level + (pop ? 9'h1ff : 9'd1);
-
-    always @(posedge clk)
-        if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 9'hff);
-
-    always @(posedge clk)
-        if (!rst_n) write_address <= 8'd0;
-        else if (push) write_address <= write_address + 8'd1;
-
-    always @(posedge clk)
-        if (!rst_n) read_address <= 8'd0;
-        else if (advance & stored) read_address <= read_address + 8'd1;
-
-    always @(posedge clk) if (advance) out_data <= words[read_address];
-
-    wire unused_bits = &{1'b0, out_data[16]};
-endmodule
-
-// First-word-fall-through FIFO of 256 words.
-module eie_fifo (
-    input  wire clk,
-    input  wire rst_n,
-    input  wire in_valid,
-    input  wire [15:0] rescale_3_out_data_values_0,
-    input  wire rescale_3_out_data_last,
-    input  wire out_ready,
-    output wire in_ready,
-    output reg  out_valid,
-    output wire [15:0] row_data_values_3_t0
-);
-    (* no_rw_check *) reg  [16:0] words [0:255];
-    reg  [8:0] level;
-    reg  has_room;
-    reg  [7:0] write_address;
-    reg  [7:0] read_address;
-    reg  [16:0] out_data;
-
-    wire [16:0] in_data = {rescale_3_out_data_last, rescale_3_out_data_values_0};
-    wire push = in_valid & in_ready;
-    wire pop = out_valid & out_ready;
-    wire stored = level != {8'd0, out_valid};
-    wire advance = out_ready | ~out_valid;
-    assign row_data_values_3_t0 = out_data[15:0];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
-    assign in_ready = has_room;
-
-    always @(posedge clk)
-        if (!rst_n) out_valid <= 1'b0;
-        else if (advance) out_valid <= stored;
-
-    always @(posedge clk)
-        if (!rst_n) level <= 9'd0;
-        else if (push ^ pop) level <= level + (pop ? 9'h1ff : 9'd1);
-
-    always @(posedge clk)
-        if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 9'hff);
-
-    always @(posedge clk)
-        if (!rst_n) write_address <= 8'd0;
-        else if (push) write_address <= write_address + 8'd1;
-
-    always @(posedge clk)
-        if (!rst_n) read_address <= 8'd0;
-        else if (advance & stored) read_address <= read_address + 8'd1;
-
-    always @(posedge clk) if (advance) out_data <= words[read_address];
-
-    wire unused_bits = &{1'b0, out_data[16]};
 endmodule
 
 // Finds the non-zero values, lowest first, and sends each with its gap.
 module eie_encoder (
     input  wire clk,
     input  wire rst_n,
-    input  wire [15:0] row_data_values_0,
-    input  wire row_data_last,
-    input  wire [15:0] row_data_values_1,
-    input  wire [15:0] row_data_values_2,
-    input  wire [15:0] row_data_values_3,
     input  wire row_valid,
+    input  wire [63:0] row_data_values,  // 4 lanes of 16 bits
+    input  wire row_data_last,
     input  wire coded_ready_t0,
     output wire row_ready,
     output reg  coded_valid,
@@ -1860,12 +1720,10 @@ module eie_encoder (
     output reg  coded_last,
     output wire coded_ready
 );
-    reg  held_valid;
-    reg  [15:0] held_values_0;
-    reg  [15:0] held_values_1;
-    reg  [15:0] held_values_2;
-    reg  [15:0] held_values_3;
-    reg  held_last;
+    reg  [15:0] held_0;
+    reg  [15:0] held_1;
+    reg  [15:0] held_2;
+    reg  [15:0] held_3;
     reg  [3:0] pending;
     reg  [9:0] base;
     wire pick_ready;
@@ -1886,106 +1744,147 @@ module eie_encoder (
     reg  [3:0] coded_parked_gap;
     reg  coded_parked_last;
     wire coded_parked_ready;
+    wire scan_item_valid;
+    wire scan_row_ready;
+    wire scan_finished;
+    wire scan_in_last_row;
 
-    wire [15:0] found_parked_value_t0 = pending[0] ? held_values_0 : (pending[1] ? held_values_1 :
-            (pending[2] ? held_values_2 : held_values_3));
+    wire [15:0] found_parked_value_next = pending[0] ? held_0 : (pending[1] ? held_1 : (pending[2] ?
+            held_2 : held_3));
     wire any_pending = pending[0] | pending[1] | pending[2] | pending[3];
     wire [3:0] others = pending & (pending - 4'd1);
-    wire [9:0] found_parked_index_t0 = base + (pending[0] ? 10'd0 : (pending[1] ? 10'd1 :
+    wire [9:0] found_parked_index_next = base + (pending[0] ? 10'd0 : (pending[1] ? 10'd1 :
             (pending[2] ? 10'd2 : 10'd3)));
-    wire row_finished = held_valid & pick_ready & (held_last ? ~any_pending : ~(|others));
-    wire found_parked_empty_t0 = (held_valid & (any_pending | held_last)) | ~found_parked_empty;
+    wire found_valid_next = scan_item_valid | ~found_parked_empty;
     wire [9:0] zeros = found_index - next_index;
     wire bridge = ~found_end & (|zeros[9:4]);
-    wire [15:0] coded_parked_value_t0 = (found_end | bridge) ? 16'd0 : found_value;
-    wire [3:0] coded_parked_gap_t0 = found_end ? 4'd0 : (zeros[3:0] | {4{bridge}});
-    wire coded_parked_empty_t0 = found_valid | ~coded_parked_empty;
+    wire [15:0] coded_parked_value_next = (found_end | bridge) ? 16'd0 : found_value;
+    wire [3:0] coded_parked_gap_next = found_end ? 4'd0 : (zeros[3:0] | {4{bridge}});
+    wire coded_valid_next = found_valid | ~coded_parked_empty;
 
-    assign row_ready = row_finished | ~held_valid;
+    assign row_ready = scan_row_ready;
+    assign pick_ready = found_parked_empty;
+    assign found_parked_ready = found_ready | ~found_valid;
+    assign found_ready = entry_ready & ~bridge;
+    assign entry_ready = coded_parked_empty;
+    assign coded_parked_ready = coded_ready | ~coded_valid;
+    assign coded_ready = coded_ready_t0;
+
+    always @(posedge clk) if (row_ready) held_0 <= row_data_values[15:0];
+
+    always @(posedge clk) if (row_ready) held_1 <= row_data_values[31:16];
+
+    always @(posedge clk) if (row_ready) held_2 <= row_data_values[47:32];
+
+    always @(posedge clk) if (row_ready) held_3 <= row_data_values[63:48];
 
     always @(posedge clk)
-        if (!rst_n) held_valid <= 1'b0;
-        else if (row_ready) held_valid <= row_valid;
-
-    always @(posedge clk) if (row_ready) held_values_0 <= row_data_values_0;
-
-    always @(posedge clk) if (row_ready) held_values_1 <= row_data_values_1;
-
-    always @(posedge clk) if (row_ready) held_values_2 <= row_data_values_2;
-
-    always @(posedge clk) if (row_ready) held_values_3 <= row_data_values_3;
-
-    always @(posedge clk) if (row_ready) held_last <= row_data_last;
-
-    always @(posedge clk)
-        if (row_ready) pending <= {|row_data_values_3, |row_data_values_2, |row_data_values_1,
-            |row_data_values_0};
+        if (row_ready) pending <= {|row_data_values[63:48], |row_data_values[47:32],
+            |row_data_values[31:16], |row_data_values[15:0]};
         else if (pick_ready) pending <= others;
 
     always @(posedge clk)
         if (!rst_n) base <= 10'd0;
-        else if (row_finished) base <= held_last ? 10'd0 : (base + 10'd4);
-
-    assign pick_ready = found_parked_empty;
+        else if (scan_finished) base <= scan_in_last_row ? 10'd0 : (base + 10'd4);
 
     always @(posedge clk)
         if (!rst_n) found_parked_empty <= 1'b1;
-        else found_parked_empty <= found_parked_ready | ~found_parked_empty_t0;
+        else found_parked_empty <= found_parked_ready | ~found_valid_next;
 
-    always @(posedge clk) if (found_parked_empty) found_parked_value <= found_parked_value_t0;
+    always @(posedge clk) if (found_parked_empty) found_parked_value <= found_parked_value_next;
 
-    always @(posedge clk) if (found_parked_empty) found_parked_index <= found_parked_index_t0;
+    always @(posedge clk) if (found_parked_empty) found_parked_index <= found_parked_index_next;
 
     always @(posedge clk) if (found_parked_empty) found_parked_end <= ~any_pending;
 
-    assign found_parked_ready = found_ready | ~found_valid;
-
     always @(posedge clk)
         if (!rst_n) found_valid <= 1'b0;
-        else if (found_parked_ready) found_valid <= found_parked_empty_t0;
+        else if (found_parked_ready) found_valid <= found_valid_next;
 
     always @(posedge clk) if (found_parked_ready) found_value <= found_parked_empty ?
-            found_parked_value_t0 : found_parked_value;
+            found_parked_value_next : found_parked_value;
 
     always @(posedge clk) if (found_parked_ready) found_index <= found_parked_empty ?
-            found_parked_index_t0 : found_parked_index;
+            found_parked_index_next : found_parked_index;
 
     always @(posedge clk) if (found_parked_ready) found_end <= found_parked_empty ? ~any_pending :
             found_parked_end;
-
-    assign found_ready = entry_ready & ~bridge;
 
     always @(posedge clk)
         if (!rst_n) next_index <= 10'd0;
         else if (found_valid & entry_ready) next_index <= found_end ? 10'd0 : (bridge ? (next_index
             + 10'd16) : (found_index + 10'd1));
 
-    assign entry_ready = coded_parked_empty;
-
     always @(posedge clk)
         if (!rst_n) coded_parked_empty <= 1'b1;
-        else coded_parked_empty <= coded_parked_ready | ~coded_parked_empty_t0;
+        else coded_parked_empty <= coded_parked_ready | ~coded_valid_next;
 
-    always @(posedge clk) if (coded_parked_empty) coded_parked_value <= coded_parked_value_t0;
+    always @(posedge clk) if (coded_parked_empty) coded_parked_value <= coded_parked_value_next;
 
-    always @(posedge clk) if (coded_parked_empty) coded_parked_gap <= coded_parked_gap_t0;
+    always @(posedge clk) if (coded_parked_empty) coded_parked_gap <= coded_parked_gap_next;
 
     always @(posedge clk) if (coded_parked_empty) coded_parked_last <= found_end;
 
-    assign coded_parked_ready = coded_ready | ~coded_valid;
-
     always @(posedge clk)
         if (!rst_n) coded_valid <= 1'b0;
-        else if (coded_parked_ready) coded_valid <= coded_parked_empty_t0;
+        else if (coded_parked_ready) coded_valid <= coded_valid_next;
 
     always @(posedge clk) if (coded_parked_ready) coded_value <= coded_parked_empty ?
-            coded_parked_value_t0 : coded_parked_value;
+            coded_parked_value_next : coded_parked_value;
 
     always @(posedge clk) if (coded_parked_ready) coded_gap <= coded_parked_empty ?
-            coded_parked_gap_t0 : coded_parked_gap;
+            coded_parked_gap_next : coded_parked_gap;
 
     always @(posedge clk) if (coded_parked_ready) coded_last <= coded_parked_empty ? found_end :
             coded_parked_last;
 
-    assign coded_ready = coded_ready_t0;
+    eie_scan_control u_scan (
+        .clk(clk),
+        .rst_n(rst_n),
+        .row_valid(row_valid),
+        .row_is_last(row_data_last),
+        .has_value(any_pending),
+        .has_more(|others),
+        .item_ready(pick_ready),
+        .item_valid(scan_item_valid),
+        .row_ready(scan_row_ready),
+        .finished(scan_finished),
+        .in_last_row(scan_in_last_row)
+    );
+endmodule
+
+module eie_scan_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire row_valid,
+    input  wire row_is_last,
+    input  wire has_value,
+    input  wire has_more,
+    input  wire item_ready,
+    output wire item_valid,
+    output wire row_ready,
+    output wire finished,
+    output wire in_last_row
+);
+    localparam [1:0] NOTHING = 2'd0;
+    localparam [1:0] ROW = 2'd1;
+    localparam [1:0] LAST_ROW = 2'd2;
+
+    reg  [1:0] held;
+
+    wire held_is_nothing = held == NOTHING;
+    wire held_is_row = held == ROW;
+    wire held_t0 = row_ready & row_valid;
+
+    assign item_valid = ~held_is_nothing & (~held_is_row | has_value);
+    assign row_ready = finished | held_is_nothing;
+    assign finished = ~held_is_nothing & (held_is_row ? (item_ready & ~has_more) : (item_ready &
+            ~has_value));
+    assign in_last_row = held == LAST_ROW;
+
+    always @(posedge clk)
+        if (!rst_n) held <= NOTHING;
+        else if (held_t0 & ~row_is_last) held <= ROW;
+        else if (held_t0 & row_is_last) held <= LAST_ROW;
+        else if (row_ready & ~row_valid) held <= NOTHING;
 endmodule

@@ -33,11 +33,10 @@ module eie_pe (
     wire may_load;
     wire vector_left;
     wire admitted_ready;
-    reg  [10:0] layer_0_columns;
-    reg  [8:0] layer_0_rows;
-    reg  [4:0] layer_0_finish_shift;
-    reg  layer_0_finish_relu;
-    reg  layer_0_finish_is_final;
+    reg  [10:0] layer_columns;
+    reg  [8:0] layer_rows;
+    reg  [4:0] layer_finish_shift;
+    reg  layer_finish_relu;
     reg  taken_parked_empty;
     reg  [15:0] taken_parked_value;
     reg  [3:0] taken_parked_gap;
@@ -83,25 +82,24 @@ module eie_pe (
     reg  leaving_last;
     wire leaving_ready;
     wire loader_word_ready;
+    wire loader_control_waiting;
+    wire loader_control_primed;
+    wire loader_control_rejected;
     wire [63:0] loader_data;
     wire [12:0] loader_address;
     wire loader_layer_write_0;
-    wire loader_layer_0_columns_t0;
     wire loader_bias_write_0;
-    wire [7:0] loader_bias_address_t0;
-    wire [31:0] loader_bias_data_t0;
+    wire [7:0] loader_bias_address;
+    wire [31:0] loader_bias_data;
     wire loader_codebook_write_0;
-    wire [3:0] loader_codebook_address_t0;
-    wire [15:0] loader_codebook_data_t0;
+    wire [3:0] loader_codebook_address;
+    wire [15:0] loader_codebook_data;
     wire loader_count_write_0;
-    wire [9:0] loader_count_bank_even_t0;
-    wire [8:0] loader_count_length_t0;
+    wire [9:0] loader_address_low;
+    wire [8:0] loader_count_length;
     wire loader_entry_write_0;
-    wire [7:0] loader_entry_data_t0;
-    wire loader_primed;
+    wire [7:0] loader_entry_data;
     wire [13:0] loader_entries_loaded;
-    wire loader_load_waiting_t0;
-    wire loader_rejected;
     wire admission_may_load;
     wire admission_may_take;
     wire decoder_coded_ready;
@@ -122,48 +120,44 @@ module eie_pe (
 
     assign s_load_tready = s_load_ready;
     assign s_axis_tready = s_axis_ready;
-    wire beat_taken_t0 = s_axis_tvalid & s_axis_ready;
-    wire layer_0_columns_t0 = loader_layer_write_0 & (loader_layer_0_columns_t0 == 1'b0);
-    wire taken_parked_empty_t0 = (s_axis_tvalid & admission_may_take) | ~taken_parked_empty;
-    wire in_range = decoder_indexed_end | (decoder_indexed_index < {1'b0, layer_0_columns});
-    wire indexed_ready_t0 = placed_ready | ~placed_valid;
+    wire taken_valid_next = (s_axis_tvalid & admission_may_take) | ~taken_parked_empty;
+    wire in_range = decoder_indexed_end | (decoder_indexed_index < {1'b0, layer_columns});
     wire [9:0] bank_even_t0 = placed_column + 10'd1;
     wire push = offered_valid & advance;
-    wire in_is_odd_t0 = offered_column[0];
-    wire [9:0] count_bank_even_t0 = loader_count_bank_even_t0 + 10'd1;
+    wire [9:0] count_bank_even_t0 = loader_address_low + 10'd1;
     wire [8:0] count_bank_even = count_bank_even_t0[9:1];
     wire [8:0] count_bank_odd = loader_address[9:1];
-    wire count_is_first = loader_count_bank_even_t0 == 10'd0;
+    wire count_is_first = loader_address_low == 10'd0;
     assign busy = pe_0_busy;
     assign error = error_seen;
-    wire leaving_parked_empty_t0 = rescale_0_out_valid | ~leaving_parked_empty;
+    wire leaving_valid_next = rescale_0_out_valid | ~leaving_parked_empty;
     assign m_axis_tdata = leaving_values_0;
     assign m_axis_tlast = leaving_last;
     assign m_axis_tvalid = leaving_valid;
 
     assign s_load_ready = loader_word_ready;
-
     assign s_axis_ready = admitted_ready & admission_may_take;
-
     assign may_load = admission_may_load;
-
     assign vector_left = leaving_valid & leaving_ready & leaving_last;
-
     assign admitted_ready = taken_parked_empty;
+    assign taken_parked_ready = taken_ready | ~taken_valid;
+    assign taken_ready = decoder_coded_ready;
+    assign placed_ready = advance;
+    assign advance = pe_0_has_room | ~offered_valid;
+    assign leaving_parked_ready = leaving_ready | ~leaving_valid;
+    assign leaving_ready = m_axis_tready;
 
-    always @(posedge clk) if (layer_0_columns_t0) layer_0_columns <= loader_data[30:20];
+    always @(posedge clk) if (loader_layer_write_0) layer_columns <= loader_data[30:20];
 
-    always @(posedge clk) if (layer_0_columns_t0) layer_0_rows <= loader_data[48:40];
+    always @(posedge clk) if (loader_layer_write_0) layer_rows <= loader_data[48:40];
 
-    always @(posedge clk) if (layer_0_columns_t0) layer_0_finish_shift <= loader_data[61:57];
+    always @(posedge clk) if (loader_layer_write_0) layer_finish_shift <= loader_data[61:57];
 
-    always @(posedge clk) if (layer_0_columns_t0) layer_0_finish_relu <= loader_data[62];
-
-    always @(posedge clk) if (layer_0_columns_t0) layer_0_finish_is_final <= loader_data[63];
+    always @(posedge clk) if (loader_layer_write_0) layer_finish_relu <= loader_data[62];
 
     always @(posedge clk)
         if (!rst_n) taken_parked_empty <= 1'b1;
-        else taken_parked_empty <= taken_parked_ready | ~taken_parked_empty_t0;
+        else taken_parked_empty <= taken_parked_ready | ~taken_valid_next;
 
     always @(posedge clk) if (taken_parked_empty) taken_parked_value <= s_axis_tdata;
 
@@ -171,11 +165,9 @@ module eie_pe (
 
     always @(posedge clk) if (taken_parked_empty) taken_parked_last <= s_axis_tlast;
 
-    assign taken_parked_ready = taken_ready | ~taken_valid;
-
     always @(posedge clk)
         if (!rst_n) taken_valid <= 1'b0;
-        else if (taken_parked_ready) taken_valid <= taken_parked_empty_t0;
+        else if (taken_parked_ready) taken_valid <= taken_valid_next;
 
     always @(posedge clk) if (taken_parked_ready) taken_value <= taken_parked_empty ? s_axis_tdata :
             taken_parked_value;
@@ -185,8 +177,6 @@ module eie_pe (
 
     always @(posedge clk) if (taken_parked_ready) taken_last <= taken_parked_empty ? s_axis_tlast :
             taken_parked_last;
-
-    assign taken_ready = decoder_coded_ready;
 
     always @(posedge clk)
         if (!rst_n) placed_valid <= 1'b0;
@@ -198,11 +188,7 @@ module eie_pe (
 
     always @(posedge clk) if (decoder_indexed_ready) placed_end <= decoder_indexed_end;
 
-    always @(posedge clk) if (decoder_indexed_ready) placed_rows <= layer_0_rows;
-
-    assign placed_ready = advance;
-
-    assign advance = pe_0_has_room | ~offered_valid;
+    always @(posedge clk) if (decoder_indexed_ready) placed_rows <= layer_rows;
 
     always @(posedge clk) if (advance) bank_even <= bank_even_t0[9:1];
 
@@ -248,22 +234,20 @@ module eie_pe (
 
     always @(posedge clk)
         if (!rst_n) error_seen <= 1'b0;
-        else if ((decoder_indexed_valid & ~in_range) | loader_rejected) error_seen <= 1'b1;
+        else if ((decoder_indexed_valid & ~in_range) | loader_control_rejected) error_seen <= 1'b1;
 
     always @(posedge clk)
         if (!rst_n) leaving_parked_empty <= 1'b1;
-        else leaving_parked_empty <= leaving_parked_ready | ~leaving_parked_empty_t0;
+        else leaving_parked_empty <= leaving_parked_ready | ~leaving_valid_next;
 
     always @(posedge clk) if (leaving_parked_empty) leaving_parked_values_0 <=
             rescale_0_out_data_values_0;
 
     always @(posedge clk) if (leaving_parked_empty) leaving_parked_last <= rescale_0_out_data_last;
 
-    assign leaving_parked_ready = leaving_ready | ~leaving_valid;
-
     always @(posedge clk)
         if (!rst_n) leaving_valid <= 1'b0;
-        else if (leaving_parked_ready) leaving_valid <= leaving_parked_empty_t0;
+        else if (leaving_parked_ready) leaving_valid <= leaving_valid_next;
 
     always @(posedge clk) if (leaving_parked_ready) leaving_values_0 <= leaving_parked_empty ?
             rescale_0_out_data_values_0 : leaving_parked_values_0;
@@ -271,44 +255,41 @@ module eie_pe (
     always @(posedge clk) if (leaving_parked_ready) leaving_last <= leaving_parked_empty ?
             rescale_0_out_data_last : leaving_parked_last;
 
-    assign leaving_ready = m_axis_tready;
-
     eie_pe_loader u_loader (
         .clk(clk),
         .rst_n(rst_n),
-        .word_data(s_load_tdata),
         .word_valid(s_load_tvalid),
+        .word_data(s_load_tdata),
         .may_start(may_load),
         .word_ready(loader_word_ready),
+        .control_waiting(loader_control_waiting),
+        .control_primed(loader_control_primed),
+        .control_rejected(loader_control_rejected),
         .data(loader_data),
         .address(loader_address),
         .layer_write_0(loader_layer_write_0),
-        .layer_0_columns_t0(loader_layer_0_columns_t0),
         .bias_write_0(loader_bias_write_0),
-        .bias_address_t0(loader_bias_address_t0),
-        .bias_data_t0(loader_bias_data_t0),
+        .bias_address(loader_bias_address),
+        .bias_data(loader_bias_data),
         .codebook_write_0(loader_codebook_write_0),
-        .codebook_address_t0(loader_codebook_address_t0),
-        .codebook_data_t0(loader_codebook_data_t0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
         .count_write_0(loader_count_write_0),
-        .count_bank_even_t0(loader_count_bank_even_t0),
-        .count_length_t0(loader_count_length_t0),
+        .address_low(loader_address_low),
+        .count_length(loader_count_length),
         .entry_write_0(loader_entry_write_0),
-        .entry_data_t0(loader_entry_data_t0),
-        .primed(loader_primed),
-        .entries_loaded(loader_entries_loaded),
-        .load_waiting_t0(loader_load_waiting_t0),
-        .rejected(loader_rejected)
+        .entry_data(loader_entry_data),
+        .entries_loaded(loader_entries_loaded)
     );
 
     eie_pe_admission u_admission (
         .clk(clk),
         .rst_n(rst_n),
+        .load_waiting(loader_control_waiting),
+        .primed(loader_control_primed),
+        .beat_taken(s_axis_tvalid & s_axis_ready),
         .beat_is_last(s_axis_tlast),
         .vector_left(vector_left),
-        .primed(loader_primed),
-        .load_waiting(loader_load_waiting_t0),
-        .beat_taken(beat_taken_t0),
         .may_load(admission_may_load),
         .may_take(admission_may_take)
     );
@@ -320,7 +301,7 @@ module eie_pe (
         .coded_data_value(taken_value),
         .coded_data_gap(taken_gap),
         .coded_data_last(taken_last),
-        .indexed_ready_t0(indexed_ready_t0),
+        .indexed_ready_t0(placed_ready | ~placed_valid),
         .coded_ready(decoder_coded_ready),
         .indexed_valid(decoder_indexed_valid),
         .indexed_value(decoder_indexed_value),
@@ -329,30 +310,30 @@ module eie_pe (
         .indexed_ready(decoder_indexed_ready)
     );
 
-    eie_pe_pe u_pe_0 (
+    eie_pe_element u_pe_0 (
         .clk(clk),
         .rst_n(rst_n),
-        .entry_address(loader_address),
-        .codebook_enable(loader_codebook_write_0),
-        .codebook_address(loader_codebook_address_t0),
-        .codebook_data(loader_codebook_data_t0),
         .count_enable(loader_count_write_0),
-        .count_length(loader_count_length_t0),
-        .entry_enable(loader_entry_write_0),
-        .entry_data(loader_entry_data_t0),
-        .entries_loaded(loader_entries_loaded),
+        .count_address_even(count_bank_even),
+        .count_address_odd(count_bank_odd),
+        .count_is_first(count_is_first),
+        .count_length(loader_count_length),
         .in_advance(advance),
         .in_address_even(bank_even),
         .in_address_odd(bank_odd),
         .in_at_origin(at_origin),
+        .in_push(push),
+        .in_is_odd(offered_column[0]),
         .in_value(offered_value),
         .in_end(offered_end),
         .in_rows(offered_rows),
-        .in_push(push),
-        .in_is_odd(in_is_odd_t0),
-        .count_address_even(count_bank_even),
-        .count_address_odd(count_bank_odd),
-        .count_is_first(count_is_first),
+        .entry_enable(loader_entry_write_0),
+        .entry_address(loader_address),
+        .entry_data(loader_entry_data),
+        .codebook_enable(loader_codebook_write_0),
+        .codebook_address(loader_codebook_address),
+        .codebook_data(loader_codebook_data),
+        .entries_loaded(loader_entries_loaded),
         .out_ready(rescale_0_sum_ready),
         .has_room(pe_0_has_room),
         .out_valid(pe_0_out_valid),
@@ -364,15 +345,14 @@ module eie_pe (
     eie_pe_rescale u_rescale_0 (
         .clk(clk),
         .rst_n(rst_n),
-        .bias_enable(loader_bias_write_0),
-        .bias_address(loader_bias_address_t0),
-        .bias_data(loader_bias_data_t0),
-        .layer_0_shift(layer_0_finish_shift),
-        .layer_0_relu(layer_0_finish_relu),
-        .layer_0_is_final(layer_0_finish_is_final),
         .sum_valid(pe_0_out_valid),
         .sum_data_value(pe_0_out_value),
         .sum_data_last(pe_0_out_last),
+        .bias_enable(loader_bias_write_0),
+        .bias_address(loader_bias_address),
+        .bias_data(loader_bias_data),
+        .layer_0_shift(layer_finish_shift),
+        .layer_0_relu(layer_finish_relu),
         .out_ready(leaving_parked_empty),
         .sum_ready(rescale_0_sum_ready),
         .out_valid(rescale_0_out_valid),
@@ -381,166 +361,213 @@ module eie_pe (
     );
 
     wire unused_bits = &{1'b0, bank_even_t0[0], offered_column[9:1], count_bank_even_t0[0],
-            loader_data[19:0], loader_data[39:31], loader_data[56:49]};
+            loader_data[19:0], loader_data[39:31], loader_data[56:49], loader_data[63]};
 endmodule
 
 // Each section of an image is a header word, then records with a field per PE.
 module eie_pe_loader (
     input  wire clk,
     input  wire rst_n,
-    input  wire [63:0] word_data,
     input  wire word_valid,
+    input  wire [63:0] word_data,
     input  wire may_start,
     output wire word_ready,
+    output wire control_waiting,
+    output wire control_primed,
+    output wire control_rejected,
     output reg  [63:0] data,
     output reg  [12:0] address,
     output reg  layer_write_0,
-    output wire layer_0_columns_t0,
     output reg  bias_write_0,
-    output wire [7:0] bias_address_t0,
-    output wire [31:0] bias_data_t0,
+    output wire [7:0] bias_address,
+    output wire [31:0] bias_data,
     output reg  codebook_write_0,
-    output wire [3:0] codebook_address_t0,
-    output wire [15:0] codebook_data_t0,
+    output wire [3:0] codebook_address,
+    output wire [15:0] codebook_data,
     output reg  count_write_0,
-    output wire [9:0] count_bank_even_t0,
-    output wire [8:0] count_length_t0,
+    output wire [9:0] address_low,
+    output wire [8:0] count_length,
     output reg  entry_write_0,
-    output wire [7:0] entry_data_t0,
-    output reg  primed,
-    output reg  [13:0] entries_loaded,
-    output wire load_waiting_t0,
-    output reg  rejected
+    output wire [7:0] entry_data,
+    output reg  [13:0] entries_loaded
 );
     reg  [2:0] section;
-    reg  in_body;
     reg  [12:0] record;
     reg  part;
     reg  [12:0] last_record;
+    wire control_word_ready;
+    wire control_in_records;
+    wire control_advance;
+    wire control_restart;
 
-    wire at_start = (section == 3'd0) & ~in_body;
-    wire header = word_valid & word_ready & ~in_body;
-    wire header_sound = (word_data[63:32] == (section[2] ? 32'h10444094 : (section[1] ? (section[0]
-            ? 32'h10444093 : 32'h10444092) : (section[0] ? 32'h10444091 : 32'h10444090)))) &
-            (word_data[31:0] < (section[2] ? 32'h2000 : (section[1] ? (section[0] ? 32'h400 :
-            32'd16) : (section[0] ? 32'h100 : 32'd1))));
-    wire body = word_valid & in_body;
-    wire record_done = body & (part == (section[2] ? 1'b0 : (section[1] ? (section[0] ? 1'b0 : 1'b0)
-            : (section[0] ? 1'b1 : 1'b0))));
-    wire section_done = record_done & (record == last_record);
-    wire section_t0 = section == 3'd4;
-    assign layer_0_columns_t0 = address[0];
-    assign bias_address_t0 = address[7:0];
-    assign bias_data_t0 = data[31:0];
-    assign codebook_address_t0 = address[3:0];
-    assign codebook_data_t0 = data[15:0];
-    assign count_bank_even_t0 = address[9:0];
-    assign count_length_t0 = data[8:0];
-    assign entry_data_t0 = data[7:0];
-    assign load_waiting_t0 = word_valid & at_start;
+    wire ends_record = part == (section[2] ? 1'b0 : (section[1] ? (section[0] ? 1'b0 : 1'b0) :
+            (section[0] ? 1'b1 : 1'b0)));
+    wire body = word_valid & control_in_records;
+    assign bias_address = address[7:0];
+    assign bias_data = data[31:0];
+    assign codebook_address = address[3:0];
+    assign codebook_data = data[15:0];
+    assign address_low = address[9:0];
+    assign count_length = data[8:0];
+    assign entry_data = data[7:0];
 
-    assign word_ready = may_start | ~at_start;
+    assign word_ready = control_word_ready;
 
     always @(posedge clk)
         if (!rst_n) section <= 3'd0;
-        else if (header & ~header_sound) section <= 3'd0;
-        else if (section_done) section <= section_t0 ? 3'd0 : (section + 3'd1);
+        else if (control_restart) section <= 3'd0;
+        else if (control_advance) section <= section + 3'd1;
 
     always @(posedge clk)
-        if (!rst_n) in_body <= 1'b0;
-        else if (section_done) in_body <= 1'b0;
-        else if (header) in_body <= header_sound;
+        if (~control_in_records) record <= 13'd0;
+        else if (body & ends_record) record <= record + 13'd1;
 
     always @(posedge clk)
-        if (~in_body) record <= 13'd0;
-        else if (record_done) record <= record + 13'd1;
+        if (~control_in_records) part <= 1'b0;
+        else if (body) part <= ends_record ? 1'b0 : (part + 1'b1);
 
-    always @(posedge clk)
-        if (record_done | ~in_body) part <= 1'b0;
-        else if (body) part <= part + 1'b1;
-
-    always @(posedge clk) if (~in_body) last_record <= word_data[12:0];
+    always @(posedge clk) if (~control_in_records) last_record <= word_data[12:0];
 
     always @(posedge clk) data <= word_data;
 
     always @(posedge clk) address <= record;
 
-    always @(posedge clk)
-        if (!rst_n) layer_write_0 <= 1'b0;
-        else layer_write_0 <= body & (section == 3'd0) & (part == 1'b0);
+    always @(posedge clk) layer_write_0 <= body & (section == 3'd0);
+
+    always @(posedge clk) bias_write_0 <= body & (section == 3'd1) & (part == 1'b0);
+
+    always @(posedge clk) codebook_write_0 <= body & (section == 3'd2);
+
+    always @(posedge clk) count_write_0 <= body & (section == 3'd3);
+
+    always @(posedge clk) entry_write_0 <= body & (section == 3'd4);
 
     always @(posedge clk)
-        if (!rst_n) bias_write_0 <= 1'b0;
-        else bias_write_0 <= body & (section == 3'd1) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) codebook_write_0 <= 1'b0;
-        else codebook_write_0 <= body & (section == 3'd2) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) count_write_0 <= 1'b0;
-        else count_write_0 <= body & (section == 3'd3) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) entry_write_0 <= 1'b0;
-        else entry_write_0 <= body & (section == 3'd4) & (part == 1'b0);
-
-    always @(posedge clk)
-        if (!rst_n) primed <= 1'b0;
-        else primed <= header & header_sound & section_t0;
-
-    always @(posedge clk)
-        if (!rst_n) entries_loaded <= 14'd0;
-        else if (primed) entries_loaded <= 14'd0;
+        if (control_primed) entries_loaded <= 14'd0;
         else if (entry_write_0) entries_loaded <= entries_loaded + 14'd1;
 
+    eie_pe_load_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .word_valid(word_valid),
+        .may_start(may_start),
+        .is_sound((word_data[63:32] == (section[2] ? 32'h10444094 : (section[1] ? (section[0] ?
+            32'h10444093 : 32'h10444092) : (section[0] ? 32'h10444091 : 32'h10444090)))) &
+            (word_data[31:0] < (section[2] ? 32'h2000 : (section[1] ? (section[0] ? 32'h400 :
+            32'd16) : (section[0] ? 32'h100 : 32'd1))))),
+        .ends_section(ends_record & (record == last_record)),
+        .in_last_section(section == 3'd4),
+        .word_ready(control_word_ready),
+        .in_records(control_in_records),
+        .waiting(control_waiting),
+        .advance(control_advance),
+        .restart(control_restart),
+        .primed(control_primed),
+        .rejected(control_rejected)
+    );
+endmodule
+
+module eie_pe_load_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire word_valid,
+    input  wire may_start,
+    input  wire is_sound,
+    input  wire ends_section,
+    input  wire in_last_section,
+    output wire word_ready,
+    output wire in_records,
+    output wire waiting,
+    output wire advance,
+    output wire restart,
+    output wire primed,
+    output wire rejected
+);
+    localparam [1:0] IMAGE = 2'd0;
+    localparam [1:0] HEADER = 2'd1;
+    localparam [1:0] RECORDS = 2'd2;
+
+    reg  [1:0] expecting;
+    reg  was_last_header;
+    reg  was_wrong;
+
+    wire advance_t0 = word_valid & ends_section;
+    wire expecting_t0 = in_records & advance_t0;
+    wire restart_t0 = word_valid & word_ready;
+    wire expecting_t1 = ~in_records & restart_t0;
+    wire expecting_t2 = expecting_t1 & is_sound;
+    wire expecting_t3 = expecting_t1 & ~is_sound;
+
+    assign word_ready = may_start | (expecting != IMAGE);
+    assign in_records = expecting == RECORDS;
+    assign waiting = word_valid & (expecting == IMAGE);
+    assign advance = in_records & advance_t0 & ~in_last_section;
+    assign restart = in_records ? (advance_t0 & in_last_section) : (restart_t0 & ~is_sound);
+    assign primed = was_last_header;
+    assign rejected = was_wrong;
+
     always @(posedge clk)
-        if (!rst_n) rejected <= 1'b0;
-        else rejected <= header & ~header_sound;
+        if (!rst_n) expecting <= IMAGE;
+        else if (expecting_t3) expecting <= IMAGE;
+        else if (expecting_t2) expecting <= RECORDS;
+        else if (expecting_t0 & ~in_last_section) expecting <= HEADER;
+        else if (expecting_t0 & in_last_section) expecting <= IMAGE;
+
+    always @(posedge clk)
+        if (!rst_n) was_last_header <= 1'b0;
+        else if (expecting_t2) was_last_header <= in_last_section;
+        else was_last_header <= 1'b0;
+
+    always @(posedge clk)
+        if (!rst_n) was_wrong <= 1'b0;
+        else if (expecting_t3) was_wrong <= 1'b1;
+        else was_wrong <= 1'b0;
 endmodule
 
 module eie_pe_admission (
     input  wire clk,
     input  wire rst_n,
+    input  wire load_waiting,
+    input  wire primed,
+    input  wire beat_taken,
     input  wire beat_is_last,
     input  wire vector_left,
-    input  wire primed,
-    input  wire load_waiting,
-    input  wire beat_taken,
     output wire may_load,
     output wire may_take
 );
+    localparam [1:0] LOADING = 2'd0;
+    localparam [1:0] BETWEEN_VECTORS = 2'd1;
+    localparam [1:0] IN_VECTOR = 2'd2;
+    localparam [1:0] EMPTYING = 2'd3;
+
     wire vector_taken;
-    wire [1:0] phase_d;
     reg  [1:0] phase;
-    wire [3:0] in_flight_d;
     reg  [3:0] in_flight;
 
-    wire may_load_t0 = phase == 2'd0;
-    wire may_take_t0 = phase == 2'd1;
-    wire may_take_t1 = phase == 2'd2;
+    wire phase_is_loading = phase == LOADING;
+    wire phase_is_between_vectors = phase == BETWEEN_VECTORS;
+    wire phase_t0 = beat_taken & ~beat_is_last;
+    wire phase_is_in_vector = phase == IN_VECTOR;
+    wire phase_t1 = phase_is_in_vector & vector_taken;
 
-    assign may_load = may_load_t0 ? 1'b1 : 1'b0;
-
-    assign may_take = may_load_t0 ? 1'b0 : (may_take_t0 ? ~(&in_flight) : (may_take_t1 ? 1'b1 :
-            1'b0));
-
+    assign may_load = phase_is_loading;
+    assign may_take = ~phase_is_loading & (phase_is_between_vectors ? ~(&in_flight) :
+            phase_is_in_vector);
     assign vector_taken = beat_taken & beat_is_last;
 
-    assign phase_d = may_load_t0 ? (primed ? 2'd1 : phase) : (may_take_t0 ? ((beat_taken &
-            ~beat_is_last) ? 2'd2 : (load_waiting ? 2'd3 : phase)) : (may_take_t1 ? (vector_taken ?
-            (load_waiting ? 2'd3 : 2'd1) : phase) : (~(|in_flight) ? 2'd0 : phase)));
-
     always @(posedge clk)
-        if (!rst_n) phase <= 2'd0;
-        else phase <= phase_d;
-
-    assign in_flight_d = (vector_left & ~vector_taken) ? (in_flight - 4'd1) : ((vector_taken &
-            ~vector_left) ? (in_flight + 4'd1) : in_flight);
+        if (!rst_n) phase <= LOADING;
+        else if ((phase == EMPTYING) & ~(|in_flight)) phase <= LOADING;
+        else if (phase_t1 & ~load_waiting) phase <= BETWEEN_VECTORS;
+        else if (phase_t1 & load_waiting) phase <= EMPTYING;
+        else if (phase_is_between_vectors & ~phase_t0 & load_waiting) phase <= EMPTYING;
+        else if (phase_is_between_vectors & phase_t0) phase <= IN_VECTOR;
+        else if (phase_is_loading & primed) phase <= BETWEEN_VECTORS;
 
     always @(posedge clk)
         if (!rst_n) in_flight <= 4'd0;
-        else in_flight <= in_flight_d;
+        else if (vector_left & ~vector_taken) in_flight <= in_flight - 4'd1;
+        else if (vector_taken & ~vector_left) in_flight <= in_flight + 4'd1;
 endmodule
 
 // Adds up gaps to give each non-zero value its index.
@@ -560,22 +587,25 @@ module eie_pe_decoder (
     output wire indexed_ready
 );
     reg  [11:0] next_index;
-    reg  value_sent;
     wire item_ready;
     reg  indexed_parked_empty;
     reg  [15:0] indexed_parked_value;
     reg  [11:0] indexed_parked_index;
     reg  indexed_parked_end;
     wire indexed_parked_ready;
+    wire control_beat_ready;
+    wire control_item_valid;
+    wire control_item_is_end;
 
     wire [11:0] sum = next_index + {8'd0, coded_data_gap};
     wire [11:0] next_index_t0 = {next_index[11], 11'd0};
     wire [11:0] index = sum | next_index_t0;
-    wire has_value = (|coded_data_value) & ~value_sent;
-    wire value_sent_t0 = coded_valid & (has_value | coded_data_last);
-    wire indexed_parked_empty_t0 = value_sent_t0 | ~indexed_parked_empty;
+    wire indexed_valid_next = control_item_valid | ~indexed_parked_empty;
 
-    assign coded_ready = item_ready & ~(has_value & coded_data_last);
+    assign coded_ready = control_beat_ready;
+    assign item_ready = indexed_parked_empty;
+    assign indexed_parked_ready = indexed_ready | ~indexed_valid;
+    assign indexed_ready = indexed_ready_t0;
 
     always @(posedge clk)
         if (!rst_n) next_index <= 12'd0;
@@ -583,26 +613,18 @@ module eie_pe_decoder (
             next_index_t0);
 
     always @(posedge clk)
-        if (!rst_n) value_sent <= 1'b0;
-        else if (value_sent_t0 & item_ready) value_sent <= has_value & coded_data_last;
-
-    assign item_ready = indexed_parked_empty;
-
-    always @(posedge clk)
         if (!rst_n) indexed_parked_empty <= 1'b1;
-        else indexed_parked_empty <= indexed_parked_ready | ~indexed_parked_empty_t0;
+        else indexed_parked_empty <= indexed_parked_ready | ~indexed_valid_next;
 
     always @(posedge clk) if (indexed_parked_empty) indexed_parked_value <= coded_data_value;
 
     always @(posedge clk) if (indexed_parked_empty) indexed_parked_index <= index;
 
-    always @(posedge clk) if (indexed_parked_empty) indexed_parked_end <= ~has_value;
-
-    assign indexed_parked_ready = indexed_ready | ~indexed_valid;
+    always @(posedge clk) if (indexed_parked_empty) indexed_parked_end <= control_item_is_end;
 
     always @(posedge clk)
         if (!rst_n) indexed_valid <= 1'b0;
-        else if (indexed_parked_ready) indexed_valid <= indexed_parked_empty_t0;
+        else if (indexed_parked_ready) indexed_valid <= indexed_valid_next;
 
     always @(posedge clk) if (indexed_parked_ready) indexed_value <= indexed_parked_empty ?
             coded_data_value : indexed_parked_value;
@@ -610,37 +632,77 @@ module eie_pe_decoder (
     always @(posedge clk) if (indexed_parked_ready) indexed_index <= indexed_parked_empty ? index :
             indexed_parked_index;
 
-    always @(posedge clk) if (indexed_parked_ready) indexed_end <= indexed_parked_empty ? ~has_value
-            : indexed_parked_end;
+    always @(posedge clk) if (indexed_parked_ready) indexed_end <= indexed_parked_empty ?
+            control_item_is_end : indexed_parked_end;
 
-    assign indexed_ready = indexed_ready_t0;
+    eie_pe_decode_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .beat_valid(coded_valid),
+        .beat_has_value(|coded_data_value),
+        .beat_is_last(coded_data_last),
+        .item_ready(item_ready),
+        .beat_ready(control_beat_ready),
+        .item_valid(control_item_valid),
+        .item_is_end(control_item_is_end)
+    );
+endmodule
+
+module eie_pe_decode_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire beat_valid,
+    input  wire beat_has_value,
+    input  wire beat_is_last,
+    input  wire item_ready,
+    output wire beat_ready,
+    output wire item_valid,
+    output wire item_is_end
+);
+    localparam [0:0] BEAT = 1'b0;
+    localparam [0:0] END = 1'b1;
+
+    wire is_double;
+    reg  due;
+
+    wire due_t0 = item_valid & item_ready;
+
+    assign beat_ready = item_ready & ~is_double;
+    assign item_valid = beat_valid & (beat_has_value | beat_is_last);
+    assign item_is_end = ~beat_has_value | (due == END);
+    assign is_double = beat_is_last & ~item_is_end;
+
+    always @(posedge clk)
+        if (!rst_n) due <= BEAT;
+        else if (due_t0 & ~is_double) due <= BEAT;
+        else if (due_t0 & is_double) due <= END;
 endmodule
 
 // Pointer banks, column queue, entry memory, codebook and accumulators.
-module eie_pe_pe (
+module eie_pe_element (
     input  wire clk,
     input  wire rst_n,
-    input  wire [12:0] entry_address,
-    input  wire codebook_enable,
-    input  wire [3:0] codebook_address,
-    input  wire [15:0] codebook_data,
     input  wire count_enable,
+    input  wire [8:0] count_address_even,
+    input  wire [8:0] count_address_odd,
+    input  wire count_is_first,
     input  wire [8:0] count_length,
-    input  wire entry_enable,
-    input  wire [7:0] entry_data,
-    input  wire [13:0] entries_loaded,
     input  wire in_advance,
     input  wire [8:0] in_address_even,
     input  wire [8:0] in_address_odd,
     input  wire in_at_origin,
+    input  wire in_push,
+    input  wire in_is_odd,
     input  wire [15:0] in_value,
     input  wire in_end,
     input  wire [8:0] in_rows,
-    input  wire in_push,
-    input  wire in_is_odd,
-    input  wire [8:0] count_address_even,
-    input  wire [8:0] count_address_odd,
-    input  wire count_is_first,
+    input  wire entry_enable,
+    input  wire [12:0] entry_address,
+    input  wire [7:0] entry_data,
+    input  wire codebook_enable,
+    input  wire [3:0] codebook_address,
+    input  wire [15:0] codebook_data,
+    input  wire [13:0] entries_loaded,
     input  wire out_ready,
     output wire has_room,
     output reg  out_valid,
@@ -648,24 +710,20 @@ module eie_pe_pe (
     output reg  out_last,
     output reg  busy
 );
-    (* no_rw_check *) reg  [13:0] even_bank [0:511];
-    (* no_rw_check *) reg  [13:0] odd_bank [0:511];
+    (* no_rw_check *) reg  [12:0] even_bank [0:511];
+    (* no_rw_check *) reg  [12:0] odd_bank [0:511];
     (* no_rw_check *) reg  [7:0] entries [0:8191];
     (* no_rw_check *) reg  [15:0] codebook [0:15];
     (* no_rw_check *) reg  [41:0] accumulators [0:255];
-    reg  [13:0] total;
-    reg  [13:0] even_read;
-    reg  [13:0] odd_read;
-    reg  [13:0] even;
-    reg  [13:0] odd;
+    reg  [12:0] total;
+    reg  [12:0] even_read;
+    reg  [12:0] odd_read;
+    reg  [12:0] even;
+    reg  [12:0] odd;
     wire column_ready;
     wire go;
-    reg  active;
-    reg  draining;
-    reg  clearing;
-    reg  first;
     reg  [8:0] remaining;
-    reg  [13:0] address;
+    reg  [12:0] address;
     reg  [15:0] value;
     reg  [7:0] fetch_entry;
     reg  fetch_valid;
@@ -708,26 +766,28 @@ module eie_pe_pe (
     wire finished_ready;
     wire queue_in_ready;
     wire queue_out_valid;
-    wire [15:0] queue_value_t0;
-    wire [13:0] queue_address_t0;
-    wire [8:0] queue_remaining_t0;
-    wire queue_draining_t0;
+    wire [38:0] queue_out_data;
+    wire walk_column_ready;
+    wire walk_stepping;
+    wire walk_is_first;
+    wire walk_drain;
+    wire walk_discard;
 
     wire count_is_odd = entry_address[0];
-    wire [13:0] pointer = (count_is_first ? 14'd0 : total) + {5'd0, count_length};
-    wire [13:0] start = in_is_odd ? odd : even;
+    wire [12:0] pointer = (count_is_first ? 13'd0 : total) + {4'd0, count_length};
+    wire [12:0] start = in_is_odd ? odd : even;
     wire [8:0] stop = in_is_odd ? even[8:0] : odd[8:0];
-    wire [8:0] in_data_t0 = in_end ? in_rows : (stop - start[8:0]);
     wire has_work = in_end | (even[8:0] != odd[8:0]);
-    wire in_valid_t0 = in_push & has_work;
     assign has_room = column_ready;
-    wire stepping = go & active & (draining | (address < entries_loaded));
     wire last = remaining == 9'd1;
-    wire next_column = ~active | (stepping & last);
     wire [3:0] gap = decode_drain ? 4'd0 : decode_entry[7:4];
-    wire [31:0] recall_product_t0 = $signed(weight) * $signed(multiply_value);
+    wire [31:0] recall_product_next = $signed(weight) * $signed(multiply_value);
     wire [41:0] sum_before = forward_one ? sum : add_recalled;
     wire [41:0] sum_after = add_drain ? 42'd0 : (sum_before + {{10{add_product[31]}}, add_product});
+
+    assign column_ready = queue_in_ready;
+    assign go = finished_ready;
+    assign finished_ready = out_ready | ~out_valid;
 
     always @(posedge clk) if (count_enable & count_is_odd) even_bank[count_address_even] <= pointer;
 
@@ -745,57 +805,36 @@ module eie_pe_pe (
 
     always @(posedge clk) if (in_advance) odd_read <= odd_bank[in_address_odd];
 
-    always @(posedge clk) if (in_advance) even <= in_at_origin ? 14'd0 : even_read;
+    always @(posedge clk) if (in_advance) even <= in_at_origin ? 13'd0 : even_read;
 
     always @(posedge clk) if (in_advance) odd <= odd_read;
 
-    assign column_ready = queue_in_ready;
-
-    assign go = finished_ready;
-
-    always @(posedge clk)
-        if (!rst_n) active <= 1'b1;
-        else if (next_column) active <= queue_out_valid;
-
-    always @(posedge clk)
-        if (!rst_n) draining <= 1'b1;
-        else if (next_column) draining <= queue_draining_t0;
-
-    always @(posedge clk)
-        if (!rst_n) clearing <= 1'b1;
-        else if (next_column) clearing <= 1'b0;
-
-    always @(posedge clk)
-        if (!rst_n) first <= 1'b1;
-        else if (next_column) first <= 1'b1;
-        else if (stepping) first <= 1'b0;
-
     always @(posedge clk)
         if (!rst_n) remaining <= 9'h100;
-        else if (next_column) remaining <= queue_remaining_t0;
-        else if (stepping) remaining <= remaining - 9'd1;
+        else if (walk_column_ready) remaining <= queue_out_data[37:29];
+        else if (walk_stepping) remaining <= remaining - 9'd1;
 
     always @(posedge clk)
-        if (next_column) address <= queue_address_t0;
-        else if (stepping) address <= address + 14'd1;
+        if (walk_column_ready) address <= queue_out_data[28:16];
+        else if (walk_stepping) address <= address + 13'd1;
 
-    always @(posedge clk) if (next_column) value <= queue_value_t0;
+    always @(posedge clk) if (walk_column_ready) value <= queue_out_data[15:0];
 
-    always @(posedge clk) if (go) fetch_entry <= entries[address[12:0]];
+    always @(posedge clk) if (go) fetch_entry <= entries[address];
 
     always @(posedge clk)
         if (!rst_n) fetch_valid <= 1'b0;
-        else if (go) fetch_valid <= stepping;
+        else if (go) fetch_valid <= walk_stepping;
 
     always @(posedge clk) if (go) fetch_value <= value;
 
-    always @(posedge clk) if (go) fetch_first <= first;
+    always @(posedge clk) if (go) fetch_first <= walk_is_first;
 
     always @(posedge clk) if (go) fetch_last <= last;
 
-    always @(posedge clk) if (go) fetch_drain <= draining;
+    always @(posedge clk) if (go) fetch_drain <= walk_drain;
 
-    always @(posedge clk) if (go) fetch_discard <= clearing;
+    always @(posedge clk) if (go) fetch_discard <= walk_discard;
 
     always @(posedge clk) if (go) decode_entry <= fetch_entry;
 
@@ -832,7 +871,7 @@ module eie_pe_pe (
 
     always @(posedge clk) if (go) recall_stored <= accumulators[multiply_row];
 
-    always @(posedge clk) if (go) recall_product <= recall_product_t0;
+    always @(posedge clk) if (go) recall_product <= recall_product_next;
 
     always @(posedge clk) if (go) recall_row <= multiply_row;
 
@@ -868,8 +907,6 @@ module eie_pe_pe (
 
     always @(posedge clk) if (go) add_product <= recall_product;
 
-    assign finished_ready = out_ready | ~out_valid;
-
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
         else if (finished_ready) out_valid <= add_valid & add_drain & ~add_discard;
@@ -882,71 +919,70 @@ module eie_pe_pe (
         if (!rst_n) busy <= 1'b0;
         else busy <= go & add_valid & ~add_drain;
 
-    eie_pe_fifo u_queue (
+    eie_pe_lut_fifo_39x8 u_queue (
         .clk(clk),
         .rst_n(rst_n),
-        .in_value(in_value),
-        .in_end(in_end),
-        .start(start),
-        .in_data_t0(in_data_t0),
-        .in_valid(in_valid_t0),
-        .out_ready(next_column),
+        .in_valid(in_push & has_work),
+        .in_data({in_end, in_end ? in_rows : (stop - start[8:0]), start, in_value}),
+        .out_ready(walk_column_ready),
         .in_ready(queue_in_ready),
         .out_valid(queue_out_valid),
-        .value_t0(queue_value_t0),
-        .address_t0(queue_address_t0),
-        .remaining_t0(queue_remaining_t0),
-        .draining_t0(queue_draining_t0)
+        .out_data(queue_out_data)
+    );
+
+    eie_pe_walk_control u_walk (
+        .clk(clk),
+        .rst_n(rst_n),
+        .column_valid(queue_out_valid),
+        .column_is_drain(queue_out_data[38]),
+        .advance(go),
+        .entry_loaded({1'b0, address} < entries_loaded),
+        .is_last(last),
+        .column_ready(walk_column_ready),
+        .stepping(walk_stepping),
+        .is_first(walk_is_first),
+        .drain(walk_drain),
+        .discard(walk_discard)
     );
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module eie_pe_fifo (
+module eie_pe_lut_fifo_39x8 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [15:0] in_value,
-    input  wire in_end,
-    input  wire [13:0] start,
-    input  wire [8:0] in_data_t0,
     input  wire in_valid,
+    input  wire [38:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [15:0] value_t0,
-    output wire [13:0] address_t0,
-    output wire [8:0] remaining_t0,
-    output wire draining_t0
+    output wire [38:0] out_data
 );
-    (* no_rw_check *) reg  [39:0] words [0:7];
+    (* no_rw_check *) reg  [38:0] words [0:7];
     reg  [3:0] level;
     reg  has_room;
     reg  [2:0] write_address;
     reg  [2:0] read_address;
 
-    wire [39:0] in_data = {in_end, in_data_t0, start, in_value};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [39:0] out_data = words[read_address];
-    assign value_t0 = out_data[15:0];
-    assign address_t0 = out_data[29:16];
-    assign remaining_t0 = out_data[38:30];
-    assign draining_t0 = out_data[39];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 4'd1);
+        else if (level_changes) out_valid <= push | (level != 4'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 4'd0;
-        else if (push ^ pop) level <= level + (pop ? 4'd15 : 4'd1);
+        else if (level_changes) level <= level + (pop ? 4'd15 : 4'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 4'd7);
+        else if (level_changes) has_room <= pop | (level != 4'd7);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 3'd0;
@@ -957,19 +993,60 @@ module eie_pe_fifo (
         else if (pop) read_address <= read_address + 3'd1;
 endmodule
 
+module eie_pe_walk_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire column_valid,
+    input  wire column_is_drain,
+    input  wire advance,
+    input  wire entry_loaded,
+    input  wire is_last,
+    output wire column_ready,
+    output wire stepping,
+    output wire is_first,
+    output wire drain,
+    output wire discard
+);
+    localparam [1:0] CLEARING = 2'd0;
+    localparam [1:0] DRAINING = 2'd1;
+    localparam [1:0] IDLE = 2'd2;
+    localparam [1:0] MULTIPLYING = 2'd3;
+
+    reg  [1:0] work;
+    reg  has_stepped;
+
+    wire work_t0 = column_ready & column_valid;
+
+    assign column_ready = (work == IDLE) | (stepping & is_last);
+    assign stepping = advance & (drain | ((work == MULTIPLYING) & entry_loaded));
+    assign is_first = ~has_stepped;
+    assign drain = discard | (work == DRAINING);
+    assign discard = work == CLEARING;
+
+    always @(posedge clk)
+        if (!rst_n) work <= CLEARING;
+        else if (work_t0 & ~column_is_drain) work <= MULTIPLYING;
+        else if (work_t0 & column_is_drain) work <= DRAINING;
+        else if (column_ready & ~column_valid) work <= IDLE;
+
+    always @(posedge clk)
+        if (!rst_n) has_stepped <= 1'b0;
+        else if (~column_ready & stepping) has_stepped <= 1'b1;
+        else if (column_ready) has_stepped <= 1'b0;
+endmodule
+
 // Adds the bias, shifts with rounding, saturates and applies ReLU.
 module eie_pe_rescale (
     input  wire clk,
     input  wire rst_n,
+    input  wire sum_valid,
+    input  wire [41:0] sum_data_value,
+    input  wire sum_data_last,
     input  wire bias_enable,
     input  wire [7:0] bias_address,
     input  wire [31:0] bias_data,
     input  wire [4:0] layer_0_shift,
     input  wire layer_0_relu,
-    input  wire layer_0_is_final,
-    input  wire sum_valid,
-    input  wire [41:0] sum_data_value,
-    input  wire sum_data_last,
     input  wire out_ready,
     output wire sum_ready,
     output wire out_valid,
@@ -1008,7 +1085,7 @@ module eie_pe_rescale (
     reg  result_last;
     wire result_ready;
 
-    wire [43:0] round_value_t0 = $signed({shift_value, 1'b0}) >>> shift_finish_shift;
+    wire [43:0] round_value_next = $signed({shift_value, 1'b0}) >>> shift_finish_shift;
     wire [44:0] rounded_t0 = {round_value[43], round_value} + 45'd1;
     wire [43:0] rounded = rounded_t0[44:1];
     wire fits = (&rounded[43:15]) | ~(|rounded[43:15]);
@@ -1016,14 +1093,18 @@ module eie_pe_rescale (
     assign out_data_values_0 = result_value;
     assign out_data_last = result_last;
 
-    always @(posedge clk) if (bias_enable) biases[bias_address] <= bias_data;
-
     assign sum_ready = fetch_ready | ~fetch_valid;
+    assign fetch_ready = add_ready | ~add_valid;
+    assign add_ready = shift_ready | ~shift_valid;
+    assign shift_ready = round_ready | ~round_valid;
+    assign round_ready = result_ready | ~result_valid;
+    assign result_ready = out_ready;
+
+    always @(posedge clk) if (bias_enable) biases[bias_address] <= bias_data;
 
     always @(posedge clk)
         if (!rst_n) address <= 8'd0;
-        else if (sum_valid & sum_ready) address <= (sum_data_last & layer_0_is_final) ? 8'd0 :
-            (address + 8'd1);
+        else if (sum_valid & sum_ready) address <= sum_data_last ? 8'd0 : (address + 8'd1);
 
     always @(posedge clk) if (sum_ready) fetch_bias <= biases[address];
 
@@ -1039,8 +1120,6 @@ module eie_pe_rescale (
 
     always @(posedge clk) if (sum_ready) fetch_finish_relu <= layer_0_relu;
 
-    assign fetch_ready = add_ready | ~add_valid;
-
     always @(posedge clk) if (fetch_ready) add_bias <= fetch_bias;
 
     always @(posedge clk)
@@ -1055,8 +1134,6 @@ module eie_pe_rescale (
 
     always @(posedge clk) if (fetch_ready) add_finish_relu <= fetch_finish_relu;
 
-    assign add_ready = shift_ready | ~shift_valid;
-
     always @(posedge clk)
         if (!rst_n) shift_valid <= 1'b0;
         else if (add_ready) shift_valid <= add_valid;
@@ -1070,19 +1147,15 @@ module eie_pe_rescale (
 
     always @(posedge clk) if (add_ready) shift_finish_relu <= add_finish_relu;
 
-    assign shift_ready = round_ready | ~round_valid;
-
     always @(posedge clk)
         if (!rst_n) round_valid <= 1'b0;
         else if (shift_ready) round_valid <= shift_valid;
 
-    always @(posedge clk) if (shift_ready) round_value <= round_value_t0;
+    always @(posedge clk) if (shift_ready) round_value <= round_value_next;
 
     always @(posedge clk) if (shift_ready) round_last <= shift_last;
 
     always @(posedge clk) if (shift_ready) round_finish_relu <= shift_finish_relu;
-
-    assign round_ready = result_ready | ~result_valid;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
@@ -1092,8 +1165,6 @@ module eie_pe_rescale (
             : (fits ? rounded[15:0] : (rounded[43] ? 16'h8000 : 16'h7fff));
 
     always @(posedge clk) if (round_ready) result_last <= round_last;
-
-    assign result_ready = out_ready;
 
     wire unused_bits = &{1'b0, rounded_t0[0]};
 endmodule

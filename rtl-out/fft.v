@@ -66,9 +66,6 @@ module fft (
     wire reorder_out_last;
 
     assign s_axis_tready = s_axis_ready;
-    wire [16:0] in_data_re_t0 = {s_axis_tdata[15], s_axis_tdata[15:0]};
-    wire [16:0] in_data_im_t0 = {s_axis_tdata[31], s_axis_tdata[31:16]};
-    wire [53:0] in_data_t0 = {stage9_in_data_t1, stage9_in_data_t0};
     assign m_axis_tdata = reorder_out_data;
     assign m_axis_tlast = reorder_out_last;
     assign m_axis_tvalid = reorder_out_valid;
@@ -79,8 +76,8 @@ module fft (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(s_axis_tvalid),
-        .in_data_re(in_data_re_t0),
-        .in_data_im(in_data_im_t0),
+        .in_data_re({s_axis_tdata[15], s_axis_tdata[15:0]}),
+        .in_data_im({s_axis_tdata[31], s_axis_tdata[31:16]}),
         .parked_ready(stage1_in_ready),
         .in_ready(stage0_in_ready),
         .in_data_re_t0(stage0_in_data_re_t0),
@@ -91,9 +88,9 @@ module fft (
     fft_stage1 u_stage1 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage0_parked_empty_t0),
         .in_data_re(stage0_in_data_re_t0),
         .in_data_im(stage0_in_data_im_t0),
-        .in_valid(stage0_parked_empty_t0),
         .parked_ready(stage2_in_ready),
         .in_ready(stage1_in_ready),
         .in_data_re_t0(stage1_in_data_re_t0),
@@ -104,9 +101,9 @@ module fft (
     fft_stage2 u_stage2 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage1_parked_empty_t0),
         .in_data_re(stage1_in_data_re_t0),
         .in_data_im(stage1_in_data_im_t0),
-        .in_valid(stage1_parked_empty_t0),
         .parked_ready(stage3_in_ready),
         .in_ready(stage2_in_ready),
         .in_data_re_t0(stage2_in_data_re_t0),
@@ -117,9 +114,9 @@ module fft (
     fft_stage3 u_stage3 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage2_parked_empty_t0),
         .in_data_re(stage2_in_data_re_t0),
         .in_data_im(stage2_in_data_im_t0),
-        .in_valid(stage2_parked_empty_t0),
         .parked_ready(stage4_in_ready),
         .in_ready(stage3_in_ready),
         .in_data_re_t0(stage3_in_data_re_t0),
@@ -130,9 +127,9 @@ module fft (
     fft_stage4 u_stage4 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage3_parked_empty_t0),
         .in_data_re(stage3_in_data_re_t0),
         .in_data_im(stage3_in_data_im_t0),
-        .in_valid(stage3_parked_empty_t0),
         .parked_ready(stage5_in_ready),
         .in_ready(stage4_in_ready),
         .in_data_re_t0(stage4_in_data_re_t0),
@@ -143,9 +140,9 @@ module fft (
     fft_stage5 u_stage5 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage4_parked_empty_t0),
         .in_data_re(stage4_in_data_re_t0),
         .in_data_im(stage4_in_data_im_t0),
-        .in_valid(stage4_parked_empty_t0),
         .parked_ready(stage6_in_ready),
         .in_ready(stage5_in_ready),
         .in_data_re_t0(stage5_in_data_re_t0),
@@ -156,9 +153,9 @@ module fft (
     fft_stage6 u_stage6 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage5_parked_empty_t0),
         .in_data_re(stage5_in_data_re_t0),
         .in_data_im(stage5_in_data_im_t0),
-        .in_valid(stage5_parked_empty_t0),
         .parked_ready(stage7_in_ready),
         .in_ready(stage6_in_ready),
         .in_data_re_t0(stage6_in_data_re_t0),
@@ -169,9 +166,9 @@ module fft (
     fft_stage7 u_stage7 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage6_parked_empty_t0),
         .in_data_re(stage6_in_data_re_t0),
         .in_data_im(stage6_in_data_im_t0),
-        .in_valid(stage6_parked_empty_t0),
         .parked_ready(stage8_in_ready),
         .in_ready(stage7_in_ready),
         .in_data_re_t0(stage7_in_data_re_t0),
@@ -182,9 +179,9 @@ module fft (
     fft_stage8 u_stage8 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage7_parked_empty_t0),
         .in_data_re(stage7_in_data_re_t0),
         .in_data_im(stage7_in_data_im_t0),
-        .in_valid(stage7_parked_empty_t0),
         .parked_ready(stage9_in_ready),
         .in_ready(stage8_in_ready),
         .in_data_re_t0(stage8_in_data_re_t0),
@@ -195,9 +192,9 @@ module fft (
     fft_stage9 u_stage9 (
         .clk(clk),
         .rst_n(rst_n),
+        .in_valid(stage8_parked_empty_t0),
         .in_data_re(stage8_in_data_re_t0),
         .in_data_im(stage8_in_data_im_t0),
-        .in_valid(stage8_parked_empty_t0),
         .parked_ready(reorder_in_ready),
         .in_ready(stage9_in_ready),
         .in_data_t0(stage9_in_data_t0),
@@ -209,7 +206,7 @@ module fft (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(stage9_parked_empty_t0),
-        .in_data(in_data_t0),
+        .in_data({stage9_in_data_t1, stage9_in_data_t0}),
         .out_ready(m_axis_tready),
         .in_ready(reorder_in_ready),
         .out_valid(reorder_out_valid),
@@ -236,7 +233,6 @@ module fft_stage0 (
     reg  [16:0] turned_re;
     reg  [16:0] turned_im;
     reg  [9:0] block_position;
-    reg  draining;
     reg  [8:0] drain_index;
     wire [35:0] stored_next;
     reg  [35:0] read_stored;
@@ -244,7 +240,7 @@ module fft_stage0 (
     reg  read_valid;
     reg  [16:0] read_sample_re;
     reg  [16:0] read_sample_im;
-    reg  [8:0] read_address_v2;
+    reg  [8:0] read_address;
     reg  read_second_half;
     reg  [35:0] held_stored;
     reg  held_draining;
@@ -259,19 +255,21 @@ module fft_stage0 (
     reg  parked_empty;
     reg  [17:0] parked_re;
     reg  [17:0] parked_im;
+    wire drain_draining;
 
-    wire [8:0] read_address = draining ? drain_index : block_position[8:0];
+    wire [8:0] read_address_net = drain_draining ? drain_index : block_position[8:0];
     wire [17:0] stored_next_t0 = {held_sample_re[16], held_sample_re};
     wire [17:0] stored_next_t1 = {held_sample_im[16], held_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
 
-    always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
-
     assign in_ready = advance;
-
     assign advance = parked_empty;
+    assign stored_next = {held_second_half ? (held_stored[35:18] - stored_next_t1) : stored_next_t1,
+            held_second_half ? (held_stored[17:0] - stored_next_t0) : stored_next_t0};
+
+    always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) turned_valid <= 1'b0;
@@ -286,22 +284,14 @@ module fft_stage0 (
         else if (turned_valid & advance) block_position <= block_position + 10'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 9'd0;
-        else if (advance & draining) drain_index <= drain_index + 9'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 9'd1;
 
-    assign stored_next = {held_second_half ? (held_stored[35:18] - stored_next_t1) : stored_next_t1,
-            held_second_half ? (held_stored[17:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -311,7 +301,7 @@ module fft_stage0 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[8:0];
+    always @(posedge clk) if (advance) read_address <= block_position[8:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[9];
 
@@ -329,7 +319,7 @@ module fft_stage0 (
 
     always @(posedge clk) if (advance) held_sample_im <= read_sample_im;
 
-    always @(posedge clk) if (advance) held_address <= read_address_v2;
+    always @(posedge clk) if (advance) held_address <= read_address;
 
     always @(posedge clk) if (advance) held_second_half <= read_second_half;
 
@@ -350,14 +340,23 @@ module fft_stage0 (
     always @(posedge clk) if (parked_empty) parked_re <= result_re;
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
+
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
 endmodule
 
 module fft_stage1 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [17:0] in_data_re,
     input  wire [17:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [18:0] in_data_re_t0,
@@ -371,7 +370,6 @@ module fft_stage1 (
     reg  [17:0] turned_re;
     reg  [17:0] turned_im;
     reg  [8:0] block_position;
-    reg  draining;
     reg  [7:0] drain_index;
     wire [37:0] stored_next;
     reg  [37:0] read_stored;
@@ -379,7 +377,7 @@ module fft_stage1 (
     reg  read_valid;
     reg  [17:0] read_sample_re;
     reg  [17:0] read_sample_im;
-    reg  [7:0] read_address_v2;
+    reg  [7:0] read_address;
     reg  read_second_half;
     reg  [37:0] held_stored;
     reg  held_draining;
@@ -394,20 +392,22 @@ module fft_stage1 (
     reg  parked_empty;
     reg  [18:0] parked_re;
     reg  [18:0] parked_im;
+    wire drain_draining;
 
     wire turns = position[9] & position[8];
-    wire [7:0] read_address = draining ? drain_index : block_position[7:0];
+    wire [7:0] read_address_net = drain_draining ? drain_index : block_position[7:0];
     wire [18:0] stored_next_t0 = {held_sample_re[17], held_sample_re};
     wire [18:0] stored_next_t1 = {held_sample_im[17], held_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
 
-    always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
-
     assign in_ready = advance;
-
     assign advance = parked_empty;
+    assign stored_next = {held_second_half ? (held_stored[37:19] - stored_next_t1) : stored_next_t1,
+            held_second_half ? (held_stored[18:0] - stored_next_t0) : stored_next_t0};
+
+    always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -426,22 +426,14 @@ module fft_stage1 (
         else if (turned_valid & advance) block_position <= block_position + 9'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 8'd0;
-        else if (advance & draining) drain_index <= drain_index + 8'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 8'd1;
 
-    assign stored_next = {held_second_half ? (held_stored[37:19] - stored_next_t1) : stored_next_t1,
-            held_second_half ? (held_stored[18:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -451,7 +443,7 @@ module fft_stage1 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[7:0];
+    always @(posedge clk) if (advance) read_address <= block_position[7:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[8];
 
@@ -469,7 +461,7 @@ module fft_stage1 (
 
     always @(posedge clk) if (advance) held_sample_im <= read_sample_im;
 
-    always @(posedge clk) if (advance) held_address <= read_address_v2;
+    always @(posedge clk) if (advance) held_address <= read_address;
 
     always @(posedge clk) if (advance) held_second_half <= read_second_half;
 
@@ -490,14 +482,23 @@ module fft_stage1 (
     always @(posedge clk) if (parked_empty) parked_re <= result_re;
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
+
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
 endmodule
 
 module fft_stage2 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [18:0] in_data_re,
     input  wire [18:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [19:0] in_data_re_t0,
@@ -518,14 +519,14 @@ module fft_stage2 (
     reg  [18:0] operand_re;
     reg  [18:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [19:0] product_0_1_re;
-    reg  [19:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [19:0] product_1_1_re;
-    reg  [19:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [19:0] product_0_lane_1_re;
+    reg  [19:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [19:0] product_1_lane_1_re;
+    reg  [19:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [34:0] partial_0_re;
     reg  [34:0] partial_0_im;
@@ -538,7 +539,6 @@ module fft_stage2 (
     reg  [18:0] turned_re;
     reg  [18:0] turned_im;
     reg  [7:0] block_position;
-    reg  draining;
     reg  [6:0] drain_index;
     wire [39:0] stored_next;
     reg  [39:0] read_stored;
@@ -546,7 +546,7 @@ module fft_stage2 (
     reg  read_valid;
     reg  [18:0] read_sample_re;
     reg  [18:0] read_sample_im;
-    reg  [6:0] read_address_v2;
+    reg  [6:0] read_address;
     reg  read_second_half;
     reg  [39:0] held_stored;
     reg  held_draining;
@@ -561,29 +561,35 @@ module fft_stage2 (
     reg  parked_empty;
     reg  [19:0] parked_re;
     reg  [19:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [19:0] product_0_1_re_t0 = $signed(operand_re[18:17]) * $signed(twiddle_re);
-    wire [19:0] product_0_1_im_t0 = $signed(operand_im[18:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [19:0] product_1_1_re_t0 = $signed(operand_re[18:17]) * $signed(twiddle_im);
-    wire [19:0] product_1_1_im_t0 = $signed(operand_im[18:17]) * $signed(twiddle_im);
-    wire [35:0] partial_0_re_t0 = {product_0_0_re[34], product_0_0_re} - {product_1_0_im[34],
-            product_1_0_im};
-    wire [35:0] partial_0_im_t0 = {product_0_0_im[34], product_0_0_im} + {product_1_0_re[34],
-            product_1_0_re};
-    wire [20:0] partial_1_re_t0 = {product_0_1_re[19], product_0_1_re} - {product_1_1_im[19],
-            product_1_1_im};
-    wire [20:0] partial_1_im_t0 = {product_0_1_im[19], product_0_1_im} + {product_1_1_re[19],
-            product_1_1_re};
-    wire [6:0] read_address = draining ? drain_index : block_position[6:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [19:0] product_0_lane_1_re_next = $signed(operand_re[18:17]) * $signed(twiddle_re);
+    wire [19:0] product_0_lane_1_im_next = $signed(operand_im[18:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [19:0] product_1_lane_1_re_next = $signed(operand_re[18:17]) * $signed(twiddle_im);
+    wire [19:0] product_1_lane_1_im_next = $signed(operand_im[18:17]) * $signed(twiddle_im);
+    wire [35:0] partial_0_re_t0 = {product_0_lane_0_re[34], product_0_lane_0_re} -
+            {product_1_lane_0_im[34], product_1_lane_0_im};
+    wire [35:0] partial_0_im_t0 = {product_0_lane_0_im[34], product_0_lane_0_im} +
+            {product_1_lane_0_re[34], product_1_lane_0_re};
+    wire [20:0] partial_1_re_t0 = {product_0_lane_1_re[19], product_0_lane_1_re} -
+            {product_1_lane_1_im[19], product_1_lane_1_im};
+    wire [20:0] partial_1_im_t0 = {product_0_lane_1_im[19], product_0_lane_1_im} +
+            {product_1_lane_1_re[19], product_1_lane_1_re};
+    wire [6:0] read_address_net = drain_draining ? drain_index : block_position[6:0];
     wire [19:0] stored_next_t0 = {held_sample_re[18], held_sample_re};
     wire [19:0] stored_next_t1 = {held_sample_im[18], held_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {held_second_half ? (held_stored[39:20] - stored_next_t1) : stored_next_t1,
+            held_second_half ? (held_stored[19:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -593,10 +599,6 @@ module fft_stage2 (
     end
 
     always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -629,21 +631,21 @@ module fft_stage2 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
@@ -682,22 +684,14 @@ module fft_stage2 (
         else if (turned_valid & advance) block_position <= block_position + 8'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 7'd0;
-        else if (advance & draining) drain_index <= drain_index + 7'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 7'd1;
 
-    assign stored_next = {held_second_half ? (held_stored[39:20] - stored_next_t1) : stored_next_t1,
-            held_second_half ? (held_stored[19:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -707,7 +701,7 @@ module fft_stage2 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[6:0];
+    always @(posedge clk) if (advance) read_address <= block_position[6:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[7];
 
@@ -725,7 +719,7 @@ module fft_stage2 (
 
     always @(posedge clk) if (advance) held_sample_im <= read_sample_im;
 
-    always @(posedge clk) if (advance) held_address <= read_address_v2;
+    always @(posedge clk) if (advance) held_address <= read_address;
 
     always @(posedge clk) if (advance) held_second_half <= read_second_half;
 
@@ -747,6 +741,15 @@ module fft_stage2 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_0_re_t0[35], partial_0_im_t0[35], partial_1_re_t0[20:18],
             partial_1_im_t0[20:18]};
 endmodule
@@ -754,9 +757,9 @@ endmodule
 module fft_stage3 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [19:0] in_data_re,
     input  wire [19:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [20:0] in_data_re_t0,
@@ -777,14 +780,14 @@ module fft_stage3 (
     reg  [19:0] operand_re;
     reg  [19:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [20:0] product_0_1_re;
-    reg  [20:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [20:0] product_1_1_re;
-    reg  [20:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [20:0] product_0_lane_1_re;
+    reg  [20:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [20:0] product_1_lane_1_re;
+    reg  [20:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -797,7 +800,6 @@ module fft_stage3 (
     reg  [19:0] turned_re;
     reg  [19:0] turned_im;
     reg  [6:0] block_position;
-    reg  draining;
     reg  [5:0] drain_index;
     wire [41:0] stored_next;
     reg  [41:0] read_stored;
@@ -805,7 +807,7 @@ module fft_stage3 (
     reg  read_valid;
     reg  [19:0] read_sample_re;
     reg  [19:0] read_sample_im;
-    reg  [5:0] read_address_v2;
+    reg  [5:0] read_address;
     reg  read_second_half;
     reg  [41:0] held_stored;
     reg  held_draining;
@@ -820,25 +822,31 @@ module fft_stage3 (
     reg  parked_empty;
     reg  [20:0] parked_re;
     reg  [20:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [20:0] product_0_1_re_t0 = $signed(operand_re[19:17]) * $signed(twiddle_re);
-    wire [20:0] product_0_1_im_t0 = $signed(operand_im[19:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [20:0] product_1_1_re_t0 = $signed(operand_re[19:17]) * $signed(twiddle_im);
-    wire [20:0] product_1_1_im_t0 = $signed(operand_im[19:17]) * $signed(twiddle_im);
-    wire [21:0] partial_1_re_t0 = {product_0_1_re[20], product_0_1_re} - {product_1_1_im[20],
-            product_1_1_im};
-    wire [21:0] partial_1_im_t0 = {product_0_1_im[20], product_0_1_im} + {product_1_1_re[20],
-            product_1_1_re};
-    wire [5:0] read_address = draining ? drain_index : block_position[5:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [20:0] product_0_lane_1_re_next = $signed(operand_re[19:17]) * $signed(twiddle_re);
+    wire [20:0] product_0_lane_1_im_next = $signed(operand_im[19:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [20:0] product_1_lane_1_re_next = $signed(operand_re[19:17]) * $signed(twiddle_im);
+    wire [20:0] product_1_lane_1_im_next = $signed(operand_im[19:17]) * $signed(twiddle_im);
+    wire [21:0] partial_1_re_t0 = {product_0_lane_1_re[20], product_0_lane_1_re} -
+            {product_1_lane_1_im[20], product_1_lane_1_im};
+    wire [21:0] partial_1_im_t0 = {product_0_lane_1_im[20], product_0_lane_1_im} +
+            {product_1_lane_1_re[20], product_1_lane_1_re};
+    wire [5:0] read_address_net = drain_draining ? drain_index : block_position[5:0];
     wire [20:0] stored_next_t0 = {held_sample_re[19], held_sample_re};
     wire [20:0] stored_next_t1 = {held_sample_im[19], held_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {held_second_half ? (held_stored[41:21] - stored_next_t1) : stored_next_t1,
+            held_second_half ? (held_stored[20:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -852,10 +860,6 @@ module fft_stage3 (
     end
 
     always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -888,31 +892,31 @@ module fft_stage3 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[18:0];
 
@@ -943,22 +947,14 @@ module fft_stage3 (
         else if (turned_valid & advance) block_position <= block_position + 7'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 6'd0;
-        else if (advance & draining) drain_index <= drain_index + 6'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 6'd1;
 
-    assign stored_next = {held_second_half ? (held_stored[41:21] - stored_next_t1) : stored_next_t1,
-            held_second_half ? (held_stored[20:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -968,7 +964,7 @@ module fft_stage3 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[5:0];
+    always @(posedge clk) if (advance) read_address <= block_position[5:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[6];
 
@@ -986,7 +982,7 @@ module fft_stage3 (
 
     always @(posedge clk) if (advance) held_sample_im <= read_sample_im;
 
-    always @(posedge clk) if (advance) held_address <= read_address_v2;
+    always @(posedge clk) if (advance) held_address <= read_address;
 
     always @(posedge clk) if (advance) held_second_half <= read_second_half;
 
@@ -1008,15 +1004,24 @@ module fft_stage3 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[21:19], partial_1_im_t0[21:19]};
 endmodule
 
 module fft_stage4 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [20:0] in_data_re,
     input  wire [20:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [21:0] in_data_re_t0,
@@ -1037,14 +1042,14 @@ module fft_stage4 (
     reg  [20:0] operand_re;
     reg  [20:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [21:0] product_0_1_re;
-    reg  [21:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [21:0] product_1_1_re;
-    reg  [21:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [21:0] product_0_lane_1_re;
+    reg  [21:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [21:0] product_1_lane_1_re;
+    reg  [21:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -1057,7 +1062,6 @@ module fft_stage4 (
     reg  [20:0] turned_re;
     reg  [20:0] turned_im;
     reg  [5:0] block_position;
-    reg  draining;
     reg  [4:0] drain_index;
     wire [43:0] stored_next;
     reg  [43:0] read_stored;
@@ -1065,7 +1069,7 @@ module fft_stage4 (
     reg  read_valid;
     reg  [20:0] read_sample_re;
     reg  [20:0] read_sample_im;
-    reg  [4:0] read_address_v2;
+    reg  [4:0] read_address;
     reg  read_second_half;
     reg  [43:0] held_stored;
     reg  held_draining;
@@ -1080,25 +1084,31 @@ module fft_stage4 (
     reg  parked_empty;
     reg  [21:0] parked_re;
     reg  [21:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [21:0] product_0_1_re_t0 = $signed(operand_re[20:17]) * $signed(twiddle_re);
-    wire [21:0] product_0_1_im_t0 = $signed(operand_im[20:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [21:0] product_1_1_re_t0 = $signed(operand_re[20:17]) * $signed(twiddle_im);
-    wire [21:0] product_1_1_im_t0 = $signed(operand_im[20:17]) * $signed(twiddle_im);
-    wire [22:0] partial_1_re_t0 = {product_0_1_re[21], product_0_1_re} - {product_1_1_im[21],
-            product_1_1_im};
-    wire [22:0] partial_1_im_t0 = {product_0_1_im[21], product_0_1_im} + {product_1_1_re[21],
-            product_1_1_re};
-    wire [4:0] read_address = draining ? drain_index : block_position[4:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [21:0] product_0_lane_1_re_next = $signed(operand_re[20:17]) * $signed(twiddle_re);
+    wire [21:0] product_0_lane_1_im_next = $signed(operand_im[20:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [21:0] product_1_lane_1_re_next = $signed(operand_re[20:17]) * $signed(twiddle_im);
+    wire [21:0] product_1_lane_1_im_next = $signed(operand_im[20:17]) * $signed(twiddle_im);
+    wire [22:0] partial_1_re_t0 = {product_0_lane_1_re[21], product_0_lane_1_re} -
+            {product_1_lane_1_im[21], product_1_lane_1_im};
+    wire [22:0] partial_1_im_t0 = {product_0_lane_1_im[21], product_0_lane_1_im} +
+            {product_1_lane_1_re[21], product_1_lane_1_re};
+    wire [4:0] read_address_net = drain_draining ? drain_index : block_position[4:0];
     wire [21:0] stored_next_t0 = {held_sample_re[20], held_sample_re};
     wire [21:0] stored_next_t1 = {held_sample_im[20], held_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {held_second_half ? (held_stored[43:22] - stored_next_t1) : stored_next_t1,
+            held_second_half ? (held_stored[21:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -1120,10 +1130,6 @@ module fft_stage4 (
     end
 
     always @(posedge clk) if (held_valid & advance) delay_line[held_address] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -1156,31 +1162,31 @@ module fft_stage4 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[19:0];
 
@@ -1211,22 +1217,14 @@ module fft_stage4 (
         else if (turned_valid & advance) block_position <= block_position + 6'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 5'd0;
-        else if (advance & draining) drain_index <= drain_index + 5'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 5'd1;
 
-    assign stored_next = {held_second_half ? (held_stored[43:22] - stored_next_t1) : stored_next_t1,
-            held_second_half ? (held_stored[21:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -1236,7 +1234,7 @@ module fft_stage4 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[4:0];
+    always @(posedge clk) if (advance) read_address <= block_position[4:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[5];
 
@@ -1254,7 +1252,7 @@ module fft_stage4 (
 
     always @(posedge clk) if (advance) held_sample_im <= read_sample_im;
 
-    always @(posedge clk) if (advance) held_address <= read_address_v2;
+    always @(posedge clk) if (advance) held_address <= read_address;
 
     always @(posedge clk) if (advance) held_second_half <= read_second_half;
 
@@ -1276,15 +1274,24 @@ module fft_stage4 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[22:20], partial_1_im_t0[22:20]};
 endmodule
 
 module fft_stage5 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [21:0] in_data_re,
     input  wire [21:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [22:0] in_data_re_t0,
@@ -1305,14 +1312,14 @@ module fft_stage5 (
     reg  [21:0] operand_re;
     reg  [21:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [22:0] product_0_1_re;
-    reg  [22:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [22:0] product_1_1_re;
-    reg  [22:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [22:0] product_0_lane_1_re;
+    reg  [22:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [22:0] product_1_lane_1_re;
+    reg  [22:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -1325,7 +1332,6 @@ module fft_stage5 (
     reg  [21:0] turned_re;
     reg  [21:0] turned_im;
     reg  [4:0] block_position;
-    reg  draining;
     reg  [3:0] drain_index;
     wire [45:0] stored_next;
     reg  [45:0] read_stored;
@@ -1333,7 +1339,7 @@ module fft_stage5 (
     reg  read_valid;
     reg  [21:0] read_sample_re;
     reg  [21:0] read_sample_im;
-    reg  [3:0] read_address_v2;
+    reg  [3:0] read_address;
     reg  read_second_half;
     reg  result_valid;
     reg  [22:0] result_re;
@@ -1341,25 +1347,31 @@ module fft_stage5 (
     reg  parked_empty;
     reg  [22:0] parked_re;
     reg  [22:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [22:0] product_0_1_re_t0 = $signed(operand_re[21:17]) * $signed(twiddle_re);
-    wire [22:0] product_0_1_im_t0 = $signed(operand_im[21:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [22:0] product_1_1_re_t0 = $signed(operand_re[21:17]) * $signed(twiddle_im);
-    wire [22:0] product_1_1_im_t0 = $signed(operand_im[21:17]) * $signed(twiddle_im);
-    wire [23:0] partial_1_re_t0 = {product_0_1_re[22], product_0_1_re} - {product_1_1_im[22],
-            product_1_1_im};
-    wire [23:0] partial_1_im_t0 = {product_0_1_im[22], product_0_1_im} + {product_1_1_re[22],
-            product_1_1_re};
-    wire [3:0] read_address = draining ? drain_index : block_position[3:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [22:0] product_0_lane_1_re_next = $signed(operand_re[21:17]) * $signed(twiddle_re);
+    wire [22:0] product_0_lane_1_im_next = $signed(operand_im[21:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [22:0] product_1_lane_1_re_next = $signed(operand_re[21:17]) * $signed(twiddle_im);
+    wire [22:0] product_1_lane_1_im_next = $signed(operand_im[21:17]) * $signed(twiddle_im);
+    wire [23:0] partial_1_re_t0 = {product_0_lane_1_re[22], product_0_lane_1_re} -
+            {product_1_lane_1_im[22], product_1_lane_1_im};
+    wire [23:0] partial_1_im_t0 = {product_0_lane_1_im[22], product_0_lane_1_im} +
+            {product_1_lane_1_re[22], product_1_lane_1_re};
+    wire [3:0] read_address_net = drain_draining ? drain_index : block_position[3:0];
     wire [22:0] stored_next_t0 = {read_sample_re[21], read_sample_re};
     wire [22:0] stored_next_t1 = {read_sample_im[21], read_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {read_second_half ? (read_stored[45:23] - stored_next_t1) : stored_next_t1,
+            read_second_half ? (read_stored[22:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -1396,11 +1408,7 @@ module fft_stage5 (
         twiddles[31] = 36'hf9ba3013c;
     end
 
-    always @(posedge clk) if (read_valid & advance) delay_line[read_address_v2] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
+    always @(posedge clk) if (read_valid & advance) delay_line[read_address] <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -1433,31 +1441,31 @@ module fft_stage5 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[20:0];
 
@@ -1488,22 +1496,14 @@ module fft_stage5 (
         else if (turned_valid & advance) block_position <= block_position + 5'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 4'd0;
-        else if (advance & draining) drain_index <= drain_index + 4'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 4'd1;
 
-    assign stored_next = {read_second_half ? (read_stored[45:23] - stored_next_t1) : stored_next_t1,
-            read_second_half ? (read_stored[22:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -1513,7 +1513,7 @@ module fft_stage5 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[3:0];
+    always @(posedge clk) if (advance) read_address <= block_position[3:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[4];
 
@@ -1535,15 +1535,24 @@ module fft_stage5 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[23:21], partial_1_im_t0[23:21]};
 endmodule
 
 module fft_stage6 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [22:0] in_data_re,
     input  wire [22:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [23:0] in_data_re_t0,
@@ -1564,14 +1573,14 @@ module fft_stage6 (
     reg  [22:0] operand_re;
     reg  [22:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [23:0] product_0_1_re;
-    reg  [23:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [23:0] product_1_1_re;
-    reg  [23:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [23:0] product_0_lane_1_re;
+    reg  [23:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [23:0] product_1_lane_1_re;
+    reg  [23:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -1584,7 +1593,6 @@ module fft_stage6 (
     reg  [22:0] turned_re;
     reg  [22:0] turned_im;
     reg  [3:0] block_position;
-    reg  draining;
     reg  [2:0] drain_index;
     wire [47:0] stored_next;
     reg  [47:0] read_stored;
@@ -1592,7 +1600,7 @@ module fft_stage6 (
     reg  read_valid;
     reg  [22:0] read_sample_re;
     reg  [22:0] read_sample_im;
-    reg  [2:0] read_address_v2;
+    reg  [2:0] read_address;
     reg  read_second_half;
     reg  result_valid;
     reg  [23:0] result_re;
@@ -1600,25 +1608,31 @@ module fft_stage6 (
     reg  parked_empty;
     reg  [23:0] parked_re;
     reg  [23:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [23:0] product_0_1_re_t0 = $signed(operand_re[22:17]) * $signed(twiddle_re);
-    wire [23:0] product_0_1_im_t0 = $signed(operand_im[22:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [23:0] product_1_1_re_t0 = $signed(operand_re[22:17]) * $signed(twiddle_im);
-    wire [23:0] product_1_1_im_t0 = $signed(operand_im[22:17]) * $signed(twiddle_im);
-    wire [24:0] partial_1_re_t0 = {product_0_1_re[23], product_0_1_re} - {product_1_1_im[23],
-            product_1_1_im};
-    wire [24:0] partial_1_im_t0 = {product_0_1_im[23], product_0_1_im} + {product_1_1_re[23],
-            product_1_1_re};
-    wire [2:0] read_address = draining ? drain_index : block_position[2:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [23:0] product_0_lane_1_re_next = $signed(operand_re[22:17]) * $signed(twiddle_re);
+    wire [23:0] product_0_lane_1_im_next = $signed(operand_im[22:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [23:0] product_1_lane_1_re_next = $signed(operand_re[22:17]) * $signed(twiddle_im);
+    wire [23:0] product_1_lane_1_im_next = $signed(operand_im[22:17]) * $signed(twiddle_im);
+    wire [24:0] partial_1_re_t0 = {product_0_lane_1_re[23], product_0_lane_1_re} -
+            {product_1_lane_1_im[23], product_1_lane_1_im};
+    wire [24:0] partial_1_im_t0 = {product_0_lane_1_im[23], product_0_lane_1_im} +
+            {product_1_lane_1_re[23], product_1_lane_1_re};
+    wire [2:0] read_address_net = drain_draining ? drain_index : block_position[2:0];
     wire [23:0] stored_next_t0 = {read_sample_re[22], read_sample_re};
     wire [23:0] stored_next_t1 = {read_sample_im[22], read_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {read_second_half ? (read_stored[47:24] - stored_next_t1) : stored_next_t1,
+            read_second_half ? (read_stored[23:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -1687,11 +1701,7 @@ module fft_stage6 (
         twiddles[63] = 36'hfcdc3004f;
     end
 
-    always @(posedge clk) if (read_valid & advance) delay_line[read_address_v2] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
+    always @(posedge clk) if (read_valid & advance) delay_line[read_address] <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -1724,31 +1734,31 @@ module fft_stage6 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[21:0];
 
@@ -1779,22 +1789,14 @@ module fft_stage6 (
         else if (turned_valid & advance) block_position <= block_position + 4'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 3'd0;
-        else if (advance & draining) drain_index <= drain_index + 3'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 3'd1;
 
-    assign stored_next = {read_second_half ? (read_stored[47:24] - stored_next_t1) : stored_next_t1,
-            read_second_half ? (read_stored[23:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -1804,7 +1806,7 @@ module fft_stage6 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[2:0];
+    always @(posedge clk) if (advance) read_address <= block_position[2:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[3];
 
@@ -1826,15 +1828,24 @@ module fft_stage6 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[24:22], partial_1_im_t0[24:22]};
 endmodule
 
 module fft_stage7 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [23:0] in_data_re,
     input  wire [23:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [24:0] in_data_re_t0,
@@ -1855,14 +1866,14 @@ module fft_stage7 (
     reg  [23:0] operand_re;
     reg  [23:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [24:0] product_0_1_re;
-    reg  [24:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [24:0] product_1_1_re;
-    reg  [24:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [24:0] product_0_lane_1_re;
+    reg  [24:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [24:0] product_1_lane_1_re;
+    reg  [24:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -1875,7 +1886,6 @@ module fft_stage7 (
     reg  [23:0] turned_re;
     reg  [23:0] turned_im;
     reg  [2:0] block_position;
-    reg  draining;
     reg  [1:0] drain_index;
     wire [49:0] stored_next;
     reg  [49:0] read_stored;
@@ -1883,7 +1893,7 @@ module fft_stage7 (
     reg  read_valid;
     reg  [23:0] read_sample_re;
     reg  [23:0] read_sample_im;
-    reg  [1:0] read_address_v2;
+    reg  [1:0] read_address;
     reg  read_second_half;
     reg  result_valid;
     reg  [24:0] result_re;
@@ -1891,25 +1901,31 @@ module fft_stage7 (
     reg  parked_empty;
     reg  [24:0] parked_re;
     reg  [24:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [24:0] product_0_1_re_t0 = $signed(operand_re[23:17]) * $signed(twiddle_re);
-    wire [24:0] product_0_1_im_t0 = $signed(operand_im[23:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [24:0] product_1_1_re_t0 = $signed(operand_re[23:17]) * $signed(twiddle_im);
-    wire [24:0] product_1_1_im_t0 = $signed(operand_im[23:17]) * $signed(twiddle_im);
-    wire [25:0] partial_1_re_t0 = {product_0_1_re[24], product_0_1_re} - {product_1_1_im[24],
-            product_1_1_im};
-    wire [25:0] partial_1_im_t0 = {product_0_1_im[24], product_0_1_im} + {product_1_1_re[24],
-            product_1_1_re};
-    wire [1:0] read_address = draining ? drain_index : block_position[1:0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [24:0] product_0_lane_1_re_next = $signed(operand_re[23:17]) * $signed(twiddle_re);
+    wire [24:0] product_0_lane_1_im_next = $signed(operand_im[23:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [24:0] product_1_lane_1_re_next = $signed(operand_re[23:17]) * $signed(twiddle_im);
+    wire [24:0] product_1_lane_1_im_next = $signed(operand_im[23:17]) * $signed(twiddle_im);
+    wire [25:0] partial_1_re_t0 = {product_0_lane_1_re[24], product_0_lane_1_re} -
+            {product_1_lane_1_im[24], product_1_lane_1_im};
+    wire [25:0] partial_1_im_t0 = {product_0_lane_1_im[24], product_0_lane_1_im} +
+            {product_1_lane_1_re[24], product_1_lane_1_re};
+    wire [1:0] read_address_net = drain_draining ? drain_index : block_position[1:0];
     wire [24:0] stored_next_t0 = {read_sample_re[23], read_sample_re};
     wire [24:0] stored_next_t1 = {read_sample_im[23], read_sample_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {read_second_half ? (read_stored[49:25] - stored_next_t1) : stored_next_t1,
+            read_second_half ? (read_stored[24:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -2042,11 +2058,7 @@ module fft_stage7 (
         twiddles[127] = 36'hfe6e30014;
     end
 
-    always @(posedge clk) if (read_valid & advance) delay_line[read_address_v2] <= stored_next;
-
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
+    always @(posedge clk) if (read_valid & advance) delay_line[read_address] <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
@@ -2079,31 +2091,31 @@ module fft_stage7 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[22:0];
 
@@ -2134,22 +2146,14 @@ module fft_stage7 (
         else if (turned_valid & advance) block_position <= block_position + 3'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 2'd0;
-        else if (advance & draining) drain_index <= drain_index + 2'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 2'd1;
 
-    assign stored_next = {read_second_half ? (read_stored[49:25] - stored_next_t1) : stored_next_t1,
-            read_second_half ? (read_stored[24:0] - stored_next_t0) : stored_next_t0};
-
-    always @(posedge clk) if (advance) read_stored <= delay_line[read_address];
+    always @(posedge clk) if (advance) read_stored <= delay_line[read_address_net];
 
     always @(posedge clk)
         if (!rst_n) read_draining <= 1'b0;
-        else if (advance) read_draining <= draining;
+        else if (advance) read_draining <= drain_draining;
 
     always @(posedge clk)
         if (!rst_n) read_valid <= 1'b0;
@@ -2159,7 +2163,7 @@ module fft_stage7 (
 
     always @(posedge clk) if (advance) read_sample_im <= turned_im;
 
-    always @(posedge clk) if (advance) read_address_v2 <= block_position[1:0];
+    always @(posedge clk) if (advance) read_address <= block_position[1:0];
 
     always @(posedge clk) if (advance) read_second_half <= block_position[2];
 
@@ -2181,15 +2185,24 @@ module fft_stage7 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[25:23], partial_1_im_t0[25:23]};
 endmodule
 
 module fft_stage8 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [24:0] in_data_re,
     input  wire [24:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [25:0] in_data_re_t0,
@@ -2210,14 +2223,14 @@ module fft_stage8 (
     reg  [24:0] operand_re;
     reg  [24:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [25:0] product_0_1_re;
-    reg  [25:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [25:0] product_1_1_re;
-    reg  [25:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [25:0] product_0_lane_1_re;
+    reg  [25:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [25:0] product_1_lane_1_re;
+    reg  [25:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -2230,7 +2243,6 @@ module fft_stage8 (
     reg  [24:0] turned_re;
     reg  [24:0] turned_im;
     reg  [1:0] block_position;
-    reg  draining;
     reg  drain_index;
     wire [51:0] stored_next;
     reg  result_valid;
@@ -2239,26 +2251,33 @@ module fft_stage8 (
     reg  parked_empty;
     reg  [25:0] parked_re;
     reg  [25:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [25:0] product_0_1_re_t0 = $signed(operand_re[24:17]) * $signed(twiddle_re);
-    wire [25:0] product_0_1_im_t0 = $signed(operand_im[24:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [25:0] product_1_1_re_t0 = $signed(operand_re[24:17]) * $signed(twiddle_im);
-    wire [25:0] product_1_1_im_t0 = $signed(operand_im[24:17]) * $signed(twiddle_im);
-    wire [26:0] partial_1_re_t0 = {product_0_1_re[25], product_0_1_re} - {product_1_1_im[25],
-            product_1_1_im};
-    wire [26:0] partial_1_im_t0 = {product_0_1_im[25], product_0_1_im} + {product_1_1_re[25],
-            product_1_1_re};
-    wire read_address = draining ? drain_index : block_position[0];
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [25:0] product_0_lane_1_re_next = $signed(operand_re[24:17]) * $signed(twiddle_re);
+    wire [25:0] product_0_lane_1_im_next = $signed(operand_im[24:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [25:0] product_1_lane_1_re_next = $signed(operand_re[24:17]) * $signed(twiddle_im);
+    wire [25:0] product_1_lane_1_im_next = $signed(operand_im[24:17]) * $signed(twiddle_im);
+    wire [26:0] partial_1_re_t0 = {product_0_lane_1_re[25], product_0_lane_1_re} -
+            {product_1_lane_1_im[25], product_1_lane_1_im};
+    wire [26:0] partial_1_im_t0 = {product_0_lane_1_im[25], product_0_lane_1_im} +
+            {product_1_lane_1_re[25], product_1_lane_1_re};
+    wire read_address = drain_draining ? drain_index : block_position[0];
     wire [51:0] stored_next_t0 = delay_line[read_address];
     wire [25:0] stored_next_t1 = {turned_re[24], turned_re};
     wire [25:0] stored_next_t2 = {turned_im[24], turned_im};
     assign in_data_re_t0 = parked_empty ? result_re : parked_re;
     assign in_data_im_t0 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {block_position[1] ? (stored_next_t0[51:26] - stored_next_t2) :
+            stored_next_t2, block_position[1] ? (stored_next_t0[25:0] - stored_next_t1) :
+            stored_next_t1};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -2521,10 +2540,6 @@ module fft_stage8 (
 
     always @(posedge clk) if (turned_valid & advance) delay_line[block_position[0]] <= stored_next;
 
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
-
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
         else if (in_valid & advance) position <= position + 10'd1;
@@ -2556,31 +2571,31 @@ module fft_stage8 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[23:0];
 
@@ -2611,21 +2626,12 @@ module fft_stage8 (
         else if (turned_valid & advance) block_position <= block_position + 2'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (turned_valid & (&block_position)) | (draining &
-            ~drain_index);
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 1'b0;
-        else if (advance & draining) drain_index <= drain_index + 1'b1;
-
-    assign stored_next = {block_position[1] ? (stored_next_t0[51:26] - stored_next_t2) :
-            stored_next_t2, block_position[1] ? (stored_next_t0[25:0] - stored_next_t1) :
-            stored_next_t1};
+        else if (advance & drain_draining) drain_index <= drain_index + 1'b1;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
-        else if (advance) result_valid <= draining | (turned_valid & block_position[1]);
+        else if (advance) result_valid <= drain_draining | (turned_valid & block_position[1]);
 
     always @(posedge clk) if (advance) result_re <= stored_next_t0[25:0] + (block_position[1] ?
             stored_next_t1 : 26'd0);
@@ -2641,15 +2647,24 @@ module fft_stage8 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & (&block_position)),
+        .at_end(drain_index),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[26:24], partial_1_im_t0[26:24]};
 endmodule
 
 module fft_stage9 (
     input  wire clk,
     input  wire rst_n,
+    input  wire in_valid,
     input  wire [25:0] in_data_re,
     input  wire [25:0] in_data_im,
-    input  wire in_valid,
     input  wire parked_ready,
     output wire in_ready,
     output wire [26:0] in_data_t0,
@@ -2669,14 +2684,14 @@ module fft_stage9 (
     reg  [25:0] operand_re;
     reg  [25:0] operand_im;
     reg  product_valid;
-    reg  [34:0] product_0_0_re;
-    reg  [34:0] product_0_0_im;
-    reg  [26:0] product_0_1_re;
-    reg  [26:0] product_0_1_im;
-    reg  [34:0] product_1_0_re;
-    reg  [34:0] product_1_0_im;
-    reg  [26:0] product_1_1_re;
-    reg  [26:0] product_1_1_im;
+    reg  [34:0] product_0_lane_0_re;
+    reg  [34:0] product_0_lane_0_im;
+    reg  [26:0] product_0_lane_1_re;
+    reg  [26:0] product_0_lane_1_im;
+    reg  [34:0] product_1_lane_0_re;
+    reg  [34:0] product_1_lane_0_im;
+    reg  [26:0] product_1_lane_1_re;
+    reg  [26:0] product_1_lane_1_im;
     reg  partial_valid;
     reg  [35:0] partial_0_re;
     reg  [35:0] partial_0_im;
@@ -2689,7 +2704,6 @@ module fft_stage9 (
     reg  [25:0] turned_re;
     reg  [25:0] turned_im;
     reg  block_position;
-    reg  draining;
     wire [53:0] stored_next;
     reg  [53:0] stored;
     reg  result_valid;
@@ -2698,24 +2712,30 @@ module fft_stage9 (
     reg  parked_empty;
     reg  [26:0] parked_re;
     reg  [26:0] parked_im;
+    wire drain_draining;
 
-    wire [34:0] product_0_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
-    wire [34:0] product_0_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
-    wire [26:0] product_0_1_re_t0 = $signed(operand_re[25:17]) * $signed(twiddle_re);
-    wire [26:0] product_0_1_im_t0 = $signed(operand_im[25:17]) * $signed(twiddle_re);
-    wire [34:0] product_1_0_re_t0 = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
-    wire [34:0] product_1_0_im_t0 = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
-    wire [26:0] product_1_1_re_t0 = $signed(operand_re[25:17]) * $signed(twiddle_im);
-    wire [26:0] product_1_1_im_t0 = $signed(operand_im[25:17]) * $signed(twiddle_im);
-    wire [27:0] partial_1_re_t0 = {product_0_1_re[26], product_0_1_re} - {product_1_1_im[26],
-            product_1_1_im};
-    wire [27:0] partial_1_im_t0 = {product_0_1_im[26], product_0_1_im} + {product_1_1_re[26],
-            product_1_1_re};
+    wire [34:0] product_0_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_re);
+    wire [34:0] product_0_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_re);
+    wire [26:0] product_0_lane_1_re_next = $signed(operand_re[25:17]) * $signed(twiddle_re);
+    wire [26:0] product_0_lane_1_im_next = $signed(operand_im[25:17]) * $signed(twiddle_re);
+    wire [34:0] product_1_lane_0_re_next = $signed({1'b0, operand_re[16:0]}) * $signed(twiddle_im);
+    wire [34:0] product_1_lane_0_im_next = $signed({1'b0, operand_im[16:0]}) * $signed(twiddle_im);
+    wire [26:0] product_1_lane_1_re_next = $signed(operand_re[25:17]) * $signed(twiddle_im);
+    wire [26:0] product_1_lane_1_im_next = $signed(operand_im[25:17]) * $signed(twiddle_im);
+    wire [27:0] partial_1_re_t0 = {product_0_lane_1_re[26], product_0_lane_1_re} -
+            {product_1_lane_1_im[26], product_1_lane_1_im};
+    wire [27:0] partial_1_im_t0 = {product_0_lane_1_im[26], product_0_lane_1_im} +
+            {product_1_lane_1_re[26], product_1_lane_1_re};
     wire [26:0] stored_next_t0 = {turned_re[25], turned_re};
     wire [26:0] stored_next_t1 = {turned_im[25], turned_im};
     assign in_data_t0 = parked_empty ? result_re : parked_re;
     assign in_data_t1 = parked_empty ? result_im : parked_im;
     assign parked_empty_t0 = result_valid | ~parked_empty;
+
+    assign in_ready = advance;
+    assign advance = parked_empty;
+    assign stored_next = {block_position ? (stored[53:27] - stored_next_t1) : stored_next_t1,
+            block_position ? (stored[26:0] - stored_next_t0) : stored_next_t0};
 
     initial begin
         twiddles[0] = 36'h10000;
@@ -3232,10 +3252,6 @@ module fft_stage9 (
         twiddles[511] = 36'hff9bb0001;
     end
 
-    assign in_ready = advance;
-
-    assign advance = parked_empty;
-
     always @(posedge clk)
         if (!rst_n) position <= 10'd0;
         else if (in_valid & advance) position <= position + 10'd1;
@@ -3267,31 +3283,31 @@ module fft_stage9 (
         if (!rst_n) product_valid <= 1'b0;
         else if (advance) product_valid <= operand_valid;
 
-    always @(posedge clk) if (advance) product_0_0_re <= product_0_0_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_re <= product_0_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_0_0_im <= product_0_0_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_0_im <= product_0_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_0_1_re <= product_0_1_re_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_re <= product_0_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_0_1_im <= product_0_1_im_t0;
+    always @(posedge clk) if (advance) product_0_lane_1_im <= product_0_lane_1_im_next;
 
-    always @(posedge clk) if (advance) product_1_0_re <= product_1_0_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_re <= product_1_lane_0_re_next;
 
-    always @(posedge clk) if (advance) product_1_0_im <= product_1_0_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_0_im <= product_1_lane_0_im_next;
 
-    always @(posedge clk) if (advance) product_1_1_re <= product_1_1_re_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_re <= product_1_lane_1_re_next;
 
-    always @(posedge clk) if (advance) product_1_1_im <= product_1_1_im_t0;
+    always @(posedge clk) if (advance) product_1_lane_1_im <= product_1_lane_1_im_next;
 
     always @(posedge clk)
         if (!rst_n) partial_valid <= 1'b0;
         else if (advance) partial_valid <= product_valid;
 
-    always @(posedge clk) if (advance) partial_0_re <= {product_0_0_re[34], product_0_0_re} -
-            {product_1_0_im[34], product_1_0_im};
+    always @(posedge clk) if (advance) partial_0_re <= {product_0_lane_0_re[34],
+            product_0_lane_0_re} - {product_1_lane_0_im[34], product_1_lane_0_im};
 
-    always @(posedge clk) if (advance) partial_0_im <= {product_0_0_im[34], product_0_0_im} +
-            {product_1_0_re[34], product_1_0_re};
+    always @(posedge clk) if (advance) partial_0_im <= {product_0_lane_0_im[34],
+            product_0_lane_0_im} + {product_1_lane_0_re[34], product_1_lane_0_re};
 
     always @(posedge clk) if (advance) partial_1_re <= partial_1_re_t0[24:0];
 
@@ -3321,18 +3337,11 @@ module fft_stage9 (
         if (!rst_n) block_position <= 1'b0;
         else if (turned_valid & advance) block_position <= block_position + 1'b1;
 
-    always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= turned_valid & block_position;
-
-    assign stored_next = {block_position ? (stored[53:27] - stored_next_t1) : stored_next_t1,
-            block_position ? (stored[26:0] - stored_next_t0) : stored_next_t0};
-
     always @(posedge clk) if (turned_valid & advance) stored <= stored_next;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
-        else if (advance) result_valid <= draining | (turned_valid & block_position);
+        else if (advance) result_valid <= drain_draining | (turned_valid & block_position);
 
     always @(posedge clk) if (advance) result_re <= stored[26:0] + (block_position ? stored_next_t0
             : 27'd0);
@@ -3348,7 +3357,35 @@ module fft_stage9 (
 
     always @(posedge clk) if (parked_empty) parked_im <= result_im;
 
+    fft_drain_control_stage9 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(turned_valid & block_position),
+        .draining(drain_draining)
+    );
+
     wire unused_bits = &{1'b0, partial_1_re_t0[27:25], partial_1_im_t0[27:25]};
+endmodule
+
+module fft_drain_control_stage9 (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire advance,
+    input  wire start,
+    output wire draining
+);
+    localparam [0:0] FILLING = 1'b0;
+    localparam [0:0] DRAINING = 1'b1;
+
+    reg  state;
+
+    assign draining = state == DRAINING;
+
+    always @(posedge clk)
+        if (!rst_n) state <= FILLING;
+        else if (advance & start) state <= DRAINING;
+        else if (advance) state <= FILLING;
 endmodule
 
 module fft_reorder (
@@ -3365,7 +3402,6 @@ module fft_reorder (
     (* no_rw_check *) reg  [53:0] frame [0:1023];
     wire advance;
     reg  [10:0] position;
-    reg  draining;
     reg  [9:0] drain_index;
     reg  [9:0] write_address;
     reg  write_valid;
@@ -3377,26 +3413,23 @@ module fft_reorder (
     reg  [53:0] out_parked_data;
     reg  out_parked_last;
     wire out_parked_ready;
+    wire drain_draining;
 
-    wire out_parked_empty_t0 = read_last_valid | ~out_parked_empty;
-
-    always @(posedge clk) if (write_valid & advance) frame[write_address] <= write;
+    wire out_valid_next = read_last_valid | ~out_parked_empty;
 
     assign in_ready = advance;
-
     assign advance = out_parked_empty;
+    assign out_parked_ready = out_ready | ~out_valid;
+
+    always @(posedge clk) if (write_valid & advance) frame[write_address] <= write;
 
     always @(posedge clk)
         if (!rst_n) position <= 11'd0;
         else if (in_valid & advance) position <= position + 11'd1;
 
     always @(posedge clk)
-        if (!rst_n) draining <= 1'b0;
-        else if (advance) draining <= (in_valid & (&position[9:0])) | (draining & ~(&drain_index));
-
-    always @(posedge clk)
         if (!rst_n) drain_index <= 10'd0;
-        else if (advance & draining) drain_index <= drain_index + 10'd1;
+        else if (advance & drain_draining) drain_index <= drain_index + 10'd1;
 
     always @(posedge clk) if (advance) write_address <= position[10] ? {position[0], position[1],
             position[2], position[3], position[4], position[5], position[6], position[7],
@@ -3414,27 +3447,55 @@ module fft_reorder (
 
     always @(posedge clk)
         if (!rst_n) read_last_valid <= 1'b0;
-        else if (advance) read_last_valid <= draining;
+        else if (advance) read_last_valid <= drain_draining;
 
     always @(posedge clk) if (advance) read_last <= &drain_index;
 
     always @(posedge clk)
         if (!rst_n) out_parked_empty <= 1'b1;
-        else out_parked_empty <= out_parked_ready | ~out_parked_empty_t0;
+        else out_parked_empty <= out_parked_ready | ~out_valid_next;
 
     always @(posedge clk) if (out_parked_empty) out_parked_data <= read_data;
 
     always @(posedge clk) if (out_parked_empty) out_parked_last <= read_last;
 
-    assign out_parked_ready = out_ready | ~out_valid;
-
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (out_parked_ready) out_valid <= out_parked_empty_t0;
+        else if (out_parked_ready) out_valid <= out_valid_next;
 
     always @(posedge clk) if (out_parked_ready) out_data <= out_parked_empty ? read_data :
             out_parked_data;
 
     always @(posedge clk) if (out_parked_ready) out_last <= out_parked_empty ? read_last :
             out_parked_last;
+
+    fft_drain_control_stage0 u_drain (
+        .clk(clk),
+        .rst_n(rst_n),
+        .advance(advance),
+        .start(in_valid & (&position[9:0])),
+        .at_end(&drain_index),
+        .draining(drain_draining)
+    );
+endmodule
+
+module fft_drain_control_stage0 (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire advance,
+    input  wire start,
+    input  wire at_end,
+    output wire draining
+);
+    localparam [0:0] FILLING = 1'b0;
+    localparam [0:0] DRAINING = 1'b1;
+
+    reg  state;
+
+    assign draining = state == DRAINING;
+
+    always @(posedge clk)
+        if (!rst_n) state <= FILLING;
+        else if (advance & start) state <= DRAINING;
+        else if (advance & at_end) state <= FILLING;
 endmodule

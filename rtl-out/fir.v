@@ -54,16 +54,11 @@ module fir (
     wire [35:0] output_out;
 
     assign s_axis_tready = s_axis_ready;
-    wire write_valid_t0 = cfg_routed_valid & (cfg_unit == 2'd0);
-    wire write_valid_t1 = cfg_routed_valid & (cfg_unit == 2'd1);
-    wire write_valid_t2 = cfg_routed_valid & (cfg_unit == 2'd2);
-    wire write_valid_t3 = cfg_routed_valid & (cfg_unit == 2'd3);
     wire group_0_add = advance & group_0_product_valid;
     assign m_axis_tdata = output_out;
     assign m_axis_tvalid = output_out_valid;
 
     assign s_axis_ready = sequencer_in_ready;
-
     assign advance = output_sum_ready;
 
     always @(posedge clk) cfg_held_valid <= cfg_valid;
@@ -105,9 +100,9 @@ module fir (
     fir_sequencer u_sequencer (
         .clk(clk),
         .rst_n(rst_n),
-        .in_data(s_axis_tdata),
-        .in_valid(s_axis_tvalid),
         .advance(advance),
+        .in_valid(s_axis_tvalid),
+        .in_data(s_axis_tdata),
         .in_ready(sequencer_in_ready),
         .valid(sequencer_valid),
         .work_sample(sequencer_work_sample),
@@ -116,69 +111,69 @@ module fir (
         .work_row(sequencer_work_row)
     );
 
-    fir_unit_v4 u_unit_3 (
+    fir_unit_3 u_unit_3 (
         .clk(clk),
         .rst_n(rst_n),
         .advance(advance),
-        .write_address(cfg_routed_address),
-        .write_data(cfg_routed_data),
-        .write_valid(write_valid_t3),
+        .add(group_0_add),
+        .first(group_0_product_phase_first),
         .sample(sequencer_work_sample),
         .row(group_0_work_row),
-        .first(group_0_product_phase_first),
-        .add(group_0_add),
+        .write_valid(cfg_routed_valid & (cfg_unit == 2'd3)),
+        .write_address(cfg_routed_address),
+        .write_data(cfg_routed_data),
         .sum(unit_3_sum)
     );
 
-    fir_unit_v3 u_unit_2 (
+    fir_unit_2 u_unit_2 (
         .clk(clk),
         .rst_n(rst_n),
         .advance(advance),
-        .write_address(cfg_routed_address),
-        .write_data(cfg_routed_data),
-        .write_valid(write_valid_t2),
+        .add(group_0_add),
+        .first(group_0_product_phase_first),
+        .upstream(unit_3_sum),
         .sample(sequencer_work_sample),
         .row(group_0_work_row),
-        .first(group_0_product_phase_first),
-        .add(group_0_add),
-        .upstream(unit_3_sum),
+        .write_valid(cfg_routed_valid & (cfg_unit == 2'd2)),
+        .write_address(cfg_routed_address),
+        .write_data(cfg_routed_data),
         .sum(unit_2_sum)
     );
 
-    fir_unit_v2 u_unit_1 (
+    fir_unit_1 u_unit_1 (
         .clk(clk),
         .rst_n(rst_n),
         .advance(advance),
-        .write_address(cfg_routed_address),
-        .write_data(cfg_routed_data),
-        .write_valid(write_valid_t1),
+        .add(group_0_add),
+        .first(group_0_product_phase_first),
+        .upstream(unit_2_sum),
         .sample(sequencer_work_sample),
         .row(group_0_work_row),
-        .first(group_0_product_phase_first),
-        .add(group_0_add),
-        .upstream(unit_2_sum),
+        .write_valid(cfg_routed_valid & (cfg_unit == 2'd1)),
+        .write_address(cfg_routed_address),
+        .write_data(cfg_routed_data),
         .sum(unit_1_sum)
     );
 
-    fir_unit u_unit_0 (
+    fir_unit_0 u_unit_0 (
         .clk(clk),
         .advance(advance),
-        .write_address(cfg_routed_address),
-        .write_data(cfg_routed_data),
-        .write_valid(write_valid_t0),
+        .add(group_0_add),
+        .first(group_0_product_phase_first),
+        .upstream(unit_1_sum),
         .sample(sequencer_work_sample),
         .row(group_0_work_row),
-        .first(group_0_product_phase_first),
-        .add(group_0_add),
-        .upstream(unit_1_sum),
+        .write_valid(cfg_routed_valid & (cfg_unit == 2'd0)),
+        .write_address(cfg_routed_address),
+        .write_data(cfg_routed_data),
         .sum(unit_0_sum)
     );
 
     fir_output u_output (
         .clk(clk),
         .rst_n(rst_n),
-        .sum_data(unit_0_sum),
         .sum_valid(sum_valid),
+        .sum_data(unit_0_sum),
         .out_ready(m_axis_tready),
         .sum_ready(output_sum_ready),
         .out_valid(output_out_valid),
@@ -190,9 +185,9 @@ endmodule
 module fir_sequencer (
     input  wire clk,
     input  wire rst_n,
-    input  wire [15:0] in_data,
-    input  wire in_valid,
     input  wire advance,
+    input  wire in_valid,
+    input  wire [15:0] in_data,
     output wire in_ready,
     output reg  valid,
     output reg  [15:0] work_sample,
@@ -206,8 +201,6 @@ module fir_sequencer (
     wire held_ready;
     reg  [1:0] row;
     reg  [3:0] address;
-    reg  filled;
-    reg  written;
     reg  [15:0] older_1;
     reg  [15:0] older_2;
     reg  valid_1;
@@ -220,16 +213,18 @@ module fir_sequencer (
     reg  phase_2_last;
     reg  [15:0] newest_2;
     reg  written_2;
+    wire control_first;
+    wire control_last;
+    wire control_written;
 
     wire step = advance & held_valid;
-    wire phase_first = row == 2'd3;
-    wire phase_last = row == 2'd0;
-    wire address_t0 = ~(address < 4'd8);
-    wire address_t1 = ~(address < 4'd11);
-
-    always @(posedge clk) if (step & phase_last) history[address] <= held;
+    wire stride_wraps = ~(address < 4'd8);
+    wire ring_ends = ~(address < 4'd11);
 
     assign in_ready = held_ready | ~held_valid;
+    assign held_ready = advance & control_last;
+
+    always @(posedge clk) if (step & control_last) history[address] <= held;
 
     always @(posedge clk)
         if (!rst_n) held_valid <= 1'b0;
@@ -237,24 +232,14 @@ module fir_sequencer (
 
     always @(posedge clk) if (in_ready) held <= in_data;
 
-    assign held_ready = advance & phase_last;
-
     always @(posedge clk)
         if (!rst_n) row <= 2'd3;
-        else if (step) row <= phase_last ? 2'd3 : (row - 2'd1);
+        else if (step) row <= control_last ? 2'd3 : (row - 2'd1);
 
     always @(posedge clk)
         if (!rst_n) address <= 4'd0;
-        else if (step) address <= phase_last ? (address_t1 ? (address - 4'd11) : (address + 4'd1)) :
-            (address_t0 ? (address - 4'd8) : (address + 4'd4));
-
-    always @(posedge clk)
-        if (!rst_n) filled <= 1'b0;
-        else if (step & phase_last) filled <= filled | address_t1;
-
-    always @(posedge clk)
-        if (!rst_n) written <= 1'b0;
-        else if (step) written <= phase_last ? (filled | address_t1) : (written | address_t0);
+        else if (step) address <= control_last ? (ring_ends ? (address - 4'd11) : (address + 4'd1))
+            : (stride_wraps ? (address - 4'd8) : (address + 4'd4));
 
     always @(posedge clk) if (advance) older_1 <= history[address];
 
@@ -264,13 +249,13 @@ module fir_sequencer (
         if (!rst_n) valid_1 <= 1'b0;
         else if (advance) valid_1 <= held_valid;
 
-    always @(posedge clk) if (advance) phase_1_first <= phase_first;
+    always @(posedge clk) if (advance) phase_1_first <= control_first;
 
-    always @(posedge clk) if (advance) phase_1_last <= phase_last;
+    always @(posedge clk) if (advance) phase_1_last <= control_last;
 
     always @(posedge clk) if (advance) newest_1 <= held;
 
-    always @(posedge clk) if (advance) written_1 <= written;
+    always @(posedge clk) if (advance) written_1 <= control_written;
 
     always @(posedge clk)
         if (!rst_n) valid_2 <= 1'b0;
@@ -296,19 +281,72 @@ module fir_sequencer (
     always @(posedge clk) if (advance) work_phase_last <= phase_2_last;
 
     always @(posedge clk) if (advance) work_row <= row;
+
+    fir_sample_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .step(step),
+        .nearly_done(row == 2'd1),
+        .stride_wraps(stride_wraps),
+        .ring_ends(ring_ends),
+        .first(control_first),
+        .last(control_last),
+        .written(control_written)
+    );
 endmodule
 
-module fir_unit_v4 (
+module fir_sample_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire step,
+    input  wire nearly_done,
+    input  wire stride_wraps,
+    input  wire ring_ends,
+    output wire first,
+    output wire last,
+    output wire written
+);
+    localparam [1:0] UNWRITTEN = 2'd0;
+    localparam [1:0] WRITTEN = 2'd1;
+    localparam [1:0] FULL = 2'd2;
+    localparam [1:0] FIRST = 2'd0;
+    localparam [1:0] MIDDLE = 2'd1;
+    localparam [1:0] LAST = 2'd2;
+
+    reg  [1:0] phase;
+    reg  [1:0] history;
+
+    wire history_t0 = step & (history != FULL);
+    wire history_t1 = history_t0 & last;
+
+    assign first = phase == FIRST;
+    assign last = phase == LAST;
+    assign written = history != UNWRITTEN;
+
+    always @(posedge clk)
+        if (!rst_n) phase <= FIRST;
+        else if (step & last) phase <= FIRST;
+        else if (step & nearly_done) phase <= LAST;
+        else if (step) phase <= MIDDLE;
+
+    always @(posedge clk)
+        if (!rst_n) history <= UNWRITTEN;
+        else if (history_t1 & ring_ends) history <= FULL;
+        else if (history_t1) history <= UNWRITTEN;
+        else if (history_t0 & stride_wraps) history <= WRITTEN;
+endmodule
+
+module fir_unit_3 (
     input  wire clk,
     input  wire rst_n,
     input  wire advance,
-    input  wire [1:0] write_address,
-    input  wire [15:0] write_data,
-    input  wire write_valid,
+    input  wire add,
+    input  wire first,
     input  wire [15:0] sample,
     input  wire [1:0] row,
-    input  wire first,
-    input  wire add,
+    input  wire write_valid,
+    input  wire [1:0] write_address,
+    input  wire [15:0] write_data,
     output reg  [33:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
@@ -317,7 +355,7 @@ module fir_unit_v4 (
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
+    wire [31:0] product_next = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
 
@@ -327,25 +365,25 @@ module fir_unit_v4 (
 
     always @(posedge clk) if (advance) coefficient <= coefficient_read;
 
-    always @(posedge clk) if (advance) product <= product_t0;
+    always @(posedge clk) if (advance) product <= product_next;
 
     always @(posedge clk)
         if (!rst_n) sum <= 34'd0;
         else if (add) sum <= (first ? 34'd0 : sum) + {{2{product[31]}}, product};
 endmodule
 
-module fir_unit_v3 (
+module fir_unit_2 (
     input  wire clk,
     input  wire rst_n,
     input  wire advance,
-    input  wire [1:0] write_address,
-    input  wire [15:0] write_data,
-    input  wire write_valid,
+    input  wire add,
+    input  wire first,
+    input  wire [33:0] upstream,
     input  wire [15:0] sample,
     input  wire [1:0] row,
-    input  wire first,
-    input  wire add,
-    input  wire [33:0] upstream,
+    input  wire write_valid,
+    input  wire [1:0] write_address,
+    input  wire [15:0] write_data,
     output reg  [34:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
@@ -354,7 +392,7 @@ module fir_unit_v3 (
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
+    wire [31:0] product_next = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
 
@@ -364,25 +402,25 @@ module fir_unit_v3 (
 
     always @(posedge clk) if (advance) coefficient <= coefficient_read;
 
-    always @(posedge clk) if (advance) product <= product_t0;
+    always @(posedge clk) if (advance) product <= product_next;
 
     always @(posedge clk)
         if (!rst_n) sum <= 35'd0;
         else if (add) sum <= (first ? {upstream[33], upstream} : sum) + {{3{product[31]}}, product};
 endmodule
 
-module fir_unit_v2 (
+module fir_unit_1 (
     input  wire clk,
     input  wire rst_n,
     input  wire advance,
-    input  wire [1:0] write_address,
-    input  wire [15:0] write_data,
-    input  wire write_valid,
+    input  wire add,
+    input  wire first,
+    input  wire [34:0] upstream,
     input  wire [15:0] sample,
     input  wire [1:0] row,
-    input  wire first,
-    input  wire add,
-    input  wire [34:0] upstream,
+    input  wire write_valid,
+    input  wire [1:0] write_address,
+    input  wire [15:0] write_data,
     output reg  [34:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
@@ -391,7 +429,7 @@ module fir_unit_v2 (
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
+    wire [31:0] product_next = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
 
@@ -401,24 +439,24 @@ module fir_unit_v2 (
 
     always @(posedge clk) if (advance) coefficient <= coefficient_read;
 
-    always @(posedge clk) if (advance) product <= product_t0;
+    always @(posedge clk) if (advance) product <= product_next;
 
     always @(posedge clk)
         if (!rst_n) sum <= 35'd0;
         else if (add) sum <= (first ? upstream : sum) + {{3{product[31]}}, product};
 endmodule
 
-module fir_unit (
+module fir_unit_0 (
     input  wire clk,
     input  wire advance,
-    input  wire [1:0] write_address,
-    input  wire [15:0] write_data,
-    input  wire write_valid,
+    input  wire add,
+    input  wire first,
+    input  wire [34:0] upstream,
     input  wire [15:0] sample,
     input  wire [1:0] row,
-    input  wire first,
-    input  wire add,
-    input  wire [34:0] upstream,
+    input  wire write_valid,
+    input  wire [1:0] write_address,
+    input  wire [15:0] write_data,
     output reg  [35:0] sum
 );
     (* no_rw_check *) reg  [15:0] coefficients [0:3];
@@ -427,7 +465,7 @@ module fir_unit (
     reg  [15:0] coefficient;
     reg  [31:0] product;
 
-    wire [31:0] product_t0 = $signed(operand) * $signed(coefficient);
+    wire [31:0] product_next = $signed(operand) * $signed(coefficient);
 
     always @(posedge clk) if (write_valid) coefficients[write_address] <= write_data;
 
@@ -437,7 +475,7 @@ module fir_unit (
 
     always @(posedge clk) if (advance) coefficient <= coefficient_read;
 
-    always @(posedge clk) if (advance) product <= product_t0;
+    always @(posedge clk) if (advance) product <= product_next;
 
     always @(posedge clk) if (add) sum <= (first ? {upstream[34], upstream} : sum) +
             {{4{product[31]}}, product};
@@ -446,8 +484,8 @@ endmodule
 module fir_output (
     input  wire clk,
     input  wire rst_n,
-    input  wire [35:0] sum_data,
     input  wire sum_valid,
+    input  wire [35:0] sum_data,
     input  wire out_ready,
     output wire sum_ready,
     output reg  out_valid,
@@ -457,21 +495,20 @@ module fir_output (
     reg  [35:0] out_parked;
     wire out_parked_ready;
 
-    wire out_parked_empty_t0 = sum_valid | ~out_parked_empty;
+    wire out_valid_next = sum_valid | ~out_parked_empty;
 
     assign sum_ready = out_parked_empty;
-
-    always @(posedge clk)
-        if (!rst_n) out_parked_empty <= 1'b1;
-        else out_parked_empty <= out_parked_ready | ~out_parked_empty_t0;
-
-    always @(posedge clk) if (out_parked_empty) out_parked <= sum_data;
-
     assign out_parked_ready = out_ready | ~out_valid;
 
     always @(posedge clk)
+        if (!rst_n) out_parked_empty <= 1'b1;
+        else out_parked_empty <= out_parked_ready | ~out_valid_next;
+
+    always @(posedge clk) if (out_parked_empty) out_parked <= sum_data;
+
+    always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (out_parked_ready) out_valid <= out_parked_empty_t0;
+        else if (out_parked_ready) out_valid <= out_valid_next;
 
     always @(posedge clk) if (out_parked_ready) out <= out_parked_empty ? sum_data : out_parked;
 endmodule

@@ -98,14 +98,14 @@ module fp_add (
     wire swap = {operand_0[30:23], operand_0[22:0]} < {operand_1[30:23], operand_1[22:0]};
     wire ordered_special_nan_t0 = (&operand_0[30:23]) & ~(|operand_0[22:0]) & (&operand_1[30:23]) &
             ~(|operand_1[22:0]) & (operand_0[31] ^ operand_1[31]);
-    wire cancels_t0 = ordered_larger_sign ^ ordered_smaller_sign;
-    wire cancels = cancels_t0 & ({ordered_larger_field, ordered_larger_fraction} ==
+    wire unpacked_subtract_next = ordered_larger_sign ^ ordered_smaller_sign;
+    wire cancels = unpacked_subtract_next & ({ordered_larger_field, ordered_larger_fraction} ==
             {ordered_smaller_field, ordered_smaller_fraction});
     wire [7:0] unpacked_distance_t0 = {ordered_larger_field[7:1], ordered_larger_field[0] |
             ~(|ordered_larger_field[7:1])} - {ordered_smaller_field[7:1], ordered_smaller_field[0] |
             ~(|ordered_smaller_field[7:1])};
-    wire [26:0] aligned_smaller_t0 = {unpacked_smaller, 3'd0};
-    wire [26:0] aligned_smaller_t1 = aligned_smaller_t0 >> unpacked_distance;
+    wire [26:0] unpacked_smaller_shifted = {unpacked_smaller, 3'd0};
+    wire [26:0] aligned_smaller_t0 = unpacked_smaller_shifted >> unpacked_distance;
     wire [28:0] sum_value_t0 = {{1'b0, {aligned_larger, 3'd0}}, 1'b1} + {{1'b0, aligned_smaller} ^
             {28{aligned_subtract}}, aligned_subtract};
     wire [25:0] leading = sum_value[27:2] | sum_floor;
@@ -132,20 +132,21 @@ module fp_add (
             normal_significand[22:0]} + {31'd0, round_up};
     wire too_large = rounded_head_exponent[8] | (&rounded_head_exponent[7:0]);
     wire saturated = too_large | rounded_head_special_not_finite;
-    wire [31:0] result_parked_data_t0 = {rounded_head_sign & ~rounded_head_special_nan,
+    wire [31:0] result_parked_data_next = {rounded_head_sign & ~rounded_head_special_nan,
             rounded_head_exponent[7:0] | {8{saturated}}, saturated ? {rounded_head_special_nan,
             22'd0} : rounded_fraction};
-    wire [3:0] result_parked_user_t0 = {rounded_head_special_invalid,
+    wire [3:0] result_parked_user_next = {rounded_head_special_invalid,
             rounded_head_special_not_finite ? 3'd0 : {too_large, 1'b0, rounded_inexact |
             too_large}};
-    wire result_parked_empty_t0 = rounded_valid | ~result_parked_empty;
+    wire result_valid_next = rounded_valid | ~result_parked_empty;
     assign m_axis_tdata = result_data;
     assign m_axis_tuser = result_user;
     assign m_axis_tvalid = result_valid;
 
     assign s_axis_ready = advance;
-
     assign advance = result_parked_empty;
+    assign result_parked_ready = result_ready | ~result_valid;
+    assign result_ready = m_axis_tready;
 
     always @(posedge clk)
         if (!rst_n) operand_valid <= 1'b0;
@@ -211,7 +212,7 @@ module fp_add (
     always @(posedge clk) if (advance) unpacked_smaller <= {|ordered_smaller_field,
             ordered_smaller_fraction};
 
-    always @(posedge clk) if (advance) unpacked_subtract <= cancels_t0;
+    always @(posedge clk) if (advance) unpacked_subtract <= unpacked_subtract_next;
 
     always @(posedge clk)
         if (!rst_n) aligned_valid <= 1'b0;
@@ -231,8 +232,9 @@ module fp_add (
 
     always @(posedge clk) if (advance) aligned_larger <= unpacked_larger;
 
-    always @(posedge clk) if (advance) aligned_smaller <= {aligned_smaller_t1[26:1],
-            aligned_smaller_t1[0] | (|(aligned_smaller_t0 & ~(27'h7ffffff << unpacked_distance)))};
+    always @(posedge clk) if (advance) aligned_smaller <= {aligned_smaller_t0[26:1],
+            aligned_smaller_t0[0] | (|(unpacked_smaller_shifted & ~(27'h7ffffff <<
+            unpacked_distance)))};
 
     always @(posedge clk) if (advance) aligned_subtract <= unpacked_subtract;
 
@@ -324,25 +326,21 @@ module fp_add (
 
     always @(posedge clk)
         if (!rst_n) result_parked_empty <= 1'b1;
-        else result_parked_empty <= result_parked_ready | ~result_parked_empty_t0;
+        else result_parked_empty <= result_parked_ready | ~result_valid_next;
 
-    always @(posedge clk) if (result_parked_empty) result_parked_data <= result_parked_data_t0;
+    always @(posedge clk) if (result_parked_empty) result_parked_data <= result_parked_data_next;
 
-    always @(posedge clk) if (result_parked_empty) result_parked_user <= result_parked_user_t0;
-
-    assign result_parked_ready = result_ready | ~result_valid;
+    always @(posedge clk) if (result_parked_empty) result_parked_user <= result_parked_user_next;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
-        else if (result_parked_ready) result_valid <= result_parked_empty_t0;
+        else if (result_parked_ready) result_valid <= result_valid_next;
 
     always @(posedge clk) if (result_parked_ready) result_data <= result_parked_empty ?
-            result_parked_data_t0 : result_parked_data;
+            result_parked_data_next : result_parked_data;
 
     always @(posedge clk) if (result_parked_ready) result_user <= result_parked_empty ?
-            result_parked_user_t0 : result_parked_user;
-
-    assign result_ready = m_axis_tready;
+            result_parked_user_next : result_parked_user;
 
     wire unused_bits = &{1'b0, sum_value_t0[0], leading[0]};
 endmodule

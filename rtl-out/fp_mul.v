@@ -106,11 +106,11 @@ module fp_mul (
     wire unpacked_special_nan_t0 = ((&operand_0[30:23]) & ~(|operand_0[22:0]) &
             ~(|{operand_1[30:23], operand_1[22:0]})) | ((&operand_1[30:23]) & ~(|operand_1[22:0]) &
             ~(|{operand_0[30:23], operand_0[22:0]}));
-    wire [23:0] partial_a0_b0_t0 = factor_0[11:0] * factor_1[11:0];
-    wire [23:0] partial_a1_b1_t0 = factor_0[23:12] * factor_1[23:12];
+    wire [23:0] partial_a0_b0_next = factor_0[11:0] * factor_1[11:0];
+    wire [23:0] partial_a1_b1_next = factor_0[23:12] * factor_1[23:12];
     wire [47:0] tree0_0_t0 = {partial_a1_b1, partial_a0_b0};
-    wire [23:0] partial_a1_b0_t0 = factor_0[23:12] * factor_1[11:0];
-    wire [23:0] partial_a0_b1_t0 = factor_0[11:0] * factor_1[23:12];
+    wire [23:0] partial_a1_b0_next = factor_0[23:12] * factor_1[11:0];
+    wire [23:0] partial_a0_b1_next = factor_0[11:0] * factor_1[23:12];
     wire [8:0] partial_distance_t0 = 9'd127 - unpacked_exponent;
     wire [9:0] excess = {1'b0, unpacked_exponent} - 10'd127;
     wire [36:0] tree0_0_t1 = {1'b0, tree0_0_t0[47:12]} + {13'd0, partial_a1_b0};
@@ -140,20 +140,21 @@ module fp_mul (
             normal_significand[22:0]} + {31'd0, round_up};
     wire too_large = rounded_head_exponent[8] | (&rounded_head_exponent[7:0]);
     wire saturated = too_large | rounded_head_special_not_finite;
-    wire [31:0] result_parked_data_t0 = {rounded_head_sign & ~rounded_head_special_nan,
+    wire [31:0] result_parked_data_next = {rounded_head_sign & ~rounded_head_special_nan,
             rounded_head_exponent[7:0] | {8{saturated}}, saturated ? {rounded_head_special_nan,
             22'd0} : rounded_fraction};
-    wire [3:0] result_parked_user_t0 = {rounded_head_special_invalid,
+    wire [3:0] result_parked_user_next = {rounded_head_special_invalid,
             rounded_head_special_not_finite ? 3'd0 : {too_large, rounded_tiny & rounded_inexact,
             rounded_inexact | too_large}};
-    wire result_parked_empty_t0 = rounded_valid | ~result_parked_empty;
+    wire result_valid_next = rounded_valid | ~result_parked_empty;
     assign m_axis_tdata = result_data;
     assign m_axis_tuser = result_user;
     assign m_axis_tvalid = result_valid;
 
     assign s_axis_ready = advance;
-
     assign advance = result_parked_empty;
+    assign result_parked_ready = result_ready | ~result_valid;
+    assign result_ready = m_axis_tready;
 
     always @(posedge clk)
         if (!rst_n) operand_valid <= 1'b0;
@@ -188,13 +189,13 @@ module fp_mul (
             (|operand_0[22:0]) & ~operand_0[22]) | ((&operand_1[30:23]) & (|operand_1[22:0]) &
             ~operand_1[22]) | unpacked_special_nan_t0;
 
-    always @(posedge clk) if (advance) partial_a0_b0 <= partial_a0_b0_t0;
+    always @(posedge clk) if (advance) partial_a0_b0 <= partial_a0_b0_next;
 
-    always @(posedge clk) if (advance) partial_a1_b1 <= partial_a1_b1_t0;
+    always @(posedge clk) if (advance) partial_a1_b1 <= partial_a1_b1_next;
 
-    always @(posedge clk) if (advance) partial_a1_b0 <= partial_a1_b0_t0;
+    always @(posedge clk) if (advance) partial_a1_b0 <= partial_a1_b0_next;
 
-    always @(posedge clk) if (advance) partial_a0_b1 <= partial_a0_b1_t0;
+    always @(posedge clk) if (advance) partial_a0_b1 <= partial_a0_b1_next;
 
     always @(posedge clk) if (advance) partial_distance <= excess[9] ? (partial_distance_t0[4:0] |
             {5{|partial_distance_t0[6:5]}}) : 5'd0;
@@ -342,25 +343,21 @@ module fp_mul (
 
     always @(posedge clk)
         if (!rst_n) result_parked_empty <= 1'b1;
-        else result_parked_empty <= result_parked_ready | ~result_parked_empty_t0;
+        else result_parked_empty <= result_parked_ready | ~result_valid_next;
 
-    always @(posedge clk) if (result_parked_empty) result_parked_data <= result_parked_data_t0;
+    always @(posedge clk) if (result_parked_empty) result_parked_data <= result_parked_data_next;
 
-    always @(posedge clk) if (result_parked_empty) result_parked_user <= result_parked_user_t0;
-
-    assign result_parked_ready = result_ready | ~result_valid;
+    always @(posedge clk) if (result_parked_empty) result_parked_user <= result_parked_user_next;
 
     always @(posedge clk)
         if (!rst_n) result_valid <= 1'b0;
-        else if (result_parked_ready) result_valid <= result_parked_empty_t0;
+        else if (result_parked_ready) result_valid <= result_valid_next;
 
     always @(posedge clk) if (result_parked_ready) result_data <= result_parked_empty ?
-            result_parked_data_t0 : result_parked_data;
+            result_parked_data_next : result_parked_data;
 
     always @(posedge clk) if (result_parked_ready) result_user <= result_parked_empty ?
-            result_parked_user_t0 : result_parked_user;
-
-    assign result_ready = m_axis_tready;
+            result_parked_user_next : result_parked_user;
 
     wire unused_bits = &{1'b0, tree0_0_t0[11:0], partial_distance_t0[8:7], tree0_0_t1[36],
             tree1_0_t0[36], leading[0]};

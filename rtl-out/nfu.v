@@ -181,23 +181,13 @@ module nfu (
     reg  curve_last;
     wire input_queue_in_ready;
     wire input_queue_out_valid;
-    wire [12:0] input_queue_read_data_rows_t0;
-    wire input_queue_read_data_keep_t0;
+    wire [13:0] input_queue_out_data;
     wire weight_queue_in_ready;
     wire weight_queue_out_valid;
-    wire [22:0] weight_queue_read_data_rows_t0;
-    wire weight_queue_read_data_keep_t0;
+    wire [23:0] weight_queue_out_data;
     wire unit_queue_in_ready;
     wire unit_queue_out_valid;
-    wire [1:0] unit_queue_order_operation_t0;
-    wire [16:0] unit_queue_order_factor_t0;
-    wire [11:0] unit_queue_order_last_pass_t0;
-    wire [3:0] unit_queue_order_last_lane_t0;
-    wire [3:0] unit_queue_order_last_row_t0;
-    wire unit_queue_order_resume_t0;
-    wire unit_queue_order_emit_t0;
-    wire [5:0] unit_queue_order_shift_t0;
-    wire unit_queue_order_activate_t0;
+    wire [47:0] unit_queue_out_data;
     wire inputs_in_ready;
     wire inputs_read_ready;
     wire inputs_out_valid;
@@ -240,47 +230,29 @@ module nfu (
     wire [15:0] curve15_y;
     wire results_in_ready;
     wire results_out_valid;
-    wire [255:0] results_m_axis_tdata_t0;
-    wire results_m_axis_tlast_t0;
+    wire [256:0] results_out_data;
 
     assign s_instruction_tready = s_instruction_ready;
     assign s_axis_tready = s_axis_ready;
     assign s_weight_tready = s_weight_ready;
     wire s_table_ready = 1'b1;
     assign s_table_tready = s_table_ready;
-    wire [47:0] table_line_t0 = s_table_tdata[63:16];
     wire dispatch = s_instruction_tvalid & s_instruction_ready;
-    wire [12:0] in_valid_t0 = s_instruction_tdata[12:0];
-    wire in_data_t0 = s_instruction_tdata[13];
-    wire in_valid_t1 = dispatch & (|in_valid_t0);
-    wire [22:0] in_valid_t2 = s_instruction_tdata[54:32];
-    wire in_data_t1 = s_instruction_tdata[56];
-    wire in_valid_t3 = dispatch & (|in_valid_t2);
-    wire [1:0] in_data_t2 = s_instruction_tdata[121:120];
-    wire [16:0] in_data_t3 = s_instruction_tdata[31:15];
-    wire [11:0] in_data_t4 = s_instruction_tdata[107:96];
-    wire [3:0] in_data_t5 = s_instruction_tdata[115:112];
-    wire [3:0] in_data_t6 = s_instruction_tdata[67:64];
-    wire in_data_t7 = s_instruction_tdata[88];
-    wire in_data_t8 = s_instruction_tdata[89];
-    wire [5:0] in_data_t9 = s_instruction_tdata[85:80];
-    wire in_data_t10 = s_instruction_tdata[90];
-    wire [1:0] order_operation = unit_queue_order_operation_t0;
-    wire [16:0] order_factor = unit_queue_order_factor_t0;
-    wire [11:0] order_last_pass = unit_queue_order_last_pass_t0;
-    wire [3:0] order_last_lane = unit_queue_order_last_lane_t0;
-    wire [3:0] order_last_row = unit_queue_order_last_row_t0;
-    wire order_resume = unit_queue_order_resume_t0;
-    wire order_emit = unit_queue_order_emit_t0;
-    wire [5:0] order_shift = unit_queue_order_shift_t0;
-    wire order_activate = unit_queue_order_activate_t0;
-    wire out_ready_t0 = |order_operation;
-    wire issue_t0 = unit_queue_out_valid & weights_out_valid & (inputs_out_valid | out_ready_t0);
-    wire issue = issue_t0 & advance;
+    wire [1:0] order_operation = unit_queue_out_data[1:0];
+    wire [16:0] order_factor = unit_queue_out_data[18:2];
+    wire [11:0] order_last_pass = unit_queue_out_data[30:19];
+    wire [3:0] order_last_lane = unit_queue_out_data[34:31];
+    wire [3:0] order_last_row = unit_queue_out_data[38:35];
+    wire order_resume = unit_queue_out_data[39];
+    wire order_emit = unit_queue_out_data[40];
+    wire [5:0] order_shift = unit_queue_out_data[46:41];
+    wire order_activate = unit_queue_out_data[47];
+    wire issue_t0 = |order_operation;
+    wire operand_valid_next = unit_queue_out_valid & weights_out_valid & (inputs_out_valid |
+            issue_t0);
+    wire issue = operand_valid_next & advance;
     wire last_row = row == order_last_row;
     wire last_pass = pass == order_last_pass;
-    wire out_ready_t1 = issue & last_row & ~out_ready_t0;
-    wire out_ready_t2 = issue & last_row & last_pass;
     wire [17:0] pool_factor = order_operation[1] ? 18'd1 : {1'b0, order_factor};
     wire live_1 = ~last_pass | ~(order_last_lane < 4'd1);
     wire live_2 = ~last_pass | ~(order_last_lane < 4'd2);
@@ -298,34 +270,17 @@ module nfu (
     wire live_14 = ~last_pass | ~(order_last_lane < 4'd14);
     wire live_15 = ~last_pass | ~(order_last_lane < 4'd15);
     wire accumulate = level3_valid & advance;
-    wire [255:0] w_t0 = operand_weights[255:0];
-    wire [255:0] w_t1 = operand_weights[511:256];
-    wire [255:0] w_t2 = operand_weights[767:512];
-    wire [255:0] w_t3 = operand_weights[1023:768];
-    wire [255:0] w_t4 = operand_weights[1279:1024];
-    wire [255:0] w_t5 = operand_weights[1535:1280];
-    wire [255:0] w_t6 = operand_weights[1791:1536];
-    wire [255:0] w_t7 = operand_weights[2047:1792];
-    wire [255:0] w_t8 = operand_weights[2303:2048];
-    wire [255:0] w_t9 = operand_weights[2559:2304];
-    wire [255:0] w_t10 = operand_weights[2815:2560];
-    wire [255:0] w_t11 = operand_weights[3071:2816];
-    wire [255:0] w_t12 = operand_weights[3327:3072];
-    wire [255:0] w_t13 = operand_weights[3583:3328];
-    wire [255:0] w_t14 = operand_weights[3839:3584];
-    wire [255:0] w_t15 = operand_weights[4095:3840];
-    wire [255:0] in_data_t11 = {curve15_y, curve14_y, curve13_y, curve12_y, curve11_y, curve10_y,
-            curve9_y, curve8_y, curve7_y, curve6_y, curve5_y, curve4_y, curve3_y, curve2_y,
-            curve1_y, curve0_y};
-    assign m_axis_tdata = results_m_axis_tdata_t0;
-    assign m_axis_tlast = results_m_axis_tlast_t0;
+    assign m_axis_tdata = results_out_data[255:0];
+    assign m_axis_tlast = results_out_data[256];
     assign m_axis_tvalid = results_out_valid;
 
     assign s_instruction_ready = input_queue_ready & weight_queue_ready & unit_queue_ready;
-
     assign s_axis_ready = inputs_in_ready;
-
     assign s_weight_ready = weights_in_ready;
+    assign input_queue_ready = input_queue_in_ready;
+    assign weight_queue_ready = weight_queue_in_ready;
+    assign unit_queue_ready = unit_queue_in_ready;
+    assign advance = results_in_ready;
 
     always @(posedge clk) if (s_table_tvalid & (s_table_tuser == 4'd1)) start1 <=
             s_table_tdata[15:0];
@@ -372,14 +327,6 @@ module nfu (
     always @(posedge clk) if (s_table_tvalid & (s_table_tuser == 4'd15)) start15 <=
             s_table_tdata[15:0];
 
-    assign input_queue_ready = input_queue_in_ready;
-
-    assign weight_queue_ready = weight_queue_in_ready;
-
-    assign unit_queue_ready = unit_queue_in_ready;
-
-    assign advance = results_in_ready;
-
     always @(posedge clk)
         if (!rst_n) row <= 4'd0;
         else if (issue) row <= last_row ? 4'd0 : (row + 4'd1);
@@ -390,54 +337,54 @@ module nfu (
 
     always @(posedge clk)
         if (!rst_n) operand_valid <= 1'b0;
-        else if (advance) operand_valid <= issue_t0;
+        else if (advance) operand_valid <= operand_valid_next;
 
-    always @(posedge clk) if (advance) operand_factors_0 <= out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_0 <= issue_t0 ? pool_factor :
             {{2{inputs_out_data[15]}}, inputs_out_data[15:0]};
 
-    always @(posedge clk) if (advance) operand_factors_1 <= live_1 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_1 <= live_1 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[31]}}, inputs_out_data[31:16]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_2 <= live_2 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_2 <= live_2 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[47]}}, inputs_out_data[47:32]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_3 <= live_3 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_3 <= live_3 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[63]}}, inputs_out_data[63:48]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_4 <= live_4 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_4 <= live_4 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[79]}}, inputs_out_data[79:64]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_5 <= live_5 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_5 <= live_5 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[95]}}, inputs_out_data[95:80]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_6 <= live_6 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_6 <= live_6 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[111]}}, inputs_out_data[111:96]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_7 <= live_7 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_7 <= live_7 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[127]}}, inputs_out_data[127:112]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_8 <= live_8 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_8 <= live_8 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[143]}}, inputs_out_data[143:128]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_9 <= live_9 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_9 <= live_9 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[159]}}, inputs_out_data[159:144]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_10 <= live_10 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_10 <= live_10 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[175]}}, inputs_out_data[175:160]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_11 <= live_11 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_11 <= live_11 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[191]}}, inputs_out_data[191:176]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_12 <= live_12 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_12 <= live_12 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[207]}}, inputs_out_data[207:192]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_13 <= live_13 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_13 <= live_13 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[223]}}, inputs_out_data[223:208]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_14 <= live_14 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_14 <= live_14 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[239]}}, inputs_out_data[239:224]}) : 18'd0;
 
-    always @(posedge clk) if (advance) operand_factors_15 <= live_15 ? (out_ready_t0 ? pool_factor :
+    always @(posedge clk) if (advance) operand_factors_15 <= live_15 ? (issue_t0 ? pool_factor :
             {{2{inputs_out_data[255]}}, inputs_out_data[255:240]}) : 18'd0;
 
     always @(posedge clk) if (advance) operand_weights <= weights_out_data;
@@ -684,82 +631,64 @@ module nfu (
 
     always @(posedge clk) if (advance) curve_last <= line_last;
 
-    nfu_fifo_v4 u_input_queue (
+    nfu_lut_fifo_14x4 u_input_queue (
         .clk(clk),
         .rst_n(rst_n),
-        .in_valid_t0(in_valid_t0),
-        .in_data_t0(in_data_t0),
-        .in_valid(in_valid_t1),
+        .in_valid(dispatch & (|s_instruction_tdata[12:0])),
+        .in_data({s_instruction_tdata[13], s_instruction_tdata[12:0]}),
         .out_ready(inputs_read_ready),
         .in_ready(input_queue_in_ready),
         .out_valid(input_queue_out_valid),
-        .read_data_rows_t0(input_queue_read_data_rows_t0),
-        .read_data_keep_t0(input_queue_read_data_keep_t0)
+        .out_data(input_queue_out_data)
     );
 
-    nfu_fifo_v3 u_weight_queue (
+    nfu_lut_fifo_24x4 u_weight_queue (
         .clk(clk),
         .rst_n(rst_n),
-        .in_valid_t2(in_valid_t2),
-        .in_data_t1(in_data_t1),
-        .in_valid(in_valid_t3),
+        .in_valid(dispatch & (|s_instruction_tdata[54:32])),
+        .in_data({s_instruction_tdata[56], s_instruction_tdata[54:32]}),
         .out_ready(weights_read_ready),
         .in_ready(weight_queue_in_ready),
         .out_valid(weight_queue_out_valid),
-        .read_data_rows_t0(weight_queue_read_data_rows_t0),
-        .read_data_keep_t0(weight_queue_read_data_keep_t0)
+        .out_data(weight_queue_out_data)
     );
 
-    nfu_fifo_v2 u_unit_queue (
+    nfu_lut_fifo_48x4 u_unit_queue (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(dispatch),
-        .in_data_t2(in_data_t2),
-        .in_data_t3(in_data_t3),
-        .in_data_t4(in_data_t4),
-        .in_data_t5(in_data_t5),
-        .in_data_t6(in_data_t6),
-        .in_data_t7(in_data_t7),
-        .in_data_t8(in_data_t8),
-        .in_data_t9(in_data_t9),
-        .in_data_t10(in_data_t10),
-        .out_ready(out_ready_t2),
+        .in_data({s_instruction_tdata[90], s_instruction_tdata[85:80], s_instruction_tdata[89],
+            s_instruction_tdata[88], s_instruction_tdata[67:64], s_instruction_tdata[115:112],
+            s_instruction_tdata[107:96], s_instruction_tdata[31:15], s_instruction_tdata[121:120]}),
+        .out_ready(issue & last_row & last_pass),
         .in_ready(unit_queue_in_ready),
         .out_valid(unit_queue_out_valid),
-        .order_operation_t0(unit_queue_order_operation_t0),
-        .order_factor_t0(unit_queue_order_factor_t0),
-        .order_last_pass_t0(unit_queue_order_last_pass_t0),
-        .order_last_lane_t0(unit_queue_order_last_lane_t0),
-        .order_last_row_t0(unit_queue_order_last_row_t0),
-        .order_resume_t0(unit_queue_order_resume_t0),
-        .order_emit_t0(unit_queue_order_emit_t0),
-        .order_shift_t0(unit_queue_order_shift_t0),
-        .order_activate_t0(unit_queue_order_activate_t0)
+        .out_data(unit_queue_out_data)
     );
 
-    nfu_buffer_v2 u_inputs (
+    nfu_buffer_inputs u_inputs (
         .clk(clk),
         .rst_n(rst_n),
-        .in_data(s_axis_tdata),
         .in_valid(s_axis_tvalid),
+        .in_data(s_axis_tdata),
         .read_valid(input_queue_out_valid),
-        .read_data_rows(input_queue_read_data_rows_t0),
-        .read_data_keep(input_queue_read_data_keep_t0),
-        .out_ready(out_ready_t1),
+        .read_data_rows(input_queue_out_data[12:0]),
+        .read_data_keep(input_queue_out_data[13]),
+        .out_ready(issue & last_row & ~issue_t0),
         .in_ready(inputs_in_ready),
         .read_ready(inputs_read_ready),
         .out_valid(inputs_out_valid),
         .out_data(inputs_out_data)
     );
 
-    nfu_buffer u_weights (
+    nfu_buffer_weights u_weights (
         .clk(clk),
         .rst_n(rst_n),
-        .in_data(s_weight_tdata),
         .in_valid(s_weight_tvalid),
+        .in_data(s_weight_tdata),
         .read_valid(weight_queue_out_valid),
-        .read_data_rows(weight_queue_read_data_rows_t0),
-        .read_data_keep(weight_queue_read_data_keep_t0),
+        .read_data_rows(weight_queue_out_data[22:0]),
+        .read_data_keep(weight_queue_out_data[23]),
         .out_ready(issue),
         .in_ready(weights_in_ready),
         .read_ready(weights_read_ready),
@@ -770,22 +699,11 @@ module nfu (
     nfu_neuron u_neuron0 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[255:0]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -811,29 +729,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t0),
         .scaled(neuron0_scaled)
     );
 
     nfu_neuron u_neuron1 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[511:256]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -859,29 +765,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t1),
         .scaled(neuron1_scaled)
     );
 
     nfu_neuron u_neuron2 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[767:512]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -907,29 +801,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t2),
         .scaled(neuron2_scaled)
     );
 
     nfu_neuron u_neuron3 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[1023:768]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -955,29 +837,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t3),
         .scaled(neuron3_scaled)
     );
 
     nfu_neuron u_neuron4 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[1279:1024]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1003,29 +873,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t4),
         .scaled(neuron4_scaled)
     );
 
     nfu_neuron u_neuron5 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[1535:1280]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1051,29 +909,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t5),
         .scaled(neuron5_scaled)
     );
 
     nfu_neuron u_neuron6 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[1791:1536]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1099,29 +945,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t6),
         .scaled(neuron6_scaled)
     );
 
     nfu_neuron u_neuron7 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[2047:1792]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1147,29 +981,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t7),
         .scaled(neuron7_scaled)
     );
 
     nfu_neuron u_neuron8 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[2303:2048]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1195,29 +1017,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t8),
         .scaled(neuron8_scaled)
     );
 
     nfu_neuron u_neuron9 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[2559:2304]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1243,29 +1053,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t9),
         .scaled(neuron9_scaled)
     );
 
     nfu_neuron u_neuron10 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[2815:2560]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1291,29 +1089,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t10),
         .scaled(neuron10_scaled)
     );
 
     nfu_neuron u_neuron11 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[3071:2816]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1339,29 +1125,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t11),
         .scaled(neuron11_scaled)
     );
 
     nfu_neuron u_neuron12 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[3327:3072]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1387,29 +1161,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t12),
         .scaled(neuron12_scaled)
     );
 
     nfu_neuron u_neuron13 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[3583:3328]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1435,29 +1197,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t13),
         .scaled(neuron13_scaled)
     );
 
     nfu_neuron u_neuron14 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[3839:3584]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1483,29 +1233,17 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t14),
         .scaled(neuron14_scaled)
     );
 
     nfu_neuron u_neuron15 (
         .clk(clk),
         .advance(advance),
-        .x_0(operand_factors_0),
-        .x_1(operand_factors_1),
-        .x_2(operand_factors_2),
-        .x_3(operand_factors_3),
-        .x_4(operand_factors_4),
-        .x_5(operand_factors_5),
-        .x_6(operand_factors_6),
-        .x_7(operand_factors_7),
-        .x_8(operand_factors_8),
-        .x_9(operand_factors_9),
-        .x_10(operand_factors_10),
-        .x_11(operand_factors_11),
-        .x_12(operand_factors_12),
-        .x_13(operand_factors_13),
-        .x_14(operand_factors_14),
-        .x_15(operand_factors_15),
+        .x({operand_factors_15, operand_factors_14, operand_factors_13, operand_factors_12,
+            operand_factors_11, operand_factors_10, operand_factors_9, operand_factors_8,
+            operand_factors_7, operand_factors_6, operand_factors_5, operand_factors_4,
+            operand_factors_3, operand_factors_2, operand_factors_1, operand_factors_0}),
+        .w(operand_weights[4095:3840]),
         .product_is_max(product_is_max),
         .product_live_1(product_live_1),
         .product_live_3(product_live_3),
@@ -1531,437 +1269,228 @@ module nfu (
         .accumulate(accumulate),
         .total_is_max(total_is_max),
         .total_shift(total_shift),
-        .w(w_t15),
         .scaled(neuron15_scaled)
     );
 
     nfu_curve u_curve0 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron0_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve0_y)
     );
 
     nfu_curve u_curve1 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron1_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve1_y)
     );
 
     nfu_curve u_curve2 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron2_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve2_y)
     );
 
     nfu_curve u_curve3 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron3_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve3_y)
     );
 
     nfu_curve u_curve4 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron4_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve4_y)
     );
 
     nfu_curve u_curve5 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron5_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve5_y)
     );
 
     nfu_curve u_curve6 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron6_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve6_y)
     );
 
     nfu_curve u_curve7 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron7_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve7_y)
     );
 
     nfu_curve u_curve8 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron8_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve8_y)
     );
 
     nfu_curve u_curve9 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron9_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve9_y)
     );
 
     nfu_curve u_curve10 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron10_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve10_y)
     );
 
     nfu_curve u_curve11 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron11_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve11_y)
     );
 
     nfu_curve u_curve12 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron12_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve12_y)
     );
 
     nfu_curve u_curve13 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron13_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve13_y)
     );
 
     nfu_curve u_curve14 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron14_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve14_y)
     );
 
     nfu_curve u_curve15 (
         .clk(clk),
-        .table_write(s_table_tvalid),
-        .table_index(s_table_tuser),
-        .table_starts_0(start1),
-        .table_starts_1(start2),
-        .table_starts_2(start3),
-        .table_starts_3(start4),
-        .table_starts_4(start5),
-        .table_starts_5(start6),
-        .table_starts_6(start7),
-        .table_starts_7(start8),
-        .table_starts_8(start9),
-        .table_starts_9(start10),
-        .table_starts_10(start11),
-        .table_starts_11(start12),
-        .table_starts_12(start13),
-        .table_starts_13(start14),
-        .table_starts_14(start15),
-        .table_line(table_line_t0),
         .advance(advance),
         .x(neuron15_scaled),
+        .table_starts({start15, start14, start13, start12, start11, start10, start9, start8, start7,
+            start6, start5, start4, start3, start2, start1}),
+        .table_write(s_table_tvalid),
+        .table_index(s_table_tuser),
+        .table_line(s_table_tdata[63:16]),
         .found_activate(found_activate),
         .y(curve15_y)
     );
 
-    nfu_fifo u_results (
+    nfu_lut_fifo_257x16 u_results (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(curve_last_valid),
-        .curve_last(curve_last),
-        .in_data_t11(in_data_t11),
+        .in_data({curve_last, {curve15_y, curve14_y, curve13_y, curve12_y, curve11_y, curve10_y,
+            curve9_y, curve8_y, curve7_y, curve6_y, curve5_y, curve4_y, curve3_y, curve2_y,
+            curve1_y, curve0_y}}),
         .out_ready(m_axis_tready),
         .in_ready(results_in_ready),
         .out_valid(results_out_valid),
-        .m_axis_tdata_t0(results_m_axis_tdata_t0),
-        .m_axis_tlast_t0(results_m_axis_tlast_t0)
+        .out_data(results_out_data)
     );
 
     wire unused_bits = &{1'b0, s_instruction_tdata[14], s_instruction_tdata[55],
@@ -1971,17 +1500,15 @@ module nfu (
 endmodule
 
 // First-word-fall-through FIFO of 4 words.
-module nfu_fifo_v4 (
+module nfu_lut_fifo_14x4 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [12:0] in_valid_t0,
-    input  wire in_data_t0,
     input  wire in_valid,
+    input  wire [13:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [12:0] read_data_rows_t0,
-    output wire read_data_keep_t0
+    output wire [13:0] out_data
 );
     (* no_rw_check *) reg  [13:0] words [0:3];
     reg  [2:0] level;
@@ -1989,28 +1516,26 @@ module nfu_fifo_v4 (
     reg  [1:0] write_address;
     reg  [1:0] read_address;
 
-    wire [13:0] in_data = {in_data_t0, in_valid_t0};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [13:0] out_data = words[read_address];
-    assign read_data_rows_t0 = out_data[12:0];
-    assign read_data_keep_t0 = out_data[13];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 3'd1);
+        else if (level_changes) out_valid <= push | (level != 3'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 3'd0;
-        else if (push ^ pop) level <= level + (pop ? 3'd7 : 3'd1);
+        else if (level_changes) level <= level + (pop ? 3'd7 : 3'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 3'd3);
+        else if (level_changes) has_room <= pop | (level != 3'd3);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 2'd0;
@@ -2022,17 +1547,15 @@ module nfu_fifo_v4 (
 endmodule
 
 // First-word-fall-through FIFO of 4 words.
-module nfu_fifo_v3 (
+module nfu_lut_fifo_24x4 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [22:0] in_valid_t2,
-    input  wire in_data_t1,
     input  wire in_valid,
+    input  wire [23:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [22:0] read_data_rows_t0,
-    output wire read_data_keep_t0
+    output wire [23:0] out_data
 );
     (* no_rw_check *) reg  [23:0] words [0:3];
     reg  [2:0] level;
@@ -2040,28 +1563,26 @@ module nfu_fifo_v3 (
     reg  [1:0] write_address;
     reg  [1:0] read_address;
 
-    wire [23:0] in_data = {in_data_t1, in_valid_t2};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [23:0] out_data = words[read_address];
-    assign read_data_rows_t0 = out_data[22:0];
-    assign read_data_keep_t0 = out_data[23];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 3'd1);
+        else if (level_changes) out_valid <= push | (level != 3'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 3'd0;
-        else if (push ^ pop) level <= level + (pop ? 3'd7 : 3'd1);
+        else if (level_changes) level <= level + (pop ? 3'd7 : 3'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 3'd3);
+        else if (level_changes) has_room <= pop | (level != 3'd3);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 2'd0;
@@ -2073,31 +1594,15 @@ module nfu_fifo_v3 (
 endmodule
 
 // First-word-fall-through FIFO of 4 words.
-module nfu_fifo_v2 (
+module nfu_lut_fifo_48x4 (
     input  wire clk,
     input  wire rst_n,
     input  wire in_valid,
-    input  wire [1:0] in_data_t2,
-    input  wire [16:0] in_data_t3,
-    input  wire [11:0] in_data_t4,
-    input  wire [3:0] in_data_t5,
-    input  wire [3:0] in_data_t6,
-    input  wire in_data_t7,
-    input  wire in_data_t8,
-    input  wire [5:0] in_data_t9,
-    input  wire in_data_t10,
+    input  wire [47:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [1:0] order_operation_t0,
-    output wire [16:0] order_factor_t0,
-    output wire [11:0] order_last_pass_t0,
-    output wire [3:0] order_last_lane_t0,
-    output wire [3:0] order_last_row_t0,
-    output wire order_resume_t0,
-    output wire order_emit_t0,
-    output wire [5:0] order_shift_t0,
-    output wire order_activate_t0
+    output wire [47:0] out_data
 );
     (* no_rw_check *) reg  [47:0] words [0:3];
     reg  [2:0] level;
@@ -2105,36 +1610,26 @@ module nfu_fifo_v2 (
     reg  [1:0] write_address;
     reg  [1:0] read_address;
 
-    wire [47:0] in_data = {in_data_t10, in_data_t9, in_data_t8, in_data_t7, in_data_t6, in_data_t5,
-            in_data_t4, in_data_t3, in_data_t2};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [47:0] out_data = words[read_address];
-    assign order_operation_t0 = out_data[1:0];
-    assign order_factor_t0 = out_data[18:2];
-    assign order_last_pass_t0 = out_data[30:19];
-    assign order_last_lane_t0 = out_data[34:31];
-    assign order_last_row_t0 = out_data[38:35];
-    assign order_resume_t0 = out_data[39];
-    assign order_emit_t0 = out_data[40];
-    assign order_shift_t0 = out_data[46:41];
-    assign order_activate_t0 = out_data[47];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 3'd1);
+        else if (level_changes) out_valid <= push | (level != 3'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 3'd0;
-        else if (push ^ pop) level <= level + (pop ? 3'd7 : 3'd1);
+        else if (level_changes) level <= level + (pop ? 3'd7 : 3'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 3'd3);
+        else if (level_changes) has_room <= pop | (level != 3'd3);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 2'd0;
@@ -2145,11 +1640,11 @@ module nfu_fifo_v2 (
         else if (pop) read_address <= read_address + 2'd1;
 endmodule
 
-module nfu_buffer_v2 (
+module nfu_buffer_inputs (
     input  wire clk,
     input  wire rst_n,
-    input  wire [255:0] in_data,
     input  wire in_valid,
+    input  wire [255:0] in_data,
     input  wire read_valid,
     input  wire [12:0] read_data_rows,
     input  wire read_data_keep,
@@ -2169,11 +1664,10 @@ module nfu_buffer_v2 (
     wire issue = advance & read_valid & (next != written);
     wire last = count == read_data_rows;
 
-    always @(posedge clk) if (in_valid & in_ready) rows[written[5:0]] <= in_data;
-
     assign in_ready = written != (oldest ^ 7'd64);
-
     assign read_ready = issue & last;
+
+    always @(posedge clk) if (in_valid & in_ready) rows[written[5:0]] <= in_data;
 
     always @(posedge clk)
         if (!rst_n) written <= 7'd0;
@@ -2198,11 +1692,11 @@ module nfu_buffer_v2 (
     always @(posedge clk) if (advance) out_data <= rows[next[5:0]];
 endmodule
 
-module nfu_buffer (
+module nfu_buffer_weights (
     input  wire clk,
     input  wire rst_n,
-    input  wire [4095:0] in_data,
     input  wire in_valid,
+    input  wire [4095:0] in_data,
     input  wire read_valid,
     input  wire [22:0] read_data_rows,
     input  wire read_data_keep,
@@ -2222,11 +1716,10 @@ module nfu_buffer (
     wire issue = advance & read_valid & (next != written);
     wire last = count == read_data_rows;
 
-    always @(posedge clk) if (in_valid & in_ready) rows[written[3:0]] <= in_data;
-
     assign in_ready = written != (oldest ^ 5'd16);
-
     assign read_ready = issue & last;
+
+    always @(posedge clk) if (in_valid & in_ready) rows[written[3:0]] <= in_data;
 
     always @(posedge clk)
         if (!rst_n) written <= 5'd0;
@@ -2254,22 +1747,8 @@ endmodule
 module nfu_neuron (
     input  wire clk,
     input  wire advance,
-    input  wire [17:0] x_0,
-    input  wire [17:0] x_1,
-    input  wire [17:0] x_2,
-    input  wire [17:0] x_3,
-    input  wire [17:0] x_4,
-    input  wire [17:0] x_5,
-    input  wire [17:0] x_6,
-    input  wire [17:0] x_7,
-    input  wire [17:0] x_8,
-    input  wire [17:0] x_9,
-    input  wire [17:0] x_10,
-    input  wire [17:0] x_11,
-    input  wire [17:0] x_12,
-    input  wire [17:0] x_13,
-    input  wire [17:0] x_14,
-    input  wire [17:0] x_15,
+    input  wire [287:0] x,  // 16 lanes of 18 bits
+    input  wire [255:0] w,
     input  wire product_is_max,
     input  wire product_live_1,
     input  wire product_live_3,
@@ -2295,7 +1774,6 @@ module nfu_neuron (
     input  wire accumulate,
     input  wire total_is_max,
     input  wire [5:0] total_shift,
-    input  wire [255:0] w,
     output reg  [15:0] scaled
 );
     reg  [47:0] sums [0:15];
@@ -2333,22 +1811,22 @@ module nfu_neuron (
     reg  [47:0] total;
     reg  [48:0] shifted;
 
-    wire [33:0] product_0_t0 = $signed(w[15:0]) * $signed(x_0);
-    wire [33:0] product_1_t0 = $signed(w[31:16]) * $signed(x_1);
-    wire [33:0] product_2_t0 = $signed(w[47:32]) * $signed(x_2);
-    wire [33:0] product_3_t0 = $signed(w[63:48]) * $signed(x_3);
-    wire [33:0] product_4_t0 = $signed(w[79:64]) * $signed(x_4);
-    wire [33:0] product_5_t0 = $signed(w[95:80]) * $signed(x_5);
-    wire [33:0] product_6_t0 = $signed(w[111:96]) * $signed(x_6);
-    wire [33:0] product_7_t0 = $signed(w[127:112]) * $signed(x_7);
-    wire [33:0] product_8_t0 = $signed(w[143:128]) * $signed(x_8);
-    wire [33:0] product_9_t0 = $signed(w[159:144]) * $signed(x_9);
-    wire [33:0] product_10_t0 = $signed(w[175:160]) * $signed(x_10);
-    wire [33:0] product_11_t0 = $signed(w[191:176]) * $signed(x_11);
-    wire [33:0] product_12_t0 = $signed(w[207:192]) * $signed(x_12);
-    wire [33:0] product_13_t0 = $signed(w[223:208]) * $signed(x_13);
-    wire [33:0] product_14_t0 = $signed(w[239:224]) * $signed(x_14);
-    wire [33:0] product_15_t0 = $signed(w[255:240]) * $signed(x_15);
+    wire [33:0] product_0_t0 = $signed(w[15:0]) * $signed(x[17:0]);
+    wire [33:0] product_1_t0 = $signed(w[31:16]) * $signed(x[35:18]);
+    wire [33:0] product_2_t0 = $signed(w[47:32]) * $signed(x[53:36]);
+    wire [33:0] product_3_t0 = $signed(w[63:48]) * $signed(x[71:54]);
+    wire [33:0] product_4_t0 = $signed(w[79:64]) * $signed(x[89:72]);
+    wire [33:0] product_5_t0 = $signed(w[95:80]) * $signed(x[107:90]);
+    wire [33:0] product_6_t0 = $signed(w[111:96]) * $signed(x[125:108]);
+    wire [33:0] product_7_t0 = $signed(w[127:112]) * $signed(x[143:126]);
+    wire [33:0] product_8_t0 = $signed(w[143:128]) * $signed(x[161:144]);
+    wire [33:0] product_9_t0 = $signed(w[159:144]) * $signed(x[179:162]);
+    wire [33:0] product_10_t0 = $signed(w[175:160]) * $signed(x[197:180]);
+    wire [33:0] product_11_t0 = $signed(w[191:176]) * $signed(x[215:198]);
+    wire [33:0] product_12_t0 = $signed(w[207:192]) * $signed(x[233:216]);
+    wire [33:0] product_13_t0 = $signed(w[223:208]) * $signed(x[251:234]);
+    wire [33:0] product_14_t0 = $signed(w[239:224]) * $signed(x[269:252]);
+    wire [33:0] product_15_t0 = $signed(w[255:240]) * $signed(x[287:270]);
     wire [33:0] sum0_0_t0 = {product_0[32], product_0} + {product_1[32], product_1};
     wire [33:0] sum0_1_t0 = {product_2[32], product_2} + {product_3[32], product_3};
     wire [33:0] sum0_2_t0 = {product_4[32], product_4} + {product_5[32], product_5};
@@ -2367,15 +1845,15 @@ module nfu_neuron (
     wire [47:0] total_t0 = {{11{sum3_0[36]}}, sum3_0};
     wire [47:0] stored = sums[level3_row];
     wire [47:0] total_t1 = stored + total_t0;
-    wire [47:0] total_t2 = level3_fresh ? total_t0 : {total_t1[47:16], level3_is_max ?
+    wire [47:0] total_next = level3_fresh ? total_t0 : {total_t1[47:16], level3_is_max ?
             (($signed(stored[15:0]) < $signed(sum3_0[15:0])) ? sum3_0[15:0] : stored[15:0]) :
             total_t1[15:0]};
-    wire [48:0] shifted_t0 = $signed({total_is_max ? {{32{total[15]}}, total[15:0]} : total, 1'b0})
-            >>> total_shift;
+    wire [48:0] shifted_next = $signed({total_is_max ? {{32{total[15]}}, total[15:0]} : total,
+            1'b0}) >>> total_shift;
     wire [48:0] rounded_t0 = shifted + 49'd1;
     wire [47:0] rounded = rounded_t0[48:1];
 
-    always @(posedge clk) if (accumulate) sums[level3_row] <= total_t2;
+    always @(posedge clk) if (accumulate) sums[level3_row] <= total_next;
 
     always @(posedge clk) if (advance) product_0 <= product_0_t0[32:0];
 
@@ -2469,9 +1947,9 @@ module nfu_neuron (
             & ($signed(sum2_0[15:0]) < $signed(sum2_1[15:0]))) ? sum2_1[15:0] : sum2_0[15:0]) :
             sum3_0_t0[15:0]};
 
-    always @(posedge clk) if (advance) total <= total_t2;
+    always @(posedge clk) if (advance) total <= total_next;
 
-    always @(posedge clk) if (advance) shifted <= shifted_t0;
+    always @(posedge clk) if (advance) shifted <= shifted_next;
 
     always @(posedge clk) if (advance) scaled <= ((&rounded[47:15]) | ~(|rounded[47:15])) ?
             rounded[15:0] : {rounded[47], {15{~rounded[47]}}};
@@ -2485,26 +1963,12 @@ endmodule
 
 module nfu_curve (
     input  wire clk,
-    input  wire table_write,
-    input  wire [3:0] table_index,
-    input  wire [15:0] table_starts_0,
-    input  wire [15:0] table_starts_1,
-    input  wire [15:0] table_starts_2,
-    input  wire [15:0] table_starts_3,
-    input  wire [15:0] table_starts_4,
-    input  wire [15:0] table_starts_5,
-    input  wire [15:0] table_starts_6,
-    input  wire [15:0] table_starts_7,
-    input  wire [15:0] table_starts_8,
-    input  wire [15:0] table_starts_9,
-    input  wire [15:0] table_starts_10,
-    input  wire [15:0] table_starts_11,
-    input  wire [15:0] table_starts_12,
-    input  wire [15:0] table_starts_13,
-    input  wire [15:0] table_starts_14,
-    input  wire [47:0] table_line,
     input  wire advance,
     input  wire [15:0] x,
+    input  wire [239:0] table_starts,  // 15 lanes of 16 bits
+    input  wire table_write,
+    input  wire [3:0] table_index,
+    input  wire [47:0] table_line,
     input  wire found_activate,
     output wire [15:0] y
 );
@@ -2539,41 +2003,41 @@ module nfu_curve (
             reached_10} + {1'b0, reached_11}}} + {1'b0, {1'b0, {1'b0, reached_12} + {1'b0,
             reached_13}} + {2'd0, reached_14}};
     wire [4:0] segment_t2 = {1'b0, segment_t0} + {1'b0, segment_t1};
-    wire [31:0] product_t0 = $signed(line[15:0]) * $signed(line_x);
+    wire [31:0] product_next = $signed(line[15:0]) * $signed(line_x);
     wire [32:0] exact = {product[31], product} + {offset[31], offset};
     assign y = ((&exact[32:27]) | ~(|exact[32:27])) ? exact[27:12] : {exact[32], {15{~exact[32]}}};
 
     always @(posedge clk) if (table_write) lines[table_index] <= table_line;
 
-    always @(posedge clk) if (advance) reached_0 <= ~($signed(x) < $signed(table_starts_0));
+    always @(posedge clk) if (advance) reached_0 <= ~($signed(x) < $signed(table_starts[15:0]));
 
-    always @(posedge clk) if (advance) reached_1 <= ~($signed(x) < $signed(table_starts_1));
+    always @(posedge clk) if (advance) reached_1 <= ~($signed(x) < $signed(table_starts[31:16]));
 
-    always @(posedge clk) if (advance) reached_2 <= ~($signed(x) < $signed(table_starts_2));
+    always @(posedge clk) if (advance) reached_2 <= ~($signed(x) < $signed(table_starts[47:32]));
 
-    always @(posedge clk) if (advance) reached_3 <= ~($signed(x) < $signed(table_starts_3));
+    always @(posedge clk) if (advance) reached_3 <= ~($signed(x) < $signed(table_starts[63:48]));
 
-    always @(posedge clk) if (advance) reached_4 <= ~($signed(x) < $signed(table_starts_4));
+    always @(posedge clk) if (advance) reached_4 <= ~($signed(x) < $signed(table_starts[79:64]));
 
-    always @(posedge clk) if (advance) reached_5 <= ~($signed(x) < $signed(table_starts_5));
+    always @(posedge clk) if (advance) reached_5 <= ~($signed(x) < $signed(table_starts[95:80]));
 
-    always @(posedge clk) if (advance) reached_6 <= ~($signed(x) < $signed(table_starts_6));
+    always @(posedge clk) if (advance) reached_6 <= ~($signed(x) < $signed(table_starts[111:96]));
 
-    always @(posedge clk) if (advance) reached_7 <= ~($signed(x) < $signed(table_starts_7));
+    always @(posedge clk) if (advance) reached_7 <= ~($signed(x) < $signed(table_starts[127:112]));
 
-    always @(posedge clk) if (advance) reached_8 <= ~($signed(x) < $signed(table_starts_8));
+    always @(posedge clk) if (advance) reached_8 <= ~($signed(x) < $signed(table_starts[143:128]));
 
-    always @(posedge clk) if (advance) reached_9 <= ~($signed(x) < $signed(table_starts_9));
+    always @(posedge clk) if (advance) reached_9 <= ~($signed(x) < $signed(table_starts[159:144]));
 
-    always @(posedge clk) if (advance) reached_10 <= ~($signed(x) < $signed(table_starts_10));
+    always @(posedge clk) if (advance) reached_10 <= ~($signed(x) < $signed(table_starts[175:160]));
 
-    always @(posedge clk) if (advance) reached_11 <= ~($signed(x) < $signed(table_starts_11));
+    always @(posedge clk) if (advance) reached_11 <= ~($signed(x) < $signed(table_starts[191:176]));
 
-    always @(posedge clk) if (advance) reached_12 <= ~($signed(x) < $signed(table_starts_12));
+    always @(posedge clk) if (advance) reached_12 <= ~($signed(x) < $signed(table_starts[207:192]));
 
-    always @(posedge clk) if (advance) reached_13 <= ~($signed(x) < $signed(table_starts_13));
+    always @(posedge clk) if (advance) reached_13 <= ~($signed(x) < $signed(table_starts[223:208]));
 
-    always @(posedge clk) if (advance) reached_14 <= ~($signed(x) < $signed(table_starts_14));
+    always @(posedge clk) if (advance) reached_14 <= ~($signed(x) < $signed(table_starts[239:224]));
 
     always @(posedge clk) if (advance) segment <= segment_t2[3:0];
 
@@ -2585,7 +2049,7 @@ module nfu_curve (
 
     always @(posedge clk) if (advance) line <= found_activate ? lines[segment] : 48'h1000;
 
-    always @(posedge clk) if (advance) product <= product_t0;
+    always @(posedge clk) if (advance) product <= product_next;
 
     always @(posedge clk) if (advance) offset <= line[47:16];
 
@@ -2593,17 +2057,15 @@ module nfu_curve (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module nfu_fifo (
+module nfu_lut_fifo_257x16 (
     input  wire clk,
     input  wire rst_n,
     input  wire in_valid,
-    input  wire curve_last,
-    input  wire [255:0] in_data_t11,
+    input  wire [256:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
-    output wire [255:0] m_axis_tdata_t0,
-    output wire m_axis_tlast_t0
+    output wire [256:0] out_data
 );
     (* no_rw_check *) reg  [256:0] words [0:15];
     reg  [4:0] level;
@@ -2611,28 +2073,26 @@ module nfu_fifo (
     reg  [3:0] write_address;
     reg  [3:0] read_address;
 
-    wire [256:0] in_data = {curve_last, in_data_t11};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [256:0] out_data = words[read_address];
-    assign m_axis_tdata_t0 = out_data[255:0];
-    assign m_axis_tlast_t0 = out_data[256];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 5'd1);
+        else if (level_changes) out_valid <= push | (level != 5'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 5'd0;
-        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
+        else if (level_changes) level <= level + (pop ? 5'd31 : 5'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 5'd15);
+        else if (level_changes) has_room <= pop | (level != 5'd15);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 4'd0;

@@ -76,9 +76,35 @@ int lacuna_set_input(struct lacuna_npu *npu, uint32_t index, const int8_t *value
     return LACUNA_OK;
 }
 
+/* An image starts with its format. From format 2 on, it ends with its state's offset and size. */
+enum { STATE_OFFSET = 8, STATE_BYTES = 4 };
+
+static uint32_t footer(const struct lacuna_model *model, uint32_t from_end) {
+    if (model->image[0] < 2) return 0;
+    const uint8_t *at = model->image + model->image_bytes - from_end;
+    return (uint32_t)at[0] | (uint32_t)at[1] << 8 | (uint32_t)at[2] << 16 | (uint32_t)at[3] << 24;
+}
+
+int lacuna_reset_state(struct lacuna_npu *npu) {
+    int result = check_idle(npu);
+    if (result != LACUNA_OK) return result;
+    uint32_t offset = footer(npu->model, STATE_OFFSET), bytes = footer(npu->model, STATE_BYTES);
+    if (bytes > 0)
+        npu->bus->to_memory(npu->context, npu->base + offset, npu->model->image + offset, bytes);
+    return LACUNA_OK;
+}
+
+static int state_is_whole(struct lacuna_npu *npu) {
+    uint8_t mark = 1;
+    if (footer(npu->model, STATE_BYTES) > 0)
+        npu->bus->from_memory(npu->context, npu->base + footer(npu->model, STATE_OFFSET), &mark, 1);
+    return mark == 1;
+}
+
 int lacuna_start(struct lacuna_npu *npu) {
     int result = check_idle(npu);
     if (result != LACUNA_OK) return result;
+    if (!state_is_whole(npu)) return LACUNA_BAD_STATE;
     set(npu, LACUNA_REG_BASE, npu->base);
     set(npu, LACUNA_REG_PROGRAM_BYTES, npu->model->program_bytes);
     set(npu, LACUNA_REG_MEMORY_BYTES, npu->model->memory_bytes);
@@ -190,11 +216,13 @@ const char *lacuna_result_text(int result) {
     case LACUNA_NO_DEVICE: return "the ID register is not an npu's";
     case LACUNA_BAD_MEMORY: return "the memory is too small, or its address is no multiple of 64";
     case LACUNA_BAD_CALL: return "no model is loaded, or it has no such tensor or record";
+    case LACUNA_BAD_STATE: return "a failed run left the model's state half updated; reset it";
     case LACUNA_ERROR_MISMATCH: return "the image is for another configuration or format, or is not an image";
     case LACUNA_ERROR_CORRUPT: return "the program is corrupt or cut short";
     case LACUNA_ERROR_BUS: return "memory answered with an error";
     case LACUNA_ERROR_BOUNDS: return "a transfer would leave the image's memory or overwrite the program";
     case LACUNA_ERROR_ABORTED: return "the host aborted the run";
+    case LACUNA_ERROR_TRAPPED: return "a program of the vector core trapped";
     default: return "unknown error";
     }
 }

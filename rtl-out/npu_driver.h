@@ -16,7 +16,7 @@ extern "C" {
 #ifndef LACUNA_MODEL_TYPES_1
 #define LACUNA_MODEL_TYPES_1
 
-/* Row-major int8 values. A value q stands for scale * (q - zero_point). */
+/* Row-major values. A value q stands for scale * (q - zero_point). */
 struct lacuna_tensor {
     uint32_t offset; /* from the start of the image */
     uint32_t bytes;
@@ -51,6 +51,7 @@ struct lacuna_model {
 #define LACUNA_NO_DEVICE (-3)
 #define LACUNA_BAD_MEMORY (-4)
 #define LACUNA_BAD_CALL (-5)
+#define LACUNA_BAD_STATE (-6)
 
 /* How the processor reaches the npu's registers, and memory by the npu's addresses. Cache
  * maintenance and barriers belong in these functions: each must take effect before it returns. */
@@ -85,9 +86,14 @@ int lacuna_open(struct lacuna_npu *npu, const struct lacuna_bus *bus, void *cont
 int lacuna_load(struct lacuna_npu *npu, const struct lacuna_model *model, uint32_t base,
                 uint32_t available);
 
-/* Copies model->inputs[index].bytes values. Set every input before each run. */
+/* Copies model->inputs[index].bytes bytes. Set every input before each run. For a tensor that is
+ * not int8, cast a pointer to its little-endian values; the model's header names their type. */
 int lacuna_set_input(struct lacuna_npu *npu, uint32_t index, const int8_t *values);
 
+/* Gives a model's state its initial value, as lacuna_load does. Otherwise each run carries it on. */
+int lacuna_reset_state(struct lacuna_npu *npu);
+
+/* LACUNA_BAD_STATE if a run stopped while it was writing the state. */
 int lacuna_start(struct lacuna_npu *npu);
 
 /* LACUNA_RUNNING, or how the last run ended. It lowers irq, so an interrupt handler calls it. */
@@ -102,7 +108,7 @@ void lacuna_abort(struct lacuna_npu *npu);
 /* Starts and waits. A run that passes the model's cycle limit is aborted. */
 int lacuna_run(struct lacuna_npu *npu);
 
-/* Copies model->outputs[index].bytes values, and applies the softmax if the model ends in one. */
+/* Copies model->outputs[index].bytes bytes, and applies the softmax if the model ends in one. */
 int lacuna_get_output(struct lacuna_npu *npu, uint32_t index, int8_t *values);
 
 /* The cycles of the last run. */

@@ -6,7 +6,7 @@
 #define LACUNA_REG_CONTROL 0x0000u
 /* R: The STATUS bits, and the last run's error code in bits 15:8 */
 #define LACUNA_REG_STATUS 0x0004u
-/* R: 0x4c434e (LCN) in bits 31:8, the image format in bits 7:0 */
+/* R: 0x4c434e (LCN) in bits 31:8, and in bits 7:0 the oldest image format that runs */
 #define LACUNA_REG_ID 0x0008u
 /* R: A hash of the parameters that an image depends on; bytes 4 to 7 of an image */
 #define LACUNA_REG_SIGNATURE 0x000cu
@@ -18,9 +18,9 @@
 #define LACUNA_REG_MEMORY_BYTES 0x0018u
 /* R: Cycles from the last start write to irq, or so far */
 #define LACUNA_REG_CYCLES 0x001cu
-/* R: Parameter engine: 0 for the tile, 1 for eie, 2 for pe-array */
+/* R: The code of the first engine: 0 for the tile, 1 for eie, 2 for pe-array */
 #define LACUNA_REG_ENGINE 0x0020u
-/* R: Multipliers in the engine */
+/* R: Multipliers in all the engines */
 #define LACUNA_REG_MULTIPLIERS 0x0024u
 /* R: Parameter lanes */
 #define LACUNA_REG_LANES 0x0028u
@@ -42,6 +42,14 @@
 #define LACUNA_REG_CACHE_HITS 0x0048u
 /* R: Words that the engine got from SRAM in the last run; 0 without a cache */
 #define LACUNA_REG_CACHE_MISSES 0x004cu
+/* R: The newest image format that runs; 0 on a device that runs format 1 alone */
+#define LACUNA_REG_NEWEST_FORMAT 0x0050u
+/* R: A bit for each engine, at its code */
+#define LACUNA_REG_ENGINES 0x0054u
+/* R: Parameter vector_core */
+#define LACUNA_REG_VECTOR_CORE 0x0058u
+/* R: If the last run ended with TRAPPED: the cause in bits 18:16, and the instruction's address below. Otherwise 0 */
+#define LACUNA_REG_TRAP 0x005cu
 /* R: 256 records of the 8 counters, one made at the end of each layer. Counts run on from layer to layer, and the last record also takes any further layers */
 #define LACUNA_REG_PROFILE 0x2000u
 
@@ -67,10 +75,12 @@
 #define LACUNA_ERROR_BOUNDS 4
 /* the host aborted the run */
 #define LACUNA_ERROR_ABORTED 5
+/* a program of the vector core trapped */
+#define LACUNA_ERROR_TRAPPED 6
 
-/* Cycles in which the engine's multipliers worked */
+/* Cycles in which an engine's multipliers worked */
 #define LACUNA_COUNTER_ISSUE 0
-/* Cycles in which the vector unit worked */
+/* Cycles in which the vector unit or the vector core worked */
 #define LACUNA_COUNTER_VECTOR 1
 /* Cycles waiting for weights or rescale parameters */
 #define LACUNA_COUNTER_WAIT_WEIGHTS 2

@@ -64,433 +64,23 @@ module pe_array (
     reg  [7:0] read_banks_1;
     wire control_issuing;
     wire control_busy;
-    wire feed_tile_wraps;
     wire [8:0] feed_address;
-    wire [7:0] feed_weight_0_value;
-    wire [1:0] feed_weight_0_row;
-    wire [1:0] feed_weight_0_column;
-    wire [7:0] feed_weight_1_value;
-    wire [1:0] feed_weight_1_row;
-    wire [1:0] feed_weight_1_column;
-    wire [7:0] feed_weight_2_value;
-    wire [1:0] feed_weight_2_row;
-    wire [1:0] feed_weight_2_column;
-    wire [7:0] feed_weight_3_value;
-    wire [1:0] feed_weight_3_row;
-    wire [1:0] feed_weight_3_column;
-    wire [7:0] feed_weight_4_value;
-    wire [1:0] feed_weight_4_row;
-    wire [1:0] feed_weight_4_column;
-    wire [7:0] feed_weight_5_value;
-    wire [1:0] feed_weight_5_row;
-    wire [1:0] feed_weight_5_column;
-    wire [7:0] feed_weight_6_value;
-    wire [1:0] feed_weight_6_row;
-    wire [1:0] feed_weight_6_column;
-    wire [7:0] feed_weight_7_value;
-    wire [1:0] feed_weight_7_row;
-    wire [1:0] feed_weight_7_column;
-    wire feed_last;
-    wire feed_valid_4;
-    wire [7:0] feed_overlap_0_window_0_0;
-    wire [7:0] feed_overlap_0_window_0_1;
-    wire [7:0] feed_overlap_0_window_0_2;
-    wire [7:0] feed_overlap_0_window_0_3;
-    wire [7:0] feed_overlap_0_window_0_4;
-    wire [7:0] feed_overlap_0_window_0_5;
-    wire [7:0] feed_overlap_0_window_1_0;
-    wire [7:0] feed_overlap_0_window_1_1;
-    wire [7:0] feed_overlap_0_window_1_2;
-    wire [7:0] feed_overlap_0_window_1_3;
-    wire [7:0] feed_overlap_0_window_1_4;
-    wire [7:0] feed_overlap_0_window_1_5;
-    wire [7:0] feed_overlap_0_window_2_0;
-    wire [7:0] feed_overlap_0_window_2_1;
-    wire [7:0] feed_overlap_0_window_2_2;
-    wire [7:0] feed_overlap_0_window_2_3;
-    wire [7:0] feed_overlap_0_window_2_4;
-    wire [7:0] feed_overlap_0_window_2_5;
-    wire [7:0] feed_overlap_0_window_3_0;
-    wire [7:0] feed_overlap_0_window_3_1;
-    wire [7:0] feed_overlap_0_window_3_2;
-    wire [7:0] feed_overlap_0_window_3_3;
-    wire [7:0] feed_overlap_0_window_3_4;
-    wire [7:0] feed_overlap_0_window_3_5;
-    wire [7:0] feed_overlap_1_window_0_0;
-    wire [7:0] feed_overlap_1_window_0_1;
-    wire [7:0] feed_overlap_1_window_0_2;
-    wire [7:0] feed_overlap_1_window_0_3;
-    wire [7:0] feed_overlap_1_window_0_4;
-    wire [7:0] feed_overlap_1_window_0_5;
-    wire [7:0] feed_overlap_1_window_1_0;
-    wire [7:0] feed_overlap_1_window_1_1;
-    wire [7:0] feed_overlap_1_window_1_2;
-    wire [7:0] feed_overlap_1_window_1_3;
-    wire [7:0] feed_overlap_1_window_1_4;
-    wire [7:0] feed_overlap_1_window_1_5;
-    wire [7:0] feed_overlap_1_window_2_0;
-    wire [7:0] feed_overlap_1_window_2_1;
-    wire [7:0] feed_overlap_1_window_2_2;
-    wire [7:0] feed_overlap_1_window_2_3;
-    wire [7:0] feed_overlap_1_window_2_4;
-    wire [7:0] feed_overlap_1_window_2_5;
-    wire [7:0] feed_overlap_1_window_3_0;
-    wire [7:0] feed_overlap_1_window_3_1;
-    wire [7:0] feed_overlap_1_window_3_2;
-    wire [7:0] feed_overlap_1_window_3_3;
-    wire [7:0] feed_overlap_1_window_3_4;
-    wire [7:0] feed_overlap_1_window_3_5;
-    wire [7:0] feed_overlap_2_window_0_0;
-    wire [7:0] feed_overlap_2_window_0_1;
-    wire [7:0] feed_overlap_2_window_0_2;
-    wire [7:0] feed_overlap_2_window_0_3;
-    wire [7:0] feed_overlap_2_window_0_4;
-    wire [7:0] feed_overlap_2_window_0_5;
-    wire [7:0] feed_overlap_2_window_1_0;
-    wire [7:0] feed_overlap_2_window_1_1;
-    wire [7:0] feed_overlap_2_window_1_2;
-    wire [7:0] feed_overlap_2_window_1_3;
-    wire [7:0] feed_overlap_2_window_1_4;
-    wire [7:0] feed_overlap_2_window_1_5;
-    wire [7:0] feed_overlap_2_window_2_0;
-    wire [7:0] feed_overlap_2_window_2_1;
-    wire [7:0] feed_overlap_2_window_2_2;
-    wire [7:0] feed_overlap_2_window_2_3;
-    wire [7:0] feed_overlap_2_window_2_4;
-    wire [7:0] feed_overlap_2_window_2_5;
-    wire [7:0] feed_overlap_2_window_3_0;
-    wire [7:0] feed_overlap_2_window_3_1;
-    wire [7:0] feed_overlap_2_window_3_2;
-    wire [7:0] feed_overlap_2_window_3_3;
-    wire [7:0] feed_overlap_2_window_3_4;
-    wire [7:0] feed_overlap_2_window_3_5;
-    wire [7:0] feed_overlap_3_window_0_0;
-    wire [7:0] feed_overlap_3_window_0_1;
-    wire [7:0] feed_overlap_3_window_0_2;
-    wire [7:0] feed_overlap_3_window_0_3;
-    wire [7:0] feed_overlap_3_window_0_4;
-    wire [7:0] feed_overlap_3_window_0_5;
-    wire [7:0] feed_overlap_3_window_1_0;
-    wire [7:0] feed_overlap_3_window_1_1;
-    wire [7:0] feed_overlap_3_window_1_2;
-    wire [7:0] feed_overlap_3_window_1_3;
-    wire [7:0] feed_overlap_3_window_1_4;
-    wire [7:0] feed_overlap_3_window_1_5;
-    wire [7:0] feed_overlap_3_window_2_0;
-    wire [7:0] feed_overlap_3_window_2_1;
-    wire [7:0] feed_overlap_3_window_2_2;
-    wire [7:0] feed_overlap_3_window_2_3;
-    wire [7:0] feed_overlap_3_window_2_4;
-    wire [7:0] feed_overlap_3_window_2_5;
-    wire [7:0] feed_overlap_3_window_3_0;
-    wire [7:0] feed_overlap_3_window_3_1;
-    wire [7:0] feed_overlap_3_window_3_2;
-    wire [7:0] feed_overlap_3_window_3_3;
-    wire [7:0] feed_overlap_3_window_3_4;
-    wire [7:0] feed_overlap_3_window_3_5;
-    wire [7:0] feed_overlap_4_window_0_0;
-    wire [7:0] feed_overlap_4_window_0_1;
-    wire [7:0] feed_overlap_4_window_0_2;
-    wire [7:0] feed_overlap_4_window_0_3;
-    wire [7:0] feed_overlap_4_window_0_4;
-    wire [7:0] feed_overlap_4_window_0_5;
-    wire [7:0] feed_overlap_4_window_1_0;
-    wire [7:0] feed_overlap_4_window_1_1;
-    wire [7:0] feed_overlap_4_window_1_2;
-    wire [7:0] feed_overlap_4_window_1_3;
-    wire [7:0] feed_overlap_4_window_1_4;
-    wire [7:0] feed_overlap_4_window_1_5;
-    wire [7:0] feed_overlap_4_window_2_0;
-    wire [7:0] feed_overlap_4_window_2_1;
-    wire [7:0] feed_overlap_4_window_2_2;
-    wire [7:0] feed_overlap_4_window_2_3;
-    wire [7:0] feed_overlap_4_window_2_4;
-    wire [7:0] feed_overlap_4_window_2_5;
-    wire [7:0] feed_overlap_4_window_3_0;
-    wire [7:0] feed_overlap_4_window_3_1;
-    wire [7:0] feed_overlap_4_window_3_2;
-    wire [7:0] feed_overlap_4_window_3_3;
-    wire [7:0] feed_overlap_4_window_3_4;
-    wire [7:0] feed_overlap_4_window_3_5;
-    wire [7:0] feed_overlap_5_window_0_0;
-    wire [7:0] feed_overlap_5_window_0_1;
-    wire [7:0] feed_overlap_5_window_0_2;
-    wire [7:0] feed_overlap_5_window_0_3;
-    wire [7:0] feed_overlap_5_window_0_4;
-    wire [7:0] feed_overlap_5_window_0_5;
-    wire [7:0] feed_overlap_5_window_1_0;
-    wire [7:0] feed_overlap_5_window_1_1;
-    wire [7:0] feed_overlap_5_window_1_2;
-    wire [7:0] feed_overlap_5_window_1_3;
-    wire [7:0] feed_overlap_5_window_1_4;
-    wire [7:0] feed_overlap_5_window_1_5;
-    wire [7:0] feed_overlap_5_window_2_0;
-    wire [7:0] feed_overlap_5_window_2_1;
-    wire [7:0] feed_overlap_5_window_2_2;
-    wire [7:0] feed_overlap_5_window_2_3;
-    wire [7:0] feed_overlap_5_window_2_4;
-    wire [7:0] feed_overlap_5_window_2_5;
-    wire [7:0] feed_overlap_5_window_3_0;
-    wire [7:0] feed_overlap_5_window_3_1;
-    wire [7:0] feed_overlap_5_window_3_2;
-    wire [7:0] feed_overlap_5_window_3_3;
-    wire [7:0] feed_overlap_5_window_3_4;
-    wire [7:0] feed_overlap_5_window_3_5;
-    wire [7:0] feed_overlap_6_window_0_0;
-    wire [7:0] feed_overlap_6_window_0_1;
-    wire [7:0] feed_overlap_6_window_0_2;
-    wire [7:0] feed_overlap_6_window_0_3;
-    wire [7:0] feed_overlap_6_window_0_4;
-    wire [7:0] feed_overlap_6_window_0_5;
-    wire [7:0] feed_overlap_6_window_1_0;
-    wire [7:0] feed_overlap_6_window_1_1;
-    wire [7:0] feed_overlap_6_window_1_2;
-    wire [7:0] feed_overlap_6_window_1_3;
-    wire [7:0] feed_overlap_6_window_1_4;
-    wire [7:0] feed_overlap_6_window_1_5;
-    wire [7:0] feed_overlap_6_window_2_0;
-    wire [7:0] feed_overlap_6_window_2_1;
-    wire [7:0] feed_overlap_6_window_2_2;
-    wire [7:0] feed_overlap_6_window_2_3;
-    wire [7:0] feed_overlap_6_window_2_4;
-    wire [7:0] feed_overlap_6_window_2_5;
-    wire [7:0] feed_overlap_6_window_3_0;
-    wire [7:0] feed_overlap_6_window_3_1;
-    wire [7:0] feed_overlap_6_window_3_2;
-    wire [7:0] feed_overlap_6_window_3_3;
-    wire [7:0] feed_overlap_6_window_3_4;
-    wire [7:0] feed_overlap_6_window_3_5;
-    wire [7:0] feed_overlap_7_window_0_0;
-    wire [7:0] feed_overlap_7_window_0_1;
-    wire [7:0] feed_overlap_7_window_0_2;
-    wire [7:0] feed_overlap_7_window_0_3;
-    wire [7:0] feed_overlap_7_window_0_4;
-    wire [7:0] feed_overlap_7_window_0_5;
-    wire [7:0] feed_overlap_7_window_1_0;
-    wire [7:0] feed_overlap_7_window_1_1;
-    wire [7:0] feed_overlap_7_window_1_2;
-    wire [7:0] feed_overlap_7_window_1_3;
-    wire [7:0] feed_overlap_7_window_1_4;
-    wire [7:0] feed_overlap_7_window_1_5;
-    wire [7:0] feed_overlap_7_window_2_0;
-    wire [7:0] feed_overlap_7_window_2_1;
-    wire [7:0] feed_overlap_7_window_2_2;
-    wire [7:0] feed_overlap_7_window_2_3;
-    wire [7:0] feed_overlap_7_window_2_4;
-    wire [7:0] feed_overlap_7_window_2_5;
-    wire [7:0] feed_overlap_7_window_3_0;
-    wire [7:0] feed_overlap_7_window_3_1;
-    wire [7:0] feed_overlap_7_window_3_2;
-    wire [7:0] feed_overlap_7_window_3_3;
-    wire [7:0] feed_overlap_7_window_3_4;
-    wire [7:0] feed_overlap_7_window_3_5;
-    wire [2:0] feed_tag_0_t0;
+    wire feed_slot_valid;
+    wire feed_slot_last;
+    wire [2:0] feed_slot_tag;
+    wire [63:0] feed_slot_weight_value;
+    wire [15:0] feed_slot_weight_row;
+    wire [15:0] feed_slot_weight_column;
+    wire [1535:0] feed_slot_window;
+    wire feed_issued;
     wire array_sums_valid;
     wire [2:0] array_sums_tag;
-    wire [21:0] array_sums_0_0_0;
-    wire [21:0] array_sums_0_0_1;
-    wire [21:0] array_sums_0_0_2;
-    wire [21:0] array_sums_0_0_3;
-    wire [21:0] array_sums_0_1_0;
-    wire [21:0] array_sums_0_1_1;
-    wire [21:0] array_sums_0_1_2;
-    wire [21:0] array_sums_0_1_3;
-    wire [21:0] array_sums_0_2_0;
-    wire [21:0] array_sums_0_2_1;
-    wire [21:0] array_sums_0_2_2;
-    wire [21:0] array_sums_0_2_3;
-    wire [21:0] array_sums_0_3_0;
-    wire [21:0] array_sums_0_3_1;
-    wire [21:0] array_sums_0_3_2;
-    wire [21:0] array_sums_0_3_3;
-    wire [21:0] array_sums_0_4_0;
-    wire [21:0] array_sums_0_4_1;
-    wire [21:0] array_sums_0_4_2;
-    wire [21:0] array_sums_0_4_3;
-    wire [21:0] array_sums_0_5_0;
-    wire [21:0] array_sums_0_5_1;
-    wire [21:0] array_sums_0_5_2;
-    wire [21:0] array_sums_0_5_3;
-    wire [21:0] array_sums_1_0_0;
-    wire [21:0] array_sums_1_0_1;
-    wire [21:0] array_sums_1_0_2;
-    wire [21:0] array_sums_1_0_3;
-    wire [21:0] array_sums_1_1_0;
-    wire [21:0] array_sums_1_1_1;
-    wire [21:0] array_sums_1_1_2;
-    wire [21:0] array_sums_1_1_3;
-    wire [21:0] array_sums_1_2_0;
-    wire [21:0] array_sums_1_2_1;
-    wire [21:0] array_sums_1_2_2;
-    wire [21:0] array_sums_1_2_3;
-    wire [21:0] array_sums_1_3_0;
-    wire [21:0] array_sums_1_3_1;
-    wire [21:0] array_sums_1_3_2;
-    wire [21:0] array_sums_1_3_3;
-    wire [21:0] array_sums_1_4_0;
-    wire [21:0] array_sums_1_4_1;
-    wire [21:0] array_sums_1_4_2;
-    wire [21:0] array_sums_1_4_3;
-    wire [21:0] array_sums_1_5_0;
-    wire [21:0] array_sums_1_5_1;
-    wire [21:0] array_sums_1_5_2;
-    wire [21:0] array_sums_1_5_3;
-    wire [21:0] array_sums_2_0_0;
-    wire [21:0] array_sums_2_0_1;
-    wire [21:0] array_sums_2_0_2;
-    wire [21:0] array_sums_2_0_3;
-    wire [21:0] array_sums_2_1_0;
-    wire [21:0] array_sums_2_1_1;
-    wire [21:0] array_sums_2_1_2;
-    wire [21:0] array_sums_2_1_3;
-    wire [21:0] array_sums_2_2_0;
-    wire [21:0] array_sums_2_2_1;
-    wire [21:0] array_sums_2_2_2;
-    wire [21:0] array_sums_2_2_3;
-    wire [21:0] array_sums_2_3_0;
-    wire [21:0] array_sums_2_3_1;
-    wire [21:0] array_sums_2_3_2;
-    wire [21:0] array_sums_2_3_3;
-    wire [21:0] array_sums_2_4_0;
-    wire [21:0] array_sums_2_4_1;
-    wire [21:0] array_sums_2_4_2;
-    wire [21:0] array_sums_2_4_3;
-    wire [21:0] array_sums_2_5_0;
-    wire [21:0] array_sums_2_5_1;
-    wire [21:0] array_sums_2_5_2;
-    wire [21:0] array_sums_2_5_3;
-    wire [21:0] array_sums_3_0_0;
-    wire [21:0] array_sums_3_0_1;
-    wire [21:0] array_sums_3_0_2;
-    wire [21:0] array_sums_3_0_3;
-    wire [21:0] array_sums_3_1_0;
-    wire [21:0] array_sums_3_1_1;
-    wire [21:0] array_sums_3_1_2;
-    wire [21:0] array_sums_3_1_3;
-    wire [21:0] array_sums_3_2_0;
-    wire [21:0] array_sums_3_2_1;
-    wire [21:0] array_sums_3_2_2;
-    wire [21:0] array_sums_3_2_3;
-    wire [21:0] array_sums_3_3_0;
-    wire [21:0] array_sums_3_3_1;
-    wire [21:0] array_sums_3_3_2;
-    wire [21:0] array_sums_3_3_3;
-    wire [21:0] array_sums_3_4_0;
-    wire [21:0] array_sums_3_4_1;
-    wire [21:0] array_sums_3_4_2;
-    wire [21:0] array_sums_3_4_3;
-    wire [21:0] array_sums_3_5_0;
-    wire [21:0] array_sums_3_5_1;
-    wire [21:0] array_sums_3_5_2;
-    wire [21:0] array_sums_3_5_3;
-    wire [21:0] array_sums_4_0_0;
-    wire [21:0] array_sums_4_0_1;
-    wire [21:0] array_sums_4_0_2;
-    wire [21:0] array_sums_4_0_3;
-    wire [21:0] array_sums_4_1_0;
-    wire [21:0] array_sums_4_1_1;
-    wire [21:0] array_sums_4_1_2;
-    wire [21:0] array_sums_4_1_3;
-    wire [21:0] array_sums_4_2_0;
-    wire [21:0] array_sums_4_2_1;
-    wire [21:0] array_sums_4_2_2;
-    wire [21:0] array_sums_4_2_3;
-    wire [21:0] array_sums_4_3_0;
-    wire [21:0] array_sums_4_3_1;
-    wire [21:0] array_sums_4_3_2;
-    wire [21:0] array_sums_4_3_3;
-    wire [21:0] array_sums_4_4_0;
-    wire [21:0] array_sums_4_4_1;
-    wire [21:0] array_sums_4_4_2;
-    wire [21:0] array_sums_4_4_3;
-    wire [21:0] array_sums_4_5_0;
-    wire [21:0] array_sums_4_5_1;
-    wire [21:0] array_sums_4_5_2;
-    wire [21:0] array_sums_4_5_3;
-    wire [21:0] array_sums_5_0_0;
-    wire [21:0] array_sums_5_0_1;
-    wire [21:0] array_sums_5_0_2;
-    wire [21:0] array_sums_5_0_3;
-    wire [21:0] array_sums_5_1_0;
-    wire [21:0] array_sums_5_1_1;
-    wire [21:0] array_sums_5_1_2;
-    wire [21:0] array_sums_5_1_3;
-    wire [21:0] array_sums_5_2_0;
-    wire [21:0] array_sums_5_2_1;
-    wire [21:0] array_sums_5_2_2;
-    wire [21:0] array_sums_5_2_3;
-    wire [21:0] array_sums_5_3_0;
-    wire [21:0] array_sums_5_3_1;
-    wire [21:0] array_sums_5_3_2;
-    wire [21:0] array_sums_5_3_3;
-    wire [21:0] array_sums_5_4_0;
-    wire [21:0] array_sums_5_4_1;
-    wire [21:0] array_sums_5_4_2;
-    wire [21:0] array_sums_5_4_3;
-    wire [21:0] array_sums_5_5_0;
-    wire [21:0] array_sums_5_5_1;
-    wire [21:0] array_sums_5_5_2;
-    wire [21:0] array_sums_5_5_3;
-    wire [21:0] array_sums_6_0_0;
-    wire [21:0] array_sums_6_0_1;
-    wire [21:0] array_sums_6_0_2;
-    wire [21:0] array_sums_6_0_3;
-    wire [21:0] array_sums_6_1_0;
-    wire [21:0] array_sums_6_1_1;
-    wire [21:0] array_sums_6_1_2;
-    wire [21:0] array_sums_6_1_3;
-    wire [21:0] array_sums_6_2_0;
-    wire [21:0] array_sums_6_2_1;
-    wire [21:0] array_sums_6_2_2;
-    wire [21:0] array_sums_6_2_3;
-    wire [21:0] array_sums_6_3_0;
-    wire [21:0] array_sums_6_3_1;
-    wire [21:0] array_sums_6_3_2;
-    wire [21:0] array_sums_6_3_3;
-    wire [21:0] array_sums_6_4_0;
-    wire [21:0] array_sums_6_4_1;
-    wire [21:0] array_sums_6_4_2;
-    wire [21:0] array_sums_6_4_3;
-    wire [21:0] array_sums_6_5_0;
-    wire [21:0] array_sums_6_5_1;
-    wire [21:0] array_sums_6_5_2;
-    wire [21:0] array_sums_6_5_3;
-    wire [21:0] array_sums_7_0_0;
-    wire [21:0] array_sums_7_0_1;
-    wire [21:0] array_sums_7_0_2;
-    wire [21:0] array_sums_7_0_3;
-    wire [21:0] array_sums_7_1_0;
-    wire [21:0] array_sums_7_1_1;
-    wire [21:0] array_sums_7_1_2;
-    wire [21:0] array_sums_7_1_3;
-    wire [21:0] array_sums_7_2_0;
-    wire [21:0] array_sums_7_2_1;
-    wire [21:0] array_sums_7_2_2;
-    wire [21:0] array_sums_7_2_3;
-    wire [21:0] array_sums_7_3_0;
-    wire [21:0] array_sums_7_3_1;
-    wire [21:0] array_sums_7_3_2;
-    wire [21:0] array_sums_7_3_3;
-    wire [21:0] array_sums_7_4_0;
-    wire [21:0] array_sums_7_4_1;
-    wire [21:0] array_sums_7_4_2;
-    wire [21:0] array_sums_7_4_3;
-    wire [21:0] array_sums_7_5_0;
-    wire [21:0] array_sums_7_5_1;
-    wire [21:0] array_sums_7_5_2;
-    wire [21:0] array_sums_7_5_3;
-    wire finish_complete_4;
-    wire finish_ends_4_pass;
+    wire [4223:0] array_sums;
     wire [8:0] finish_shortcut_address;
     wire [8:0] finish_destination_address;
-    wire [127:0] finish_post_processor_0_tile;
-    wire [127:0] finish_post_processor_1_tile;
-    wire [127:0] finish_post_processor_2_tile;
-    wire [127:0] finish_post_processor_3_tile;
-    wire [127:0] finish_post_processor_4_tile;
-    wire [127:0] finish_post_processor_5_tile;
-    wire [127:0] finish_post_processor_6_tile;
-    wire [127:0] finish_post_processor_7_tile;
+    wire [1023:0] finish_post_processor_tile;
+    wire finish_result_valid;
+    wire finish_result_ends_pass;
     wire [127:0] activations_0_operand_tile;
     wire [127:0] activations_0_fetch_tile;
     wire [127:0] activations_1_operand_tile;
@@ -512,35 +102,36 @@ module pe_array (
     wire [127:0] read_queue_out_data;
 
     assign s_axis_tready = s_axis_ready;
-    wire s_axis_ready_t0 = opcodes[5];
     assign busy = control_busy;
     wire [8:0] write_address = control_busy ? finish_destination_address : address[8:0];
     wire [8:0] fetch_address = control_busy ? finish_shortcut_address : address[8:0];
-    wire write_t0 = (opcodes[0] & banks[0]) | (finish_complete_4 & result_banks[0]);
-    wire [127:0] write_tile_t0 = control_busy ? finish_post_processor_0_tile : data;
-    wire write_t1 = (opcodes[0] & banks[1]) | (finish_complete_4 & result_banks[1]);
-    wire [127:0] write_tile_t1 = control_busy ? finish_post_processor_1_tile : data;
-    wire write_t2 = (opcodes[0] & banks[2]) | (finish_complete_4 & result_banks[2]);
-    wire [127:0] write_tile_t2 = control_busy ? finish_post_processor_2_tile : data;
-    wire write_t3 = (opcodes[0] & banks[3]) | (finish_complete_4 & result_banks[3]);
-    wire [127:0] write_tile_t3 = control_busy ? finish_post_processor_3_tile : data;
-    wire write_t4 = (opcodes[0] & banks[4]) | (finish_complete_4 & result_banks[4]);
-    wire [127:0] write_tile_t4 = control_busy ? finish_post_processor_4_tile : data;
-    wire write_t5 = (opcodes[0] & banks[5]) | (finish_complete_4 & result_banks[5]);
-    wire [127:0] write_tile_t5 = control_busy ? finish_post_processor_5_tile : data;
-    wire write_t6 = (opcodes[0] & banks[6]) | (finish_complete_4 & result_banks[6]);
-    wire [127:0] write_tile_t6 = control_busy ? finish_post_processor_6_tile : data;
-    wire write_t7 = (opcodes[0] & banks[7]) | (finish_complete_4 & result_banks[7]);
-    wire [127:0] write_tile_t7 = control_busy ? finish_post_processor_7_tile : data;
-    wire [127:0] in_data_t0 = (read_banks_1[0] ? fetched_0 : 128'd0) | (read_banks_1[1] ? fetched_1
-            : 128'd0) | (read_banks_1[2] ? fetched_2 : 128'd0) | (read_banks_1[3] ? fetched_3 :
+    wire [127:0] in_data = (read_banks_1[0] ? fetched_0 : 128'd0) | (read_banks_1[1] ? fetched_1 :
+            128'd0) | (read_banks_1[2] ? fetched_2 : 128'd0) | (read_banks_1[3] ? fetched_3 :
             128'd0) | (read_banks_1[4] ? fetched_4 : 128'd0) | (read_banks_1[5] ? fetched_5 :
             128'd0) | (read_banks_1[6] ? fetched_6 : 128'd0) | (read_banks_1[7] ? fetched_7 :
             128'd0);
     assign m_axis_tdata = read_queue_out_data;
     assign m_axis_tvalid = read_queue_out_valid;
 
-    assign s_axis_ready = ~control_busy & ~s_axis_ready_t0 & (read_queue_level < 4'd4);
+    assign s_axis_ready = ~control_busy & ~opcodes[5] & (read_queue_level < 4'd4);
+    assign issued = feed_issued;
+    assign written = finish_result_valid & finish_result_ends_pass;
+    assign operands_0 = activations_0_operand_tile;
+    assign operands_1 = activations_1_operand_tile;
+    assign operands_2 = activations_2_operand_tile;
+    assign operands_3 = activations_3_operand_tile;
+    assign operands_4 = activations_4_operand_tile;
+    assign operands_5 = activations_5_operand_tile;
+    assign operands_6 = activations_6_operand_tile;
+    assign operands_7 = activations_7_operand_tile;
+    assign fetched_0 = activations_0_fetch_tile;
+    assign fetched_1 = activations_1_fetch_tile;
+    assign fetched_2 = activations_2_fetch_tile;
+    assign fetched_3 = activations_3_fetch_tile;
+    assign fetched_4 = activations_4_fetch_tile;
+    assign fetched_5 = activations_5_fetch_tile;
+    assign fetched_6 = activations_6_fetch_tile;
+    assign fetched_7 = activations_7_fetch_tile;
 
     always @(posedge clk)
         if (!rst_n) opcodes <= 8'd0;
@@ -552,47 +143,11 @@ module pe_array (
 
     always @(posedge clk) data <= s_axis_tdata;
 
-    assign issued = feed_tile_wraps;
-
-    assign written = finish_complete_4 & finish_ends_4_pass;
-
     always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd0)) levels <= data[1:0];
 
     always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd1)) depthwise <= data[0];
 
     always @(posedge clk) tree_levels <= depthwise ? 2'd0 : levels;
-
-    assign operands_0 = activations_0_operand_tile;
-
-    assign operands_1 = activations_1_operand_tile;
-
-    assign operands_2 = activations_2_operand_tile;
-
-    assign operands_3 = activations_3_operand_tile;
-
-    assign operands_4 = activations_4_operand_tile;
-
-    assign operands_5 = activations_5_operand_tile;
-
-    assign operands_6 = activations_6_operand_tile;
-
-    assign operands_7 = activations_7_operand_tile;
-
-    assign fetched_0 = activations_0_fetch_tile;
-
-    assign fetched_1 = activations_1_fetch_tile;
-
-    assign fetched_2 = activations_2_fetch_tile;
-
-    assign fetched_3 = activations_3_fetch_tile;
-
-    assign fetched_4 = activations_4_fetch_tile;
-
-    assign fetched_5 = activations_5_fetch_tile;
-
-    assign fetched_6 = activations_6_fetch_tile;
-
-    assign fetched_7 = activations_7_fetch_tile;
 
     always @(posedge clk) if (opcodes[2] & banks[0]) bias_0 <= data[31:0];
 
@@ -610,7 +165,7 @@ module pe_array (
 
     always @(posedge clk) if (opcodes[2] & banks[7]) bias_7 <= data[31:0];
 
-    always @(posedge clk) if (s_axis_ready_t0) result_banks <= banks;
+    always @(posedge clk) if (opcodes[5]) result_banks <= banks;
 
     always @(posedge clk)
         if (!rst_n) reading_0 <= 1'b0;
@@ -627,7 +182,7 @@ module pe_array (
     pe_array_pass_control u_control (
         .clk(clk),
         .rst_n(rst_n),
-        .run(s_axis_ready_t0),
+        .run(opcodes[5]),
         .issued(issued),
         .written(written),
         .issuing(control_issuing),
@@ -637,986 +192,154 @@ module pe_array (
     pe_array_feed u_feed (
         .clk(clk),
         .rst_n(rst_n),
-        .opcodes(opcodes),
-        .address_v2(address),
-        .banks(banks),
-        .data(data),
+        .request_opcodes(opcodes),
+        .request_address(address),
+        .request_banks(banks),
+        .request_data(data),
         .control_issuing(control_issuing),
-        .operands_0(operands_0),
-        .operands_1(operands_1),
-        .operands_2(operands_2),
-        .operands_3(operands_3),
-        .operands_4(operands_4),
-        .operands_5(operands_5),
-        .operands_6(operands_6),
-        .operands_7(operands_7),
-        .tile_wraps(feed_tile_wraps),
+        .operands({operands_7, operands_6, operands_5, operands_4, operands_3, operands_2,
+            operands_1, operands_0}),
         .address(feed_address),
-        .weight_0_value(feed_weight_0_value),
-        .weight_0_row(feed_weight_0_row),
-        .weight_0_column(feed_weight_0_column),
-        .weight_1_value(feed_weight_1_value),
-        .weight_1_row(feed_weight_1_row),
-        .weight_1_column(feed_weight_1_column),
-        .weight_2_value(feed_weight_2_value),
-        .weight_2_row(feed_weight_2_row),
-        .weight_2_column(feed_weight_2_column),
-        .weight_3_value(feed_weight_3_value),
-        .weight_3_row(feed_weight_3_row),
-        .weight_3_column(feed_weight_3_column),
-        .weight_4_value(feed_weight_4_value),
-        .weight_4_row(feed_weight_4_row),
-        .weight_4_column(feed_weight_4_column),
-        .weight_5_value(feed_weight_5_value),
-        .weight_5_row(feed_weight_5_row),
-        .weight_5_column(feed_weight_5_column),
-        .weight_6_value(feed_weight_6_value),
-        .weight_6_row(feed_weight_6_row),
-        .weight_6_column(feed_weight_6_column),
-        .weight_7_value(feed_weight_7_value),
-        .weight_7_row(feed_weight_7_row),
-        .weight_7_column(feed_weight_7_column),
-        .last(feed_last),
-        .valid_4(feed_valid_4),
-        .overlap_0_window_0_0(feed_overlap_0_window_0_0),
-        .overlap_0_window_0_1(feed_overlap_0_window_0_1),
-        .overlap_0_window_0_2(feed_overlap_0_window_0_2),
-        .overlap_0_window_0_3(feed_overlap_0_window_0_3),
-        .overlap_0_window_0_4(feed_overlap_0_window_0_4),
-        .overlap_0_window_0_5(feed_overlap_0_window_0_5),
-        .overlap_0_window_1_0(feed_overlap_0_window_1_0),
-        .overlap_0_window_1_1(feed_overlap_0_window_1_1),
-        .overlap_0_window_1_2(feed_overlap_0_window_1_2),
-        .overlap_0_window_1_3(feed_overlap_0_window_1_3),
-        .overlap_0_window_1_4(feed_overlap_0_window_1_4),
-        .overlap_0_window_1_5(feed_overlap_0_window_1_5),
-        .overlap_0_window_2_0(feed_overlap_0_window_2_0),
-        .overlap_0_window_2_1(feed_overlap_0_window_2_1),
-        .overlap_0_window_2_2(feed_overlap_0_window_2_2),
-        .overlap_0_window_2_3(feed_overlap_0_window_2_3),
-        .overlap_0_window_2_4(feed_overlap_0_window_2_4),
-        .overlap_0_window_2_5(feed_overlap_0_window_2_5),
-        .overlap_0_window_3_0(feed_overlap_0_window_3_0),
-        .overlap_0_window_3_1(feed_overlap_0_window_3_1),
-        .overlap_0_window_3_2(feed_overlap_0_window_3_2),
-        .overlap_0_window_3_3(feed_overlap_0_window_3_3),
-        .overlap_0_window_3_4(feed_overlap_0_window_3_4),
-        .overlap_0_window_3_5(feed_overlap_0_window_3_5),
-        .overlap_1_window_0_0(feed_overlap_1_window_0_0),
-        .overlap_1_window_0_1(feed_overlap_1_window_0_1),
-        .overlap_1_window_0_2(feed_overlap_1_window_0_2),
-        .overlap_1_window_0_3(feed_overlap_1_window_0_3),
-        .overlap_1_window_0_4(feed_overlap_1_window_0_4),
-        .overlap_1_window_0_5(feed_overlap_1_window_0_5),
-        .overlap_1_window_1_0(feed_overlap_1_window_1_0),
-        .overlap_1_window_1_1(feed_overlap_1_window_1_1),
-        .overlap_1_window_1_2(feed_overlap_1_window_1_2),
-        .overlap_1_window_1_3(feed_overlap_1_window_1_3),
-        .overlap_1_window_1_4(feed_overlap_1_window_1_4),
-        .overlap_1_window_1_5(feed_overlap_1_window_1_5),
-        .overlap_1_window_2_0(feed_overlap_1_window_2_0),
-        .overlap_1_window_2_1(feed_overlap_1_window_2_1),
-        .overlap_1_window_2_2(feed_overlap_1_window_2_2),
-        .overlap_1_window_2_3(feed_overlap_1_window_2_3),
-        .overlap_1_window_2_4(feed_overlap_1_window_2_4),
-        .overlap_1_window_2_5(feed_overlap_1_window_2_5),
-        .overlap_1_window_3_0(feed_overlap_1_window_3_0),
-        .overlap_1_window_3_1(feed_overlap_1_window_3_1),
-        .overlap_1_window_3_2(feed_overlap_1_window_3_2),
-        .overlap_1_window_3_3(feed_overlap_1_window_3_3),
-        .overlap_1_window_3_4(feed_overlap_1_window_3_4),
-        .overlap_1_window_3_5(feed_overlap_1_window_3_5),
-        .overlap_2_window_0_0(feed_overlap_2_window_0_0),
-        .overlap_2_window_0_1(feed_overlap_2_window_0_1),
-        .overlap_2_window_0_2(feed_overlap_2_window_0_2),
-        .overlap_2_window_0_3(feed_overlap_2_window_0_3),
-        .overlap_2_window_0_4(feed_overlap_2_window_0_4),
-        .overlap_2_window_0_5(feed_overlap_2_window_0_5),
-        .overlap_2_window_1_0(feed_overlap_2_window_1_0),
-        .overlap_2_window_1_1(feed_overlap_2_window_1_1),
-        .overlap_2_window_1_2(feed_overlap_2_window_1_2),
-        .overlap_2_window_1_3(feed_overlap_2_window_1_3),
-        .overlap_2_window_1_4(feed_overlap_2_window_1_4),
-        .overlap_2_window_1_5(feed_overlap_2_window_1_5),
-        .overlap_2_window_2_0(feed_overlap_2_window_2_0),
-        .overlap_2_window_2_1(feed_overlap_2_window_2_1),
-        .overlap_2_window_2_2(feed_overlap_2_window_2_2),
-        .overlap_2_window_2_3(feed_overlap_2_window_2_3),
-        .overlap_2_window_2_4(feed_overlap_2_window_2_4),
-        .overlap_2_window_2_5(feed_overlap_2_window_2_5),
-        .overlap_2_window_3_0(feed_overlap_2_window_3_0),
-        .overlap_2_window_3_1(feed_overlap_2_window_3_1),
-        .overlap_2_window_3_2(feed_overlap_2_window_3_2),
-        .overlap_2_window_3_3(feed_overlap_2_window_3_3),
-        .overlap_2_window_3_4(feed_overlap_2_window_3_4),
-        .overlap_2_window_3_5(feed_overlap_2_window_3_5),
-        .overlap_3_window_0_0(feed_overlap_3_window_0_0),
-        .overlap_3_window_0_1(feed_overlap_3_window_0_1),
-        .overlap_3_window_0_2(feed_overlap_3_window_0_2),
-        .overlap_3_window_0_3(feed_overlap_3_window_0_3),
-        .overlap_3_window_0_4(feed_overlap_3_window_0_4),
-        .overlap_3_window_0_5(feed_overlap_3_window_0_5),
-        .overlap_3_window_1_0(feed_overlap_3_window_1_0),
-        .overlap_3_window_1_1(feed_overlap_3_window_1_1),
-        .overlap_3_window_1_2(feed_overlap_3_window_1_2),
-        .overlap_3_window_1_3(feed_overlap_3_window_1_3),
-        .overlap_3_window_1_4(feed_overlap_3_window_1_4),
-        .overlap_3_window_1_5(feed_overlap_3_window_1_5),
-        .overlap_3_window_2_0(feed_overlap_3_window_2_0),
-        .overlap_3_window_2_1(feed_overlap_3_window_2_1),
-        .overlap_3_window_2_2(feed_overlap_3_window_2_2),
-        .overlap_3_window_2_3(feed_overlap_3_window_2_3),
-        .overlap_3_window_2_4(feed_overlap_3_window_2_4),
-        .overlap_3_window_2_5(feed_overlap_3_window_2_5),
-        .overlap_3_window_3_0(feed_overlap_3_window_3_0),
-        .overlap_3_window_3_1(feed_overlap_3_window_3_1),
-        .overlap_3_window_3_2(feed_overlap_3_window_3_2),
-        .overlap_3_window_3_3(feed_overlap_3_window_3_3),
-        .overlap_3_window_3_4(feed_overlap_3_window_3_4),
-        .overlap_3_window_3_5(feed_overlap_3_window_3_5),
-        .overlap_4_window_0_0(feed_overlap_4_window_0_0),
-        .overlap_4_window_0_1(feed_overlap_4_window_0_1),
-        .overlap_4_window_0_2(feed_overlap_4_window_0_2),
-        .overlap_4_window_0_3(feed_overlap_4_window_0_3),
-        .overlap_4_window_0_4(feed_overlap_4_window_0_4),
-        .overlap_4_window_0_5(feed_overlap_4_window_0_5),
-        .overlap_4_window_1_0(feed_overlap_4_window_1_0),
-        .overlap_4_window_1_1(feed_overlap_4_window_1_1),
-        .overlap_4_window_1_2(feed_overlap_4_window_1_2),
-        .overlap_4_window_1_3(feed_overlap_4_window_1_3),
-        .overlap_4_window_1_4(feed_overlap_4_window_1_4),
-        .overlap_4_window_1_5(feed_overlap_4_window_1_5),
-        .overlap_4_window_2_0(feed_overlap_4_window_2_0),
-        .overlap_4_window_2_1(feed_overlap_4_window_2_1),
-        .overlap_4_window_2_2(feed_overlap_4_window_2_2),
-        .overlap_4_window_2_3(feed_overlap_4_window_2_3),
-        .overlap_4_window_2_4(feed_overlap_4_window_2_4),
-        .overlap_4_window_2_5(feed_overlap_4_window_2_5),
-        .overlap_4_window_3_0(feed_overlap_4_window_3_0),
-        .overlap_4_window_3_1(feed_overlap_4_window_3_1),
-        .overlap_4_window_3_2(feed_overlap_4_window_3_2),
-        .overlap_4_window_3_3(feed_overlap_4_window_3_3),
-        .overlap_4_window_3_4(feed_overlap_4_window_3_4),
-        .overlap_4_window_3_5(feed_overlap_4_window_3_5),
-        .overlap_5_window_0_0(feed_overlap_5_window_0_0),
-        .overlap_5_window_0_1(feed_overlap_5_window_0_1),
-        .overlap_5_window_0_2(feed_overlap_5_window_0_2),
-        .overlap_5_window_0_3(feed_overlap_5_window_0_3),
-        .overlap_5_window_0_4(feed_overlap_5_window_0_4),
-        .overlap_5_window_0_5(feed_overlap_5_window_0_5),
-        .overlap_5_window_1_0(feed_overlap_5_window_1_0),
-        .overlap_5_window_1_1(feed_overlap_5_window_1_1),
-        .overlap_5_window_1_2(feed_overlap_5_window_1_2),
-        .overlap_5_window_1_3(feed_overlap_5_window_1_3),
-        .overlap_5_window_1_4(feed_overlap_5_window_1_4),
-        .overlap_5_window_1_5(feed_overlap_5_window_1_5),
-        .overlap_5_window_2_0(feed_overlap_5_window_2_0),
-        .overlap_5_window_2_1(feed_overlap_5_window_2_1),
-        .overlap_5_window_2_2(feed_overlap_5_window_2_2),
-        .overlap_5_window_2_3(feed_overlap_5_window_2_3),
-        .overlap_5_window_2_4(feed_overlap_5_window_2_4),
-        .overlap_5_window_2_5(feed_overlap_5_window_2_5),
-        .overlap_5_window_3_0(feed_overlap_5_window_3_0),
-        .overlap_5_window_3_1(feed_overlap_5_window_3_1),
-        .overlap_5_window_3_2(feed_overlap_5_window_3_2),
-        .overlap_5_window_3_3(feed_overlap_5_window_3_3),
-        .overlap_5_window_3_4(feed_overlap_5_window_3_4),
-        .overlap_5_window_3_5(feed_overlap_5_window_3_5),
-        .overlap_6_window_0_0(feed_overlap_6_window_0_0),
-        .overlap_6_window_0_1(feed_overlap_6_window_0_1),
-        .overlap_6_window_0_2(feed_overlap_6_window_0_2),
-        .overlap_6_window_0_3(feed_overlap_6_window_0_3),
-        .overlap_6_window_0_4(feed_overlap_6_window_0_4),
-        .overlap_6_window_0_5(feed_overlap_6_window_0_5),
-        .overlap_6_window_1_0(feed_overlap_6_window_1_0),
-        .overlap_6_window_1_1(feed_overlap_6_window_1_1),
-        .overlap_6_window_1_2(feed_overlap_6_window_1_2),
-        .overlap_6_window_1_3(feed_overlap_6_window_1_3),
-        .overlap_6_window_1_4(feed_overlap_6_window_1_4),
-        .overlap_6_window_1_5(feed_overlap_6_window_1_5),
-        .overlap_6_window_2_0(feed_overlap_6_window_2_0),
-        .overlap_6_window_2_1(feed_overlap_6_window_2_1),
-        .overlap_6_window_2_2(feed_overlap_6_window_2_2),
-        .overlap_6_window_2_3(feed_overlap_6_window_2_3),
-        .overlap_6_window_2_4(feed_overlap_6_window_2_4),
-        .overlap_6_window_2_5(feed_overlap_6_window_2_5),
-        .overlap_6_window_3_0(feed_overlap_6_window_3_0),
-        .overlap_6_window_3_1(feed_overlap_6_window_3_1),
-        .overlap_6_window_3_2(feed_overlap_6_window_3_2),
-        .overlap_6_window_3_3(feed_overlap_6_window_3_3),
-        .overlap_6_window_3_4(feed_overlap_6_window_3_4),
-        .overlap_6_window_3_5(feed_overlap_6_window_3_5),
-        .overlap_7_window_0_0(feed_overlap_7_window_0_0),
-        .overlap_7_window_0_1(feed_overlap_7_window_0_1),
-        .overlap_7_window_0_2(feed_overlap_7_window_0_2),
-        .overlap_7_window_0_3(feed_overlap_7_window_0_3),
-        .overlap_7_window_0_4(feed_overlap_7_window_0_4),
-        .overlap_7_window_0_5(feed_overlap_7_window_0_5),
-        .overlap_7_window_1_0(feed_overlap_7_window_1_0),
-        .overlap_7_window_1_1(feed_overlap_7_window_1_1),
-        .overlap_7_window_1_2(feed_overlap_7_window_1_2),
-        .overlap_7_window_1_3(feed_overlap_7_window_1_3),
-        .overlap_7_window_1_4(feed_overlap_7_window_1_4),
-        .overlap_7_window_1_5(feed_overlap_7_window_1_5),
-        .overlap_7_window_2_0(feed_overlap_7_window_2_0),
-        .overlap_7_window_2_1(feed_overlap_7_window_2_1),
-        .overlap_7_window_2_2(feed_overlap_7_window_2_2),
-        .overlap_7_window_2_3(feed_overlap_7_window_2_3),
-        .overlap_7_window_2_4(feed_overlap_7_window_2_4),
-        .overlap_7_window_2_5(feed_overlap_7_window_2_5),
-        .overlap_7_window_3_0(feed_overlap_7_window_3_0),
-        .overlap_7_window_3_1(feed_overlap_7_window_3_1),
-        .overlap_7_window_3_2(feed_overlap_7_window_3_2),
-        .overlap_7_window_3_3(feed_overlap_7_window_3_3),
-        .overlap_7_window_3_4(feed_overlap_7_window_3_4),
-        .overlap_7_window_3_5(feed_overlap_7_window_3_5),
-        .tag_0_t0(feed_tag_0_t0)
+        .slot_valid(feed_slot_valid),
+        .slot_last(feed_slot_last),
+        .slot_tag(feed_slot_tag),
+        .slot_weight_value(feed_slot_weight_value),
+        .slot_weight_row(feed_slot_weight_row),
+        .slot_weight_column(feed_slot_weight_column),
+        .slot_window(feed_slot_window),
+        .issued(feed_issued)
     );
 
     pe_array_array u_array (
         .clk(clk),
         .rst_n(rst_n),
+        .slot_valid(feed_slot_valid),
+        .slot_last(feed_slot_last),
+        .slot_tag(feed_slot_tag),
+        .slot_weight_value(feed_slot_weight_value),
+        .slot_weight_row(feed_slot_weight_row),
+        .slot_weight_column(feed_slot_weight_column),
+        .slot_window(feed_slot_window),
         .levels(levels),
         .tree_levels(tree_levels),
-        .feed_weight_0_value(feed_weight_0_value),
-        .feed_weight_0_row(feed_weight_0_row),
-        .feed_weight_0_column(feed_weight_0_column),
-        .feed_weight_1_value(feed_weight_1_value),
-        .feed_weight_1_row(feed_weight_1_row),
-        .feed_weight_1_column(feed_weight_1_column),
-        .feed_weight_2_value(feed_weight_2_value),
-        .feed_weight_2_row(feed_weight_2_row),
-        .feed_weight_2_column(feed_weight_2_column),
-        .feed_weight_3_value(feed_weight_3_value),
-        .feed_weight_3_row(feed_weight_3_row),
-        .feed_weight_3_column(feed_weight_3_column),
-        .feed_weight_4_value(feed_weight_4_value),
-        .feed_weight_4_row(feed_weight_4_row),
-        .feed_weight_4_column(feed_weight_4_column),
-        .feed_weight_5_value(feed_weight_5_value),
-        .feed_weight_5_row(feed_weight_5_row),
-        .feed_weight_5_column(feed_weight_5_column),
-        .feed_weight_6_value(feed_weight_6_value),
-        .feed_weight_6_row(feed_weight_6_row),
-        .feed_weight_6_column(feed_weight_6_column),
-        .feed_weight_7_value(feed_weight_7_value),
-        .feed_weight_7_row(feed_weight_7_row),
-        .feed_weight_7_column(feed_weight_7_column),
-        .feed_last(feed_last),
-        .feed_valid_4(feed_valid_4),
-        .feed_overlap_0_window_0_0(feed_overlap_0_window_0_0),
-        .feed_overlap_0_window_0_1(feed_overlap_0_window_0_1),
-        .feed_overlap_0_window_0_2(feed_overlap_0_window_0_2),
-        .feed_overlap_0_window_0_3(feed_overlap_0_window_0_3),
-        .feed_overlap_0_window_0_4(feed_overlap_0_window_0_4),
-        .feed_overlap_0_window_0_5(feed_overlap_0_window_0_5),
-        .feed_overlap_0_window_1_0(feed_overlap_0_window_1_0),
-        .feed_overlap_0_window_1_1(feed_overlap_0_window_1_1),
-        .feed_overlap_0_window_1_2(feed_overlap_0_window_1_2),
-        .feed_overlap_0_window_1_3(feed_overlap_0_window_1_3),
-        .feed_overlap_0_window_1_4(feed_overlap_0_window_1_4),
-        .feed_overlap_0_window_1_5(feed_overlap_0_window_1_5),
-        .feed_overlap_0_window_2_0(feed_overlap_0_window_2_0),
-        .feed_overlap_0_window_2_1(feed_overlap_0_window_2_1),
-        .feed_overlap_0_window_2_2(feed_overlap_0_window_2_2),
-        .feed_overlap_0_window_2_3(feed_overlap_0_window_2_3),
-        .feed_overlap_0_window_2_4(feed_overlap_0_window_2_4),
-        .feed_overlap_0_window_2_5(feed_overlap_0_window_2_5),
-        .feed_overlap_0_window_3_0(feed_overlap_0_window_3_0),
-        .feed_overlap_0_window_3_1(feed_overlap_0_window_3_1),
-        .feed_overlap_0_window_3_2(feed_overlap_0_window_3_2),
-        .feed_overlap_0_window_3_3(feed_overlap_0_window_3_3),
-        .feed_overlap_0_window_3_4(feed_overlap_0_window_3_4),
-        .feed_overlap_0_window_3_5(feed_overlap_0_window_3_5),
-        .feed_overlap_1_window_0_0(feed_overlap_1_window_0_0),
-        .feed_overlap_1_window_0_1(feed_overlap_1_window_0_1),
-        .feed_overlap_1_window_0_2(feed_overlap_1_window_0_2),
-        .feed_overlap_1_window_0_3(feed_overlap_1_window_0_3),
-        .feed_overlap_1_window_0_4(feed_overlap_1_window_0_4),
-        .feed_overlap_1_window_0_5(feed_overlap_1_window_0_5),
-        .feed_overlap_1_window_1_0(feed_overlap_1_window_1_0),
-        .feed_overlap_1_window_1_1(feed_overlap_1_window_1_1),
-        .feed_overlap_1_window_1_2(feed_overlap_1_window_1_2),
-        .feed_overlap_1_window_1_3(feed_overlap_1_window_1_3),
-        .feed_overlap_1_window_1_4(feed_overlap_1_window_1_4),
-        .feed_overlap_1_window_1_5(feed_overlap_1_window_1_5),
-        .feed_overlap_1_window_2_0(feed_overlap_1_window_2_0),
-        .feed_overlap_1_window_2_1(feed_overlap_1_window_2_1),
-        .feed_overlap_1_window_2_2(feed_overlap_1_window_2_2),
-        .feed_overlap_1_window_2_3(feed_overlap_1_window_2_3),
-        .feed_overlap_1_window_2_4(feed_overlap_1_window_2_4),
-        .feed_overlap_1_window_2_5(feed_overlap_1_window_2_5),
-        .feed_overlap_1_window_3_0(feed_overlap_1_window_3_0),
-        .feed_overlap_1_window_3_1(feed_overlap_1_window_3_1),
-        .feed_overlap_1_window_3_2(feed_overlap_1_window_3_2),
-        .feed_overlap_1_window_3_3(feed_overlap_1_window_3_3),
-        .feed_overlap_1_window_3_4(feed_overlap_1_window_3_4),
-        .feed_overlap_1_window_3_5(feed_overlap_1_window_3_5),
-        .feed_overlap_2_window_0_0(feed_overlap_2_window_0_0),
-        .feed_overlap_2_window_0_1(feed_overlap_2_window_0_1),
-        .feed_overlap_2_window_0_2(feed_overlap_2_window_0_2),
-        .feed_overlap_2_window_0_3(feed_overlap_2_window_0_3),
-        .feed_overlap_2_window_0_4(feed_overlap_2_window_0_4),
-        .feed_overlap_2_window_0_5(feed_overlap_2_window_0_5),
-        .feed_overlap_2_window_1_0(feed_overlap_2_window_1_0),
-        .feed_overlap_2_window_1_1(feed_overlap_2_window_1_1),
-        .feed_overlap_2_window_1_2(feed_overlap_2_window_1_2),
-        .feed_overlap_2_window_1_3(feed_overlap_2_window_1_3),
-        .feed_overlap_2_window_1_4(feed_overlap_2_window_1_4),
-        .feed_overlap_2_window_1_5(feed_overlap_2_window_1_5),
-        .feed_overlap_2_window_2_0(feed_overlap_2_window_2_0),
-        .feed_overlap_2_window_2_1(feed_overlap_2_window_2_1),
-        .feed_overlap_2_window_2_2(feed_overlap_2_window_2_2),
-        .feed_overlap_2_window_2_3(feed_overlap_2_window_2_3),
-        .feed_overlap_2_window_2_4(feed_overlap_2_window_2_4),
-        .feed_overlap_2_window_2_5(feed_overlap_2_window_2_5),
-        .feed_overlap_2_window_3_0(feed_overlap_2_window_3_0),
-        .feed_overlap_2_window_3_1(feed_overlap_2_window_3_1),
-        .feed_overlap_2_window_3_2(feed_overlap_2_window_3_2),
-        .feed_overlap_2_window_3_3(feed_overlap_2_window_3_3),
-        .feed_overlap_2_window_3_4(feed_overlap_2_window_3_4),
-        .feed_overlap_2_window_3_5(feed_overlap_2_window_3_5),
-        .feed_overlap_3_window_0_0(feed_overlap_3_window_0_0),
-        .feed_overlap_3_window_0_1(feed_overlap_3_window_0_1),
-        .feed_overlap_3_window_0_2(feed_overlap_3_window_0_2),
-        .feed_overlap_3_window_0_3(feed_overlap_3_window_0_3),
-        .feed_overlap_3_window_0_4(feed_overlap_3_window_0_4),
-        .feed_overlap_3_window_0_5(feed_overlap_3_window_0_5),
-        .feed_overlap_3_window_1_0(feed_overlap_3_window_1_0),
-        .feed_overlap_3_window_1_1(feed_overlap_3_window_1_1),
-        .feed_overlap_3_window_1_2(feed_overlap_3_window_1_2),
-        .feed_overlap_3_window_1_3(feed_overlap_3_window_1_3),
-        .feed_overlap_3_window_1_4(feed_overlap_3_window_1_4),
-        .feed_overlap_3_window_1_5(feed_overlap_3_window_1_5),
-        .feed_overlap_3_window_2_0(feed_overlap_3_window_2_0),
-        .feed_overlap_3_window_2_1(feed_overlap_3_window_2_1),
-        .feed_overlap_3_window_2_2(feed_overlap_3_window_2_2),
-        .feed_overlap_3_window_2_3(feed_overlap_3_window_2_3),
-        .feed_overlap_3_window_2_4(feed_overlap_3_window_2_4),
-        .feed_overlap_3_window_2_5(feed_overlap_3_window_2_5),
-        .feed_overlap_3_window_3_0(feed_overlap_3_window_3_0),
-        .feed_overlap_3_window_3_1(feed_overlap_3_window_3_1),
-        .feed_overlap_3_window_3_2(feed_overlap_3_window_3_2),
-        .feed_overlap_3_window_3_3(feed_overlap_3_window_3_3),
-        .feed_overlap_3_window_3_4(feed_overlap_3_window_3_4),
-        .feed_overlap_3_window_3_5(feed_overlap_3_window_3_5),
-        .feed_overlap_4_window_0_0(feed_overlap_4_window_0_0),
-        .feed_overlap_4_window_0_1(feed_overlap_4_window_0_1),
-        .feed_overlap_4_window_0_2(feed_overlap_4_window_0_2),
-        .feed_overlap_4_window_0_3(feed_overlap_4_window_0_3),
-        .feed_overlap_4_window_0_4(feed_overlap_4_window_0_4),
-        .feed_overlap_4_window_0_5(feed_overlap_4_window_0_5),
-        .feed_overlap_4_window_1_0(feed_overlap_4_window_1_0),
-        .feed_overlap_4_window_1_1(feed_overlap_4_window_1_1),
-        .feed_overlap_4_window_1_2(feed_overlap_4_window_1_2),
-        .feed_overlap_4_window_1_3(feed_overlap_4_window_1_3),
-        .feed_overlap_4_window_1_4(feed_overlap_4_window_1_4),
-        .feed_overlap_4_window_1_5(feed_overlap_4_window_1_5),
-        .feed_overlap_4_window_2_0(feed_overlap_4_window_2_0),
-        .feed_overlap_4_window_2_1(feed_overlap_4_window_2_1),
-        .feed_overlap_4_window_2_2(feed_overlap_4_window_2_2),
-        .feed_overlap_4_window_2_3(feed_overlap_4_window_2_3),
-        .feed_overlap_4_window_2_4(feed_overlap_4_window_2_4),
-        .feed_overlap_4_window_2_5(feed_overlap_4_window_2_5),
-        .feed_overlap_4_window_3_0(feed_overlap_4_window_3_0),
-        .feed_overlap_4_window_3_1(feed_overlap_4_window_3_1),
-        .feed_overlap_4_window_3_2(feed_overlap_4_window_3_2),
-        .feed_overlap_4_window_3_3(feed_overlap_4_window_3_3),
-        .feed_overlap_4_window_3_4(feed_overlap_4_window_3_4),
-        .feed_overlap_4_window_3_5(feed_overlap_4_window_3_5),
-        .feed_overlap_5_window_0_0(feed_overlap_5_window_0_0),
-        .feed_overlap_5_window_0_1(feed_overlap_5_window_0_1),
-        .feed_overlap_5_window_0_2(feed_overlap_5_window_0_2),
-        .feed_overlap_5_window_0_3(feed_overlap_5_window_0_3),
-        .feed_overlap_5_window_0_4(feed_overlap_5_window_0_4),
-        .feed_overlap_5_window_0_5(feed_overlap_5_window_0_5),
-        .feed_overlap_5_window_1_0(feed_overlap_5_window_1_0),
-        .feed_overlap_5_window_1_1(feed_overlap_5_window_1_1),
-        .feed_overlap_5_window_1_2(feed_overlap_5_window_1_2),
-        .feed_overlap_5_window_1_3(feed_overlap_5_window_1_3),
-        .feed_overlap_5_window_1_4(feed_overlap_5_window_1_4),
-        .feed_overlap_5_window_1_5(feed_overlap_5_window_1_5),
-        .feed_overlap_5_window_2_0(feed_overlap_5_window_2_0),
-        .feed_overlap_5_window_2_1(feed_overlap_5_window_2_1),
-        .feed_overlap_5_window_2_2(feed_overlap_5_window_2_2),
-        .feed_overlap_5_window_2_3(feed_overlap_5_window_2_3),
-        .feed_overlap_5_window_2_4(feed_overlap_5_window_2_4),
-        .feed_overlap_5_window_2_5(feed_overlap_5_window_2_5),
-        .feed_overlap_5_window_3_0(feed_overlap_5_window_3_0),
-        .feed_overlap_5_window_3_1(feed_overlap_5_window_3_1),
-        .feed_overlap_5_window_3_2(feed_overlap_5_window_3_2),
-        .feed_overlap_5_window_3_3(feed_overlap_5_window_3_3),
-        .feed_overlap_5_window_3_4(feed_overlap_5_window_3_4),
-        .feed_overlap_5_window_3_5(feed_overlap_5_window_3_5),
-        .feed_overlap_6_window_0_0(feed_overlap_6_window_0_0),
-        .feed_overlap_6_window_0_1(feed_overlap_6_window_0_1),
-        .feed_overlap_6_window_0_2(feed_overlap_6_window_0_2),
-        .feed_overlap_6_window_0_3(feed_overlap_6_window_0_3),
-        .feed_overlap_6_window_0_4(feed_overlap_6_window_0_4),
-        .feed_overlap_6_window_0_5(feed_overlap_6_window_0_5),
-        .feed_overlap_6_window_1_0(feed_overlap_6_window_1_0),
-        .feed_overlap_6_window_1_1(feed_overlap_6_window_1_1),
-        .feed_overlap_6_window_1_2(feed_overlap_6_window_1_2),
-        .feed_overlap_6_window_1_3(feed_overlap_6_window_1_3),
-        .feed_overlap_6_window_1_4(feed_overlap_6_window_1_4),
-        .feed_overlap_6_window_1_5(feed_overlap_6_window_1_5),
-        .feed_overlap_6_window_2_0(feed_overlap_6_window_2_0),
-        .feed_overlap_6_window_2_1(feed_overlap_6_window_2_1),
-        .feed_overlap_6_window_2_2(feed_overlap_6_window_2_2),
-        .feed_overlap_6_window_2_3(feed_overlap_6_window_2_3),
-        .feed_overlap_6_window_2_4(feed_overlap_6_window_2_4),
-        .feed_overlap_6_window_2_5(feed_overlap_6_window_2_5),
-        .feed_overlap_6_window_3_0(feed_overlap_6_window_3_0),
-        .feed_overlap_6_window_3_1(feed_overlap_6_window_3_1),
-        .feed_overlap_6_window_3_2(feed_overlap_6_window_3_2),
-        .feed_overlap_6_window_3_3(feed_overlap_6_window_3_3),
-        .feed_overlap_6_window_3_4(feed_overlap_6_window_3_4),
-        .feed_overlap_6_window_3_5(feed_overlap_6_window_3_5),
-        .feed_overlap_7_window_0_0(feed_overlap_7_window_0_0),
-        .feed_overlap_7_window_0_1(feed_overlap_7_window_0_1),
-        .feed_overlap_7_window_0_2(feed_overlap_7_window_0_2),
-        .feed_overlap_7_window_0_3(feed_overlap_7_window_0_3),
-        .feed_overlap_7_window_0_4(feed_overlap_7_window_0_4),
-        .feed_overlap_7_window_0_5(feed_overlap_7_window_0_5),
-        .feed_overlap_7_window_1_0(feed_overlap_7_window_1_0),
-        .feed_overlap_7_window_1_1(feed_overlap_7_window_1_1),
-        .feed_overlap_7_window_1_2(feed_overlap_7_window_1_2),
-        .feed_overlap_7_window_1_3(feed_overlap_7_window_1_3),
-        .feed_overlap_7_window_1_4(feed_overlap_7_window_1_4),
-        .feed_overlap_7_window_1_5(feed_overlap_7_window_1_5),
-        .feed_overlap_7_window_2_0(feed_overlap_7_window_2_0),
-        .feed_overlap_7_window_2_1(feed_overlap_7_window_2_1),
-        .feed_overlap_7_window_2_2(feed_overlap_7_window_2_2),
-        .feed_overlap_7_window_2_3(feed_overlap_7_window_2_3),
-        .feed_overlap_7_window_2_4(feed_overlap_7_window_2_4),
-        .feed_overlap_7_window_2_5(feed_overlap_7_window_2_5),
-        .feed_overlap_7_window_3_0(feed_overlap_7_window_3_0),
-        .feed_overlap_7_window_3_1(feed_overlap_7_window_3_1),
-        .feed_overlap_7_window_3_2(feed_overlap_7_window_3_2),
-        .feed_overlap_7_window_3_3(feed_overlap_7_window_3_3),
-        .feed_overlap_7_window_3_4(feed_overlap_7_window_3_4),
-        .feed_overlap_7_window_3_5(feed_overlap_7_window_3_5),
-        .feed_tag_0_t0(feed_tag_0_t0),
         .sums_valid(array_sums_valid),
         .sums_tag(array_sums_tag),
-        .sums_0_0_0(array_sums_0_0_0),
-        .sums_0_0_1(array_sums_0_0_1),
-        .sums_0_0_2(array_sums_0_0_2),
-        .sums_0_0_3(array_sums_0_0_3),
-        .sums_0_1_0(array_sums_0_1_0),
-        .sums_0_1_1(array_sums_0_1_1),
-        .sums_0_1_2(array_sums_0_1_2),
-        .sums_0_1_3(array_sums_0_1_3),
-        .sums_0_2_0(array_sums_0_2_0),
-        .sums_0_2_1(array_sums_0_2_1),
-        .sums_0_2_2(array_sums_0_2_2),
-        .sums_0_2_3(array_sums_0_2_3),
-        .sums_0_3_0(array_sums_0_3_0),
-        .sums_0_3_1(array_sums_0_3_1),
-        .sums_0_3_2(array_sums_0_3_2),
-        .sums_0_3_3(array_sums_0_3_3),
-        .sums_0_4_0(array_sums_0_4_0),
-        .sums_0_4_1(array_sums_0_4_1),
-        .sums_0_4_2(array_sums_0_4_2),
-        .sums_0_4_3(array_sums_0_4_3),
-        .sums_0_5_0(array_sums_0_5_0),
-        .sums_0_5_1(array_sums_0_5_1),
-        .sums_0_5_2(array_sums_0_5_2),
-        .sums_0_5_3(array_sums_0_5_3),
-        .sums_1_0_0(array_sums_1_0_0),
-        .sums_1_0_1(array_sums_1_0_1),
-        .sums_1_0_2(array_sums_1_0_2),
-        .sums_1_0_3(array_sums_1_0_3),
-        .sums_1_1_0(array_sums_1_1_0),
-        .sums_1_1_1(array_sums_1_1_1),
-        .sums_1_1_2(array_sums_1_1_2),
-        .sums_1_1_3(array_sums_1_1_3),
-        .sums_1_2_0(array_sums_1_2_0),
-        .sums_1_2_1(array_sums_1_2_1),
-        .sums_1_2_2(array_sums_1_2_2),
-        .sums_1_2_3(array_sums_1_2_3),
-        .sums_1_3_0(array_sums_1_3_0),
-        .sums_1_3_1(array_sums_1_3_1),
-        .sums_1_3_2(array_sums_1_3_2),
-        .sums_1_3_3(array_sums_1_3_3),
-        .sums_1_4_0(array_sums_1_4_0),
-        .sums_1_4_1(array_sums_1_4_1),
-        .sums_1_4_2(array_sums_1_4_2),
-        .sums_1_4_3(array_sums_1_4_3),
-        .sums_1_5_0(array_sums_1_5_0),
-        .sums_1_5_1(array_sums_1_5_1),
-        .sums_1_5_2(array_sums_1_5_2),
-        .sums_1_5_3(array_sums_1_5_3),
-        .sums_2_0_0(array_sums_2_0_0),
-        .sums_2_0_1(array_sums_2_0_1),
-        .sums_2_0_2(array_sums_2_0_2),
-        .sums_2_0_3(array_sums_2_0_3),
-        .sums_2_1_0(array_sums_2_1_0),
-        .sums_2_1_1(array_sums_2_1_1),
-        .sums_2_1_2(array_sums_2_1_2),
-        .sums_2_1_3(array_sums_2_1_3),
-        .sums_2_2_0(array_sums_2_2_0),
-        .sums_2_2_1(array_sums_2_2_1),
-        .sums_2_2_2(array_sums_2_2_2),
-        .sums_2_2_3(array_sums_2_2_3),
-        .sums_2_3_0(array_sums_2_3_0),
-        .sums_2_3_1(array_sums_2_3_1),
-        .sums_2_3_2(array_sums_2_3_2),
-        .sums_2_3_3(array_sums_2_3_3),
-        .sums_2_4_0(array_sums_2_4_0),
-        .sums_2_4_1(array_sums_2_4_1),
-        .sums_2_4_2(array_sums_2_4_2),
-        .sums_2_4_3(array_sums_2_4_3),
-        .sums_2_5_0(array_sums_2_5_0),
-        .sums_2_5_1(array_sums_2_5_1),
-        .sums_2_5_2(array_sums_2_5_2),
-        .sums_2_5_3(array_sums_2_5_3),
-        .sums_3_0_0(array_sums_3_0_0),
-        .sums_3_0_1(array_sums_3_0_1),
-        .sums_3_0_2(array_sums_3_0_2),
-        .sums_3_0_3(array_sums_3_0_3),
-        .sums_3_1_0(array_sums_3_1_0),
-        .sums_3_1_1(array_sums_3_1_1),
-        .sums_3_1_2(array_sums_3_1_2),
-        .sums_3_1_3(array_sums_3_1_3),
-        .sums_3_2_0(array_sums_3_2_0),
-        .sums_3_2_1(array_sums_3_2_1),
-        .sums_3_2_2(array_sums_3_2_2),
-        .sums_3_2_3(array_sums_3_2_3),
-        .sums_3_3_0(array_sums_3_3_0),
-        .sums_3_3_1(array_sums_3_3_1),
-        .sums_3_3_2(array_sums_3_3_2),
-        .sums_3_3_3(array_sums_3_3_3),
-        .sums_3_4_0(array_sums_3_4_0),
-        .sums_3_4_1(array_sums_3_4_1),
-        .sums_3_4_2(array_sums_3_4_2),
-        .sums_3_4_3(array_sums_3_4_3),
-        .sums_3_5_0(array_sums_3_5_0),
-        .sums_3_5_1(array_sums_3_5_1),
-        .sums_3_5_2(array_sums_3_5_2),
-        .sums_3_5_3(array_sums_3_5_3),
-        .sums_4_0_0(array_sums_4_0_0),
-        .sums_4_0_1(array_sums_4_0_1),
-        .sums_4_0_2(array_sums_4_0_2),
-        .sums_4_0_3(array_sums_4_0_3),
-        .sums_4_1_0(array_sums_4_1_0),
-        .sums_4_1_1(array_sums_4_1_1),
-        .sums_4_1_2(array_sums_4_1_2),
-        .sums_4_1_3(array_sums_4_1_3),
-        .sums_4_2_0(array_sums_4_2_0),
-        .sums_4_2_1(array_sums_4_2_1),
-        .sums_4_2_2(array_sums_4_2_2),
-        .sums_4_2_3(array_sums_4_2_3),
-        .sums_4_3_0(array_sums_4_3_0),
-        .sums_4_3_1(array_sums_4_3_1),
-        .sums_4_3_2(array_sums_4_3_2),
-        .sums_4_3_3(array_sums_4_3_3),
-        .sums_4_4_0(array_sums_4_4_0),
-        .sums_4_4_1(array_sums_4_4_1),
-        .sums_4_4_2(array_sums_4_4_2),
-        .sums_4_4_3(array_sums_4_4_3),
-        .sums_4_5_0(array_sums_4_5_0),
-        .sums_4_5_1(array_sums_4_5_1),
-        .sums_4_5_2(array_sums_4_5_2),
-        .sums_4_5_3(array_sums_4_5_3),
-        .sums_5_0_0(array_sums_5_0_0),
-        .sums_5_0_1(array_sums_5_0_1),
-        .sums_5_0_2(array_sums_5_0_2),
-        .sums_5_0_3(array_sums_5_0_3),
-        .sums_5_1_0(array_sums_5_1_0),
-        .sums_5_1_1(array_sums_5_1_1),
-        .sums_5_1_2(array_sums_5_1_2),
-        .sums_5_1_3(array_sums_5_1_3),
-        .sums_5_2_0(array_sums_5_2_0),
-        .sums_5_2_1(array_sums_5_2_1),
-        .sums_5_2_2(array_sums_5_2_2),
-        .sums_5_2_3(array_sums_5_2_3),
-        .sums_5_3_0(array_sums_5_3_0),
-        .sums_5_3_1(array_sums_5_3_1),
-        .sums_5_3_2(array_sums_5_3_2),
-        .sums_5_3_3(array_sums_5_3_3),
-        .sums_5_4_0(array_sums_5_4_0),
-        .sums_5_4_1(array_sums_5_4_1),
-        .sums_5_4_2(array_sums_5_4_2),
-        .sums_5_4_3(array_sums_5_4_3),
-        .sums_5_5_0(array_sums_5_5_0),
-        .sums_5_5_1(array_sums_5_5_1),
-        .sums_5_5_2(array_sums_5_5_2),
-        .sums_5_5_3(array_sums_5_5_3),
-        .sums_6_0_0(array_sums_6_0_0),
-        .sums_6_0_1(array_sums_6_0_1),
-        .sums_6_0_2(array_sums_6_0_2),
-        .sums_6_0_3(array_sums_6_0_3),
-        .sums_6_1_0(array_sums_6_1_0),
-        .sums_6_1_1(array_sums_6_1_1),
-        .sums_6_1_2(array_sums_6_1_2),
-        .sums_6_1_3(array_sums_6_1_3),
-        .sums_6_2_0(array_sums_6_2_0),
-        .sums_6_2_1(array_sums_6_2_1),
-        .sums_6_2_2(array_sums_6_2_2),
-        .sums_6_2_3(array_sums_6_2_3),
-        .sums_6_3_0(array_sums_6_3_0),
-        .sums_6_3_1(array_sums_6_3_1),
-        .sums_6_3_2(array_sums_6_3_2),
-        .sums_6_3_3(array_sums_6_3_3),
-        .sums_6_4_0(array_sums_6_4_0),
-        .sums_6_4_1(array_sums_6_4_1),
-        .sums_6_4_2(array_sums_6_4_2),
-        .sums_6_4_3(array_sums_6_4_3),
-        .sums_6_5_0(array_sums_6_5_0),
-        .sums_6_5_1(array_sums_6_5_1),
-        .sums_6_5_2(array_sums_6_5_2),
-        .sums_6_5_3(array_sums_6_5_3),
-        .sums_7_0_0(array_sums_7_0_0),
-        .sums_7_0_1(array_sums_7_0_1),
-        .sums_7_0_2(array_sums_7_0_2),
-        .sums_7_0_3(array_sums_7_0_3),
-        .sums_7_1_0(array_sums_7_1_0),
-        .sums_7_1_1(array_sums_7_1_1),
-        .sums_7_1_2(array_sums_7_1_2),
-        .sums_7_1_3(array_sums_7_1_3),
-        .sums_7_2_0(array_sums_7_2_0),
-        .sums_7_2_1(array_sums_7_2_1),
-        .sums_7_2_2(array_sums_7_2_2),
-        .sums_7_2_3(array_sums_7_2_3),
-        .sums_7_3_0(array_sums_7_3_0),
-        .sums_7_3_1(array_sums_7_3_1),
-        .sums_7_3_2(array_sums_7_3_2),
-        .sums_7_3_3(array_sums_7_3_3),
-        .sums_7_4_0(array_sums_7_4_0),
-        .sums_7_4_1(array_sums_7_4_1),
-        .sums_7_4_2(array_sums_7_4_2),
-        .sums_7_4_3(array_sums_7_4_3),
-        .sums_7_5_0(array_sums_7_5_0),
-        .sums_7_5_1(array_sums_7_5_1),
-        .sums_7_5_2(array_sums_7_5_2),
-        .sums_7_5_3(array_sums_7_5_3)
+        .sums(array_sums)
     );
 
     pe_array_finish u_finish (
         .clk(clk),
         .rst_n(rst_n),
-        .opcodes(opcodes),
-        .address(address),
-        .data(data),
+        .request_opcodes(opcodes),
+        .request_address(address),
+        .request_data(data),
         .levels(levels),
-        .fetched_0(fetched_0),
-        .fetched_1(fetched_1),
-        .fetched_2(fetched_2),
-        .fetched_3(fetched_3),
-        .fetched_4(fetched_4),
-        .fetched_5(fetched_5),
-        .fetched_6(fetched_6),
-        .fetched_7(fetched_7),
+        .fetched({fetched_7, fetched_6, fetched_5, fetched_4, fetched_3, fetched_2, fetched_1,
+            fetched_0}),
         .array_sums_valid(array_sums_valid),
         .array_sums_tag(array_sums_tag),
-        .array_sums_0_0_0(array_sums_0_0_0),
-        .array_sums_0_0_1(array_sums_0_0_1),
-        .array_sums_0_0_2(array_sums_0_0_2),
-        .array_sums_0_0_3(array_sums_0_0_3),
-        .array_sums_0_1_0(array_sums_0_1_0),
-        .array_sums_0_1_1(array_sums_0_1_1),
-        .array_sums_0_1_2(array_sums_0_1_2),
-        .array_sums_0_1_3(array_sums_0_1_3),
-        .array_sums_0_2_0(array_sums_0_2_0),
-        .array_sums_0_2_1(array_sums_0_2_1),
-        .array_sums_0_2_2(array_sums_0_2_2),
-        .array_sums_0_2_3(array_sums_0_2_3),
-        .array_sums_0_3_0(array_sums_0_3_0),
-        .array_sums_0_3_1(array_sums_0_3_1),
-        .array_sums_0_3_2(array_sums_0_3_2),
-        .array_sums_0_3_3(array_sums_0_3_3),
-        .array_sums_0_4_0(array_sums_0_4_0),
-        .array_sums_0_4_1(array_sums_0_4_1),
-        .array_sums_0_4_2(array_sums_0_4_2),
-        .array_sums_0_4_3(array_sums_0_4_3),
-        .array_sums_0_5_0(array_sums_0_5_0),
-        .array_sums_0_5_1(array_sums_0_5_1),
-        .array_sums_0_5_2(array_sums_0_5_2),
-        .array_sums_0_5_3(array_sums_0_5_3),
-        .array_sums_1_0_0(array_sums_1_0_0),
-        .array_sums_1_0_1(array_sums_1_0_1),
-        .array_sums_1_0_2(array_sums_1_0_2),
-        .array_sums_1_0_3(array_sums_1_0_3),
-        .array_sums_1_1_0(array_sums_1_1_0),
-        .array_sums_1_1_1(array_sums_1_1_1),
-        .array_sums_1_1_2(array_sums_1_1_2),
-        .array_sums_1_1_3(array_sums_1_1_3),
-        .array_sums_1_2_0(array_sums_1_2_0),
-        .array_sums_1_2_1(array_sums_1_2_1),
-        .array_sums_1_2_2(array_sums_1_2_2),
-        .array_sums_1_2_3(array_sums_1_2_3),
-        .array_sums_1_3_0(array_sums_1_3_0),
-        .array_sums_1_3_1(array_sums_1_3_1),
-        .array_sums_1_3_2(array_sums_1_3_2),
-        .array_sums_1_3_3(array_sums_1_3_3),
-        .array_sums_1_4_0(array_sums_1_4_0),
-        .array_sums_1_4_1(array_sums_1_4_1),
-        .array_sums_1_4_2(array_sums_1_4_2),
-        .array_sums_1_4_3(array_sums_1_4_3),
-        .array_sums_1_5_0(array_sums_1_5_0),
-        .array_sums_1_5_1(array_sums_1_5_1),
-        .array_sums_1_5_2(array_sums_1_5_2),
-        .array_sums_1_5_3(array_sums_1_5_3),
-        .array_sums_2_0_0(array_sums_2_0_0),
-        .array_sums_2_0_1(array_sums_2_0_1),
-        .array_sums_2_0_2(array_sums_2_0_2),
-        .array_sums_2_0_3(array_sums_2_0_3),
-        .array_sums_2_1_0(array_sums_2_1_0),
-        .array_sums_2_1_1(array_sums_2_1_1),
-        .array_sums_2_1_2(array_sums_2_1_2),
-        .array_sums_2_1_3(array_sums_2_1_3),
-        .array_sums_2_2_0(array_sums_2_2_0),
-        .array_sums_2_2_1(array_sums_2_2_1),
-        .array_sums_2_2_2(array_sums_2_2_2),
-        .array_sums_2_2_3(array_sums_2_2_3),
-        .array_sums_2_3_0(array_sums_2_3_0),
-        .array_sums_2_3_1(array_sums_2_3_1),
-        .array_sums_2_3_2(array_sums_2_3_2),
-        .array_sums_2_3_3(array_sums_2_3_3),
-        .array_sums_2_4_0(array_sums_2_4_0),
-        .array_sums_2_4_1(array_sums_2_4_1),
-        .array_sums_2_4_2(array_sums_2_4_2),
-        .array_sums_2_4_3(array_sums_2_4_3),
-        .array_sums_2_5_0(array_sums_2_5_0),
-        .array_sums_2_5_1(array_sums_2_5_1),
-        .array_sums_2_5_2(array_sums_2_5_2),
-        .array_sums_2_5_3(array_sums_2_5_3),
-        .array_sums_3_0_0(array_sums_3_0_0),
-        .array_sums_3_0_1(array_sums_3_0_1),
-        .array_sums_3_0_2(array_sums_3_0_2),
-        .array_sums_3_0_3(array_sums_3_0_3),
-        .array_sums_3_1_0(array_sums_3_1_0),
-        .array_sums_3_1_1(array_sums_3_1_1),
-        .array_sums_3_1_2(array_sums_3_1_2),
-        .array_sums_3_1_3(array_sums_3_1_3),
-        .array_sums_3_2_0(array_sums_3_2_0),
-        .array_sums_3_2_1(array_sums_3_2_1),
-        .array_sums_3_2_2(array_sums_3_2_2),
-        .array_sums_3_2_3(array_sums_3_2_3),
-        .array_sums_3_3_0(array_sums_3_3_0),
-        .array_sums_3_3_1(array_sums_3_3_1),
-        .array_sums_3_3_2(array_sums_3_3_2),
-        .array_sums_3_3_3(array_sums_3_3_3),
-        .array_sums_3_4_0(array_sums_3_4_0),
-        .array_sums_3_4_1(array_sums_3_4_1),
-        .array_sums_3_4_2(array_sums_3_4_2),
-        .array_sums_3_4_3(array_sums_3_4_3),
-        .array_sums_3_5_0(array_sums_3_5_0),
-        .array_sums_3_5_1(array_sums_3_5_1),
-        .array_sums_3_5_2(array_sums_3_5_2),
-        .array_sums_3_5_3(array_sums_3_5_3),
-        .array_sums_4_0_0(array_sums_4_0_0),
-        .array_sums_4_0_1(array_sums_4_0_1),
-        .array_sums_4_0_2(array_sums_4_0_2),
-        .array_sums_4_0_3(array_sums_4_0_3),
-        .array_sums_4_1_0(array_sums_4_1_0),
-        .array_sums_4_1_1(array_sums_4_1_1),
-        .array_sums_4_1_2(array_sums_4_1_2),
-        .array_sums_4_1_3(array_sums_4_1_3),
-        .array_sums_4_2_0(array_sums_4_2_0),
-        .array_sums_4_2_1(array_sums_4_2_1),
-        .array_sums_4_2_2(array_sums_4_2_2),
-        .array_sums_4_2_3(array_sums_4_2_3),
-        .array_sums_4_3_0(array_sums_4_3_0),
-        .array_sums_4_3_1(array_sums_4_3_1),
-        .array_sums_4_3_2(array_sums_4_3_2),
-        .array_sums_4_3_3(array_sums_4_3_3),
-        .array_sums_4_4_0(array_sums_4_4_0),
-        .array_sums_4_4_1(array_sums_4_4_1),
-        .array_sums_4_4_2(array_sums_4_4_2),
-        .array_sums_4_4_3(array_sums_4_4_3),
-        .array_sums_4_5_0(array_sums_4_5_0),
-        .array_sums_4_5_1(array_sums_4_5_1),
-        .array_sums_4_5_2(array_sums_4_5_2),
-        .array_sums_4_5_3(array_sums_4_5_3),
-        .array_sums_5_0_0(array_sums_5_0_0),
-        .array_sums_5_0_1(array_sums_5_0_1),
-        .array_sums_5_0_2(array_sums_5_0_2),
-        .array_sums_5_0_3(array_sums_5_0_3),
-        .array_sums_5_1_0(array_sums_5_1_0),
-        .array_sums_5_1_1(array_sums_5_1_1),
-        .array_sums_5_1_2(array_sums_5_1_2),
-        .array_sums_5_1_3(array_sums_5_1_3),
-        .array_sums_5_2_0(array_sums_5_2_0),
-        .array_sums_5_2_1(array_sums_5_2_1),
-        .array_sums_5_2_2(array_sums_5_2_2),
-        .array_sums_5_2_3(array_sums_5_2_3),
-        .array_sums_5_3_0(array_sums_5_3_0),
-        .array_sums_5_3_1(array_sums_5_3_1),
-        .array_sums_5_3_2(array_sums_5_3_2),
-        .array_sums_5_3_3(array_sums_5_3_3),
-        .array_sums_5_4_0(array_sums_5_4_0),
-        .array_sums_5_4_1(array_sums_5_4_1),
-        .array_sums_5_4_2(array_sums_5_4_2),
-        .array_sums_5_4_3(array_sums_5_4_3),
-        .array_sums_5_5_0(array_sums_5_5_0),
-        .array_sums_5_5_1(array_sums_5_5_1),
-        .array_sums_5_5_2(array_sums_5_5_2),
-        .array_sums_5_5_3(array_sums_5_5_3),
-        .array_sums_6_0_0(array_sums_6_0_0),
-        .array_sums_6_0_1(array_sums_6_0_1),
-        .array_sums_6_0_2(array_sums_6_0_2),
-        .array_sums_6_0_3(array_sums_6_0_3),
-        .array_sums_6_1_0(array_sums_6_1_0),
-        .array_sums_6_1_1(array_sums_6_1_1),
-        .array_sums_6_1_2(array_sums_6_1_2),
-        .array_sums_6_1_3(array_sums_6_1_3),
-        .array_sums_6_2_0(array_sums_6_2_0),
-        .array_sums_6_2_1(array_sums_6_2_1),
-        .array_sums_6_2_2(array_sums_6_2_2),
-        .array_sums_6_2_3(array_sums_6_2_3),
-        .array_sums_6_3_0(array_sums_6_3_0),
-        .array_sums_6_3_1(array_sums_6_3_1),
-        .array_sums_6_3_2(array_sums_6_3_2),
-        .array_sums_6_3_3(array_sums_6_3_3),
-        .array_sums_6_4_0(array_sums_6_4_0),
-        .array_sums_6_4_1(array_sums_6_4_1),
-        .array_sums_6_4_2(array_sums_6_4_2),
-        .array_sums_6_4_3(array_sums_6_4_3),
-        .array_sums_6_5_0(array_sums_6_5_0),
-        .array_sums_6_5_1(array_sums_6_5_1),
-        .array_sums_6_5_2(array_sums_6_5_2),
-        .array_sums_6_5_3(array_sums_6_5_3),
-        .array_sums_7_0_0(array_sums_7_0_0),
-        .array_sums_7_0_1(array_sums_7_0_1),
-        .array_sums_7_0_2(array_sums_7_0_2),
-        .array_sums_7_0_3(array_sums_7_0_3),
-        .array_sums_7_1_0(array_sums_7_1_0),
-        .array_sums_7_1_1(array_sums_7_1_1),
-        .array_sums_7_1_2(array_sums_7_1_2),
-        .array_sums_7_1_3(array_sums_7_1_3),
-        .array_sums_7_2_0(array_sums_7_2_0),
-        .array_sums_7_2_1(array_sums_7_2_1),
-        .array_sums_7_2_2(array_sums_7_2_2),
-        .array_sums_7_2_3(array_sums_7_2_3),
-        .array_sums_7_3_0(array_sums_7_3_0),
-        .array_sums_7_3_1(array_sums_7_3_1),
-        .array_sums_7_3_2(array_sums_7_3_2),
-        .array_sums_7_3_3(array_sums_7_3_3),
-        .array_sums_7_4_0(array_sums_7_4_0),
-        .array_sums_7_4_1(array_sums_7_4_1),
-        .array_sums_7_4_2(array_sums_7_4_2),
-        .array_sums_7_4_3(array_sums_7_4_3),
-        .array_sums_7_5_0(array_sums_7_5_0),
-        .array_sums_7_5_1(array_sums_7_5_1),
-        .array_sums_7_5_2(array_sums_7_5_2),
-        .array_sums_7_5_3(array_sums_7_5_3),
-        .bias_0(bias_0),
-        .bias_1(bias_1),
-        .bias_2(bias_2),
-        .bias_3(bias_3),
-        .bias_4(bias_4),
-        .bias_5(bias_5),
-        .bias_6(bias_6),
-        .bias_7(bias_7),
-        .complete_4(finish_complete_4),
-        .ends_4_pass(finish_ends_4_pass),
+        .array_sums(array_sums),
+        .bias({bias_7, bias_6, bias_5, bias_4, bias_3, bias_2, bias_1, bias_0}),
         .shortcut_address(finish_shortcut_address),
         .destination_address(finish_destination_address),
-        .post_processor_0_tile(finish_post_processor_0_tile),
-        .post_processor_1_tile(finish_post_processor_1_tile),
-        .post_processor_2_tile(finish_post_processor_2_tile),
-        .post_processor_3_tile(finish_post_processor_3_tile),
-        .post_processor_4_tile(finish_post_processor_4_tile),
-        .post_processor_5_tile(finish_post_processor_5_tile),
-        .post_processor_6_tile(finish_post_processor_6_tile),
-        .post_processor_7_tile(finish_post_processor_7_tile)
+        .post_processor_tile(finish_post_processor_tile),
+        .result_valid(finish_result_valid),
+        .result_ends_pass(finish_result_ends_pass)
     );
 
     pe_array_activation_bank u_activations_0 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[0]) | (finish_result_valid & result_banks[0])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[127:0] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t0),
-        .write_tile(write_tile_t0),
         .operand_tile(activations_0_operand_tile),
         .fetch_tile(activations_0_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_1 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[1]) | (finish_result_valid & result_banks[1])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[255:128] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t1),
-        .write_tile(write_tile_t1),
         .operand_tile(activations_1_operand_tile),
         .fetch_tile(activations_1_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_2 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[2]) | (finish_result_valid & result_banks[2])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[383:256] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t2),
-        .write_tile(write_tile_t2),
         .operand_tile(activations_2_operand_tile),
         .fetch_tile(activations_2_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_3 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[3]) | (finish_result_valid & result_banks[3])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[511:384] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t3),
-        .write_tile(write_tile_t3),
         .operand_tile(activations_3_operand_tile),
         .fetch_tile(activations_3_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_4 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[4]) | (finish_result_valid & result_banks[4])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[639:512] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t4),
-        .write_tile(write_tile_t4),
         .operand_tile(activations_4_operand_tile),
         .fetch_tile(activations_4_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_5 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[5]) | (finish_result_valid & result_banks[5])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[767:640] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t5),
-        .write_tile(write_tile_t5),
         .operand_tile(activations_5_operand_tile),
         .fetch_tile(activations_5_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_6 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[6]) | (finish_result_valid & result_banks[6])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[895:768] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t6),
-        .write_tile(write_tile_t6),
         .operand_tile(activations_6_operand_tile),
         .fetch_tile(activations_6_fetch_tile)
     );
 
     pe_array_activation_bank u_activations_7 (
         .clk(clk),
-        .operand_address(feed_address),
+        .write((opcodes[0] & banks[7]) | (finish_result_valid & result_banks[7])),
         .write_address(write_address),
+        .write_tile(control_busy ? finish_post_processor_tile[1023:896] : data),
+        .operand_address(feed_address),
         .fetch_address(fetch_address),
-        .write(write_t7),
-        .write_tile(write_tile_t7),
         .operand_tile(activations_7_operand_tile),
         .fetch_tile(activations_7_fetch_tile)
     );
 
-    pe_array_fifo u_read_queue (
+    pe_array_lut_fifo_128x8 u_read_queue (
         .clk(clk),
         .rst_n(rst_n),
         .in_valid(reading_1),
-        .in_data(in_data_t0),
+        .in_data(in_data),
         .out_ready(m_axis_tready),
         .out_valid(read_queue_out_valid),
         .level(read_queue_level),
@@ -1633,258 +356,43 @@ module pe_array_pass_control (
     output wire issuing,
     output wire busy
 );
-    wire [1:0] phase_d;
+    localparam [1:0] LOADING = 2'd0;
+    localparam [1:0] ISSUING = 2'd1;
+    localparam [1:0] DRAINING = 2'd2;
+
     reg  [1:0] phase;
 
-    assign issuing = phase == 2'd1;
+    wire phase_is_issuing = phase == ISSUING;
 
-    assign busy = phase != 2'd0;
-
-    assign phase_d = written ? 2'd0 : (issued ? 2'd2 : (run ? 2'd1 : phase));
+    assign issuing = phase_is_issuing;
+    assign busy = phase != LOADING;
 
     always @(posedge clk)
-        if (!rst_n) phase <= 2'd0;
-        else phase <= phase_d;
+        if (!rst_n) phase <= LOADING;
+        else if ((phase == DRAINING) & written) phase <= LOADING;
+        else if (phase_is_issuing & issued) phase <= DRAINING;
+        else if ((phase == LOADING) & run) phase <= ISSUING;
 endmodule
 
 // Replays the weight streams for each tile of the frame, and assembles the windows.
 module pe_array_feed (
     input  wire clk,
     input  wire rst_n,
-    input  wire [7:0] opcodes,
-    input  wire [15:0] address_v2,
-    input  wire [7:0] banks,
-    input  wire [127:0] data,
+    input  wire [7:0] request_opcodes,
+    input  wire [15:0] request_address,
+    input  wire [7:0] request_banks,
+    input  wire [127:0] request_data,
     input  wire control_issuing,
-    input  wire [127:0] operands_0,
-    input  wire [127:0] operands_1,
-    input  wire [127:0] operands_2,
-    input  wire [127:0] operands_3,
-    input  wire [127:0] operands_4,
-    input  wire [127:0] operands_5,
-    input  wire [127:0] operands_6,
-    input  wire [127:0] operands_7,
-    output wire tile_wraps,
+    input  wire [1023:0] operands,  // 8 lanes of 128 bits
     output reg  [8:0] address,
-    output reg  [7:0] weight_0_value,
-    output reg  [1:0] weight_0_row,
-    output reg  [1:0] weight_0_column,
-    output reg  [7:0] weight_1_value,
-    output reg  [1:0] weight_1_row,
-    output reg  [1:0] weight_1_column,
-    output reg  [7:0] weight_2_value,
-    output reg  [1:0] weight_2_row,
-    output reg  [1:0] weight_2_column,
-    output reg  [7:0] weight_3_value,
-    output reg  [1:0] weight_3_row,
-    output reg  [1:0] weight_3_column,
-    output reg  [7:0] weight_4_value,
-    output reg  [1:0] weight_4_row,
-    output reg  [1:0] weight_4_column,
-    output reg  [7:0] weight_5_value,
-    output reg  [1:0] weight_5_row,
-    output reg  [1:0] weight_5_column,
-    output reg  [7:0] weight_6_value,
-    output reg  [1:0] weight_6_row,
-    output reg  [1:0] weight_6_column,
-    output reg  [7:0] weight_7_value,
-    output reg  [1:0] weight_7_row,
-    output reg  [1:0] weight_7_column,
-    output reg  last,
-    output reg  valid_4,
-    output wire [7:0] overlap_0_window_0_0,
-    output wire [7:0] overlap_0_window_0_1,
-    output wire [7:0] overlap_0_window_0_2,
-    output wire [7:0] overlap_0_window_0_3,
-    output wire [7:0] overlap_0_window_0_4,
-    output wire [7:0] overlap_0_window_0_5,
-    output wire [7:0] overlap_0_window_1_0,
-    output wire [7:0] overlap_0_window_1_1,
-    output wire [7:0] overlap_0_window_1_2,
-    output wire [7:0] overlap_0_window_1_3,
-    output wire [7:0] overlap_0_window_1_4,
-    output wire [7:0] overlap_0_window_1_5,
-    output wire [7:0] overlap_0_window_2_0,
-    output wire [7:0] overlap_0_window_2_1,
-    output wire [7:0] overlap_0_window_2_2,
-    output wire [7:0] overlap_0_window_2_3,
-    output wire [7:0] overlap_0_window_2_4,
-    output wire [7:0] overlap_0_window_2_5,
-    output wire [7:0] overlap_0_window_3_0,
-    output wire [7:0] overlap_0_window_3_1,
-    output wire [7:0] overlap_0_window_3_2,
-    output wire [7:0] overlap_0_window_3_3,
-    output wire [7:0] overlap_0_window_3_4,
-    output wire [7:0] overlap_0_window_3_5,
-    output wire [7:0] overlap_1_window_0_0,
-    output wire [7:0] overlap_1_window_0_1,
-    output wire [7:0] overlap_1_window_0_2,
-    output wire [7:0] overlap_1_window_0_3,
-    output wire [7:0] overlap_1_window_0_4,
-    output wire [7:0] overlap_1_window_0_5,
-    output wire [7:0] overlap_1_window_1_0,
-    output wire [7:0] overlap_1_window_1_1,
-    output wire [7:0] overlap_1_window_1_2,
-    output wire [7:0] overlap_1_window_1_3,
-    output wire [7:0] overlap_1_window_1_4,
-    output wire [7:0] overlap_1_window_1_5,
-    output wire [7:0] overlap_1_window_2_0,
-    output wire [7:0] overlap_1_window_2_1,
-    output wire [7:0] overlap_1_window_2_2,
-    output wire [7:0] overlap_1_window_2_3,
-    output wire [7:0] overlap_1_window_2_4,
-    output wire [7:0] overlap_1_window_2_5,
-    output wire [7:0] overlap_1_window_3_0,
-    output wire [7:0] overlap_1_window_3_1,
-    output wire [7:0] overlap_1_window_3_2,
-    output wire [7:0] overlap_1_window_3_3,
-    output wire [7:0] overlap_1_window_3_4,
-    output wire [7:0] overlap_1_window_3_5,
-    output wire [7:0] overlap_2_window_0_0,
-    output wire [7:0] overlap_2_window_0_1,
-    output wire [7:0] overlap_2_window_0_2,
-    output wire [7:0] overlap_2_window_0_3,
-    output wire [7:0] overlap_2_window_0_4,
-    output wire [7:0] overlap_2_window_0_5,
-    output wire [7:0] overlap_2_window_1_0,
-    output wire [7:0] overlap_2_window_1_1,
-    output wire [7:0] overlap_2_window_1_2,
-    output wire [7:0] overlap_2_window_1_3,
-    output wire [7:0] overlap_2_window_1_4,
-    output wire [7:0] overlap_2_window_1_5,
-    output wire [7:0] overlap_2_window_2_0,
-    output wire [7:0] overlap_2_window_2_1,
-    output wire [7:0] overlap_2_window_2_2,
-    output wire [7:0] overlap_2_window_2_3,
-    output wire [7:0] overlap_2_window_2_4,
-    output wire [7:0] overlap_2_window_2_5,
-    output wire [7:0] overlap_2_window_3_0,
-    output wire [7:0] overlap_2_window_3_1,
-    output wire [7:0] overlap_2_window_3_2,
-    output wire [7:0] overlap_2_window_3_3,
-    output wire [7:0] overlap_2_window_3_4,
-    output wire [7:0] overlap_2_window_3_5,
-    output wire [7:0] overlap_3_window_0_0,
-    output wire [7:0] overlap_3_window_0_1,
-    output wire [7:0] overlap_3_window_0_2,
-    output wire [7:0] overlap_3_window_0_3,
-    output wire [7:0] overlap_3_window_0_4,
-    output wire [7:0] overlap_3_window_0_5,
-    output wire [7:0] overlap_3_window_1_0,
-    output wire [7:0] overlap_3_window_1_1,
-    output wire [7:0] overlap_3_window_1_2,
-    output wire [7:0] overlap_3_window_1_3,
-    output wire [7:0] overlap_3_window_1_4,
-    output wire [7:0] overlap_3_window_1_5,
-    output wire [7:0] overlap_3_window_2_0,
-    output wire [7:0] overlap_3_window_2_1,
-    output wire [7:0] overlap_3_window_2_2,
-    output wire [7:0] overlap_3_window_2_3,
-    output wire [7:0] overlap_3_window_2_4,
-    output wire [7:0] overlap_3_window_2_5,
-    output wire [7:0] overlap_3_window_3_0,
-    output wire [7:0] overlap_3_window_3_1,
-    output wire [7:0] overlap_3_window_3_2,
-    output wire [7:0] overlap_3_window_3_3,
-    output wire [7:0] overlap_3_window_3_4,
-    output wire [7:0] overlap_3_window_3_5,
-    output wire [7:0] overlap_4_window_0_0,
-    output wire [7:0] overlap_4_window_0_1,
-    output wire [7:0] overlap_4_window_0_2,
-    output wire [7:0] overlap_4_window_0_3,
-    output wire [7:0] overlap_4_window_0_4,
-    output wire [7:0] overlap_4_window_0_5,
-    output wire [7:0] overlap_4_window_1_0,
-    output wire [7:0] overlap_4_window_1_1,
-    output wire [7:0] overlap_4_window_1_2,
-    output wire [7:0] overlap_4_window_1_3,
-    output wire [7:0] overlap_4_window_1_4,
-    output wire [7:0] overlap_4_window_1_5,
-    output wire [7:0] overlap_4_window_2_0,
-    output wire [7:0] overlap_4_window_2_1,
-    output wire [7:0] overlap_4_window_2_2,
-    output wire [7:0] overlap_4_window_2_3,
-    output wire [7:0] overlap_4_window_2_4,
-    output wire [7:0] overlap_4_window_2_5,
-    output wire [7:0] overlap_4_window_3_0,
-    output wire [7:0] overlap_4_window_3_1,
-    output wire [7:0] overlap_4_window_3_2,
-    output wire [7:0] overlap_4_window_3_3,
-    output wire [7:0] overlap_4_window_3_4,
-    output wire [7:0] overlap_4_window_3_5,
-    output wire [7:0] overlap_5_window_0_0,
-    output wire [7:0] overlap_5_window_0_1,
-    output wire [7:0] overlap_5_window_0_2,
-    output wire [7:0] overlap_5_window_0_3,
-    output wire [7:0] overlap_5_window_0_4,
-    output wire [7:0] overlap_5_window_0_5,
-    output wire [7:0] overlap_5_window_1_0,
-    output wire [7:0] overlap_5_window_1_1,
-    output wire [7:0] overlap_5_window_1_2,
-    output wire [7:0] overlap_5_window_1_3,
-    output wire [7:0] overlap_5_window_1_4,
-    output wire [7:0] overlap_5_window_1_5,
-    output wire [7:0] overlap_5_window_2_0,
-    output wire [7:0] overlap_5_window_2_1,
-    output wire [7:0] overlap_5_window_2_2,
-    output wire [7:0] overlap_5_window_2_3,
-    output wire [7:0] overlap_5_window_2_4,
-    output wire [7:0] overlap_5_window_2_5,
-    output wire [7:0] overlap_5_window_3_0,
-    output wire [7:0] overlap_5_window_3_1,
-    output wire [7:0] overlap_5_window_3_2,
-    output wire [7:0] overlap_5_window_3_3,
-    output wire [7:0] overlap_5_window_3_4,
-    output wire [7:0] overlap_5_window_3_5,
-    output wire [7:0] overlap_6_window_0_0,
-    output wire [7:0] overlap_6_window_0_1,
-    output wire [7:0] overlap_6_window_0_2,
-    output wire [7:0] overlap_6_window_0_3,
-    output wire [7:0] overlap_6_window_0_4,
-    output wire [7:0] overlap_6_window_0_5,
-    output wire [7:0] overlap_6_window_1_0,
-    output wire [7:0] overlap_6_window_1_1,
-    output wire [7:0] overlap_6_window_1_2,
-    output wire [7:0] overlap_6_window_1_3,
-    output wire [7:0] overlap_6_window_1_4,
-    output wire [7:0] overlap_6_window_1_5,
-    output wire [7:0] overlap_6_window_2_0,
-    output wire [7:0] overlap_6_window_2_1,
-    output wire [7:0] overlap_6_window_2_2,
-    output wire [7:0] overlap_6_window_2_3,
-    output wire [7:0] overlap_6_window_2_4,
-    output wire [7:0] overlap_6_window_2_5,
-    output wire [7:0] overlap_6_window_3_0,
-    output wire [7:0] overlap_6_window_3_1,
-    output wire [7:0] overlap_6_window_3_2,
-    output wire [7:0] overlap_6_window_3_3,
-    output wire [7:0] overlap_6_window_3_4,
-    output wire [7:0] overlap_6_window_3_5,
-    output wire [7:0] overlap_7_window_0_0,
-    output wire [7:0] overlap_7_window_0_1,
-    output wire [7:0] overlap_7_window_0_2,
-    output wire [7:0] overlap_7_window_0_3,
-    output wire [7:0] overlap_7_window_0_4,
-    output wire [7:0] overlap_7_window_0_5,
-    output wire [7:0] overlap_7_window_1_0,
-    output wire [7:0] overlap_7_window_1_1,
-    output wire [7:0] overlap_7_window_1_2,
-    output wire [7:0] overlap_7_window_1_3,
-    output wire [7:0] overlap_7_window_1_4,
-    output wire [7:0] overlap_7_window_1_5,
-    output wire [7:0] overlap_7_window_2_0,
-    output wire [7:0] overlap_7_window_2_1,
-    output wire [7:0] overlap_7_window_2_2,
-    output wire [7:0] overlap_7_window_2_3,
-    output wire [7:0] overlap_7_window_2_4,
-    output wire [7:0] overlap_7_window_2_5,
-    output wire [7:0] overlap_7_window_3_0,
-    output wire [7:0] overlap_7_window_3_1,
-    output wire [7:0] overlap_7_window_3_2,
-    output wire [7:0] overlap_7_window_3_3,
-    output wire [7:0] overlap_7_window_3_4,
-    output wire [7:0] overlap_7_window_3_5,
-    output wire [2:0] tag_0_t0
+    output wire slot_valid,
+    output wire slot_last,
+    output wire [2:0] slot_tag,
+    output wire [63:0] slot_weight_value,  // 8 lanes of 8 bits
+    output wire [15:0] slot_weight_row,  // 8 lanes of 2 bits
+    output wire [15:0] slot_weight_column,  // 8 lanes of 2 bits
+    output wire [1535:0] slot_window,  // 8 x 24 lanes of 8 bits
+    output wire issued
 );
     (* no_rw_check *) reg  [12:0] weights_0 [0:1023];
     (* no_rw_check *) reg  [12:0] weights_1 [0:1023];
@@ -1971,59 +479,392 @@ module pe_array_feed (
     reg  [7:0] waiting_weight_7_value;
     reg  [1:0] waiting_weight_7_row;
     reg  [1:0] waiting_weight_7_column;
+    reg  [7:0] weight_0_value;
+    reg  [1:0] weight_0_row;
+    reg  [1:0] weight_0_column;
+    reg  [7:0] weight_1_value;
+    reg  [1:0] weight_1_row;
+    reg  [1:0] weight_1_column;
+    reg  [7:0] weight_2_value;
+    reg  [1:0] weight_2_row;
+    reg  [1:0] weight_2_column;
+    reg  [7:0] weight_3_value;
+    reg  [1:0] weight_3_row;
+    reg  [1:0] weight_3_column;
+    reg  [7:0] weight_4_value;
+    reg  [1:0] weight_4_row;
+    reg  [1:0] weight_4_column;
+    reg  [7:0] weight_5_value;
+    reg  [1:0] weight_5_row;
+    reg  [1:0] weight_5_column;
+    reg  [7:0] weight_6_value;
+    reg  [1:0] weight_6_row;
+    reg  [1:0] weight_6_column;
+    reg  [7:0] weight_7_value;
+    reg  [1:0] weight_7_row;
+    reg  [1:0] weight_7_column;
     reg  waiting_last;
+    reg  last;
     reg  valid_3;
     reg  ends_3_tile;
     reg  ends_3_column;
     reg  ends_3_pass;
+    reg  valid_4;
     reg  ends_4_tile;
     reg  ends_4_column;
     reg  ends_4_pass;
     reg  [5:0] kept;
     reg  has_right;
+    wire [191:0] overlap_0_window;
+    wire [191:0] overlap_1_window;
+    wire [191:0] overlap_2_window;
+    wire [191:0] overlap_3_window;
+    wire [191:0] overlap_4_window;
+    wire [191:0] overlap_5_window;
+    wire [191:0] overlap_6_window;
+    wire [191:0] overlap_7_window;
 
     wire entry_wraps = control_issuing & (entry == last_entry);
     wire band_wraps = entry_wraps & (band == last_band);
-    assign tile_wraps = entry_wraps & (tile == last_tile);
+    wire tile_wraps = entry_wraps & (tile == last_tile);
     wire ends_kernel = valid_2 & (routed_0[12] | ends_2_tile);
-    assign tag_0_t0 = {ends_4_pass, ends_4_column, ends_4_tile};
+    assign slot_valid = valid_4;
+    assign slot_last = last;
+    assign slot_tag = {ends_4_pass, ends_4_column, ends_4_tile};
+    wire [7:0] slot_weight_0_value = weight_0_value;
+    wire [1:0] slot_weight_0_row = weight_0_row;
+    wire [1:0] slot_weight_0_column = weight_0_column;
+    wire [7:0] slot_weight_1_value = weight_1_value;
+    wire [1:0] slot_weight_1_row = weight_1_row;
+    wire [1:0] slot_weight_1_column = weight_1_column;
+    wire [7:0] slot_weight_2_value = weight_2_value;
+    wire [1:0] slot_weight_2_row = weight_2_row;
+    wire [1:0] slot_weight_2_column = weight_2_column;
+    wire [7:0] slot_weight_3_value = weight_3_value;
+    wire [1:0] slot_weight_3_row = weight_3_row;
+    wire [1:0] slot_weight_3_column = weight_3_column;
+    wire [7:0] slot_weight_4_value = weight_4_value;
+    wire [1:0] slot_weight_4_row = weight_4_row;
+    wire [1:0] slot_weight_4_column = weight_4_column;
+    wire [7:0] slot_weight_5_value = weight_5_value;
+    wire [1:0] slot_weight_5_row = weight_5_row;
+    wire [1:0] slot_weight_5_column = weight_5_column;
+    wire [7:0] slot_weight_6_value = weight_6_value;
+    wire [1:0] slot_weight_6_row = weight_6_row;
+    wire [1:0] slot_weight_6_column = weight_6_column;
+    wire [7:0] slot_weight_7_value = weight_7_value;
+    wire [1:0] slot_weight_7_row = weight_7_row;
+    wire [1:0] slot_weight_7_column = weight_7_column;
+    wire [7:0] slot_window_0_lane_0 = overlap_0_window[7:0];
+    wire [7:0] slot_window_0_lane_1 = overlap_0_window[15:8];
+    wire [7:0] slot_window_0_lane_2 = overlap_0_window[23:16];
+    wire [7:0] slot_window_0_lane_3 = overlap_0_window[31:24];
+    wire [7:0] slot_window_0_lane_4 = overlap_0_window[39:32];
+    wire [7:0] slot_window_0_lane_5 = overlap_0_window[47:40];
+    wire [7:0] slot_window_0_lane_6 = overlap_0_window[55:48];
+    wire [7:0] slot_window_0_lane_7 = overlap_0_window[63:56];
+    wire [7:0] slot_window_0_lane_8 = overlap_0_window[71:64];
+    wire [7:0] slot_window_0_lane_9 = overlap_0_window[79:72];
+    wire [7:0] slot_window_0_lane_10 = overlap_0_window[87:80];
+    wire [7:0] slot_window_0_lane_11 = overlap_0_window[95:88];
+    wire [7:0] slot_window_0_lane_12 = overlap_0_window[103:96];
+    wire [7:0] slot_window_0_lane_13 = overlap_0_window[111:104];
+    wire [7:0] slot_window_0_lane_14 = overlap_0_window[119:112];
+    wire [7:0] slot_window_0_lane_15 = overlap_0_window[127:120];
+    wire [7:0] slot_window_0_lane_16 = overlap_0_window[135:128];
+    wire [7:0] slot_window_0_lane_17 = overlap_0_window[143:136];
+    wire [7:0] slot_window_0_lane_18 = overlap_0_window[151:144];
+    wire [7:0] slot_window_0_lane_19 = overlap_0_window[159:152];
+    wire [7:0] slot_window_0_lane_20 = overlap_0_window[167:160];
+    wire [7:0] slot_window_0_lane_21 = overlap_0_window[175:168];
+    wire [7:0] slot_window_0_lane_22 = overlap_0_window[183:176];
+    wire [7:0] slot_window_0_lane_23 = overlap_0_window[191:184];
+    wire [7:0] slot_window_1_lane_0 = overlap_1_window[7:0];
+    wire [7:0] slot_window_1_lane_1 = overlap_1_window[15:8];
+    wire [7:0] slot_window_1_lane_2 = overlap_1_window[23:16];
+    wire [7:0] slot_window_1_lane_3 = overlap_1_window[31:24];
+    wire [7:0] slot_window_1_lane_4 = overlap_1_window[39:32];
+    wire [7:0] slot_window_1_lane_5 = overlap_1_window[47:40];
+    wire [7:0] slot_window_1_lane_6 = overlap_1_window[55:48];
+    wire [7:0] slot_window_1_lane_7 = overlap_1_window[63:56];
+    wire [7:0] slot_window_1_lane_8 = overlap_1_window[71:64];
+    wire [7:0] slot_window_1_lane_9 = overlap_1_window[79:72];
+    wire [7:0] slot_window_1_lane_10 = overlap_1_window[87:80];
+    wire [7:0] slot_window_1_lane_11 = overlap_1_window[95:88];
+    wire [7:0] slot_window_1_lane_12 = overlap_1_window[103:96];
+    wire [7:0] slot_window_1_lane_13 = overlap_1_window[111:104];
+    wire [7:0] slot_window_1_lane_14 = overlap_1_window[119:112];
+    wire [7:0] slot_window_1_lane_15 = overlap_1_window[127:120];
+    wire [7:0] slot_window_1_lane_16 = overlap_1_window[135:128];
+    wire [7:0] slot_window_1_lane_17 = overlap_1_window[143:136];
+    wire [7:0] slot_window_1_lane_18 = overlap_1_window[151:144];
+    wire [7:0] slot_window_1_lane_19 = overlap_1_window[159:152];
+    wire [7:0] slot_window_1_lane_20 = overlap_1_window[167:160];
+    wire [7:0] slot_window_1_lane_21 = overlap_1_window[175:168];
+    wire [7:0] slot_window_1_lane_22 = overlap_1_window[183:176];
+    wire [7:0] slot_window_1_lane_23 = overlap_1_window[191:184];
+    wire [7:0] slot_window_2_lane_0 = overlap_2_window[7:0];
+    wire [7:0] slot_window_2_lane_1 = overlap_2_window[15:8];
+    wire [7:0] slot_window_2_lane_2 = overlap_2_window[23:16];
+    wire [7:0] slot_window_2_lane_3 = overlap_2_window[31:24];
+    wire [7:0] slot_window_2_lane_4 = overlap_2_window[39:32];
+    wire [7:0] slot_window_2_lane_5 = overlap_2_window[47:40];
+    wire [7:0] slot_window_2_lane_6 = overlap_2_window[55:48];
+    wire [7:0] slot_window_2_lane_7 = overlap_2_window[63:56];
+    wire [7:0] slot_window_2_lane_8 = overlap_2_window[71:64];
+    wire [7:0] slot_window_2_lane_9 = overlap_2_window[79:72];
+    wire [7:0] slot_window_2_lane_10 = overlap_2_window[87:80];
+    wire [7:0] slot_window_2_lane_11 = overlap_2_window[95:88];
+    wire [7:0] slot_window_2_lane_12 = overlap_2_window[103:96];
+    wire [7:0] slot_window_2_lane_13 = overlap_2_window[111:104];
+    wire [7:0] slot_window_2_lane_14 = overlap_2_window[119:112];
+    wire [7:0] slot_window_2_lane_15 = overlap_2_window[127:120];
+    wire [7:0] slot_window_2_lane_16 = overlap_2_window[135:128];
+    wire [7:0] slot_window_2_lane_17 = overlap_2_window[143:136];
+    wire [7:0] slot_window_2_lane_18 = overlap_2_window[151:144];
+    wire [7:0] slot_window_2_lane_19 = overlap_2_window[159:152];
+    wire [7:0] slot_window_2_lane_20 = overlap_2_window[167:160];
+    wire [7:0] slot_window_2_lane_21 = overlap_2_window[175:168];
+    wire [7:0] slot_window_2_lane_22 = overlap_2_window[183:176];
+    wire [7:0] slot_window_2_lane_23 = overlap_2_window[191:184];
+    wire [7:0] slot_window_3_lane_0 = overlap_3_window[7:0];
+    wire [7:0] slot_window_3_lane_1 = overlap_3_window[15:8];
+    wire [7:0] slot_window_3_lane_2 = overlap_3_window[23:16];
+    wire [7:0] slot_window_3_lane_3 = overlap_3_window[31:24];
+    wire [7:0] slot_window_3_lane_4 = overlap_3_window[39:32];
+    wire [7:0] slot_window_3_lane_5 = overlap_3_window[47:40];
+    wire [7:0] slot_window_3_lane_6 = overlap_3_window[55:48];
+    wire [7:0] slot_window_3_lane_7 = overlap_3_window[63:56];
+    wire [7:0] slot_window_3_lane_8 = overlap_3_window[71:64];
+    wire [7:0] slot_window_3_lane_9 = overlap_3_window[79:72];
+    wire [7:0] slot_window_3_lane_10 = overlap_3_window[87:80];
+    wire [7:0] slot_window_3_lane_11 = overlap_3_window[95:88];
+    wire [7:0] slot_window_3_lane_12 = overlap_3_window[103:96];
+    wire [7:0] slot_window_3_lane_13 = overlap_3_window[111:104];
+    wire [7:0] slot_window_3_lane_14 = overlap_3_window[119:112];
+    wire [7:0] slot_window_3_lane_15 = overlap_3_window[127:120];
+    wire [7:0] slot_window_3_lane_16 = overlap_3_window[135:128];
+    wire [7:0] slot_window_3_lane_17 = overlap_3_window[143:136];
+    wire [7:0] slot_window_3_lane_18 = overlap_3_window[151:144];
+    wire [7:0] slot_window_3_lane_19 = overlap_3_window[159:152];
+    wire [7:0] slot_window_3_lane_20 = overlap_3_window[167:160];
+    wire [7:0] slot_window_3_lane_21 = overlap_3_window[175:168];
+    wire [7:0] slot_window_3_lane_22 = overlap_3_window[183:176];
+    wire [7:0] slot_window_3_lane_23 = overlap_3_window[191:184];
+    wire [7:0] slot_window_4_lane_0 = overlap_4_window[7:0];
+    wire [7:0] slot_window_4_lane_1 = overlap_4_window[15:8];
+    wire [7:0] slot_window_4_lane_2 = overlap_4_window[23:16];
+    wire [7:0] slot_window_4_lane_3 = overlap_4_window[31:24];
+    wire [7:0] slot_window_4_lane_4 = overlap_4_window[39:32];
+    wire [7:0] slot_window_4_lane_5 = overlap_4_window[47:40];
+    wire [7:0] slot_window_4_lane_6 = overlap_4_window[55:48];
+    wire [7:0] slot_window_4_lane_7 = overlap_4_window[63:56];
+    wire [7:0] slot_window_4_lane_8 = overlap_4_window[71:64];
+    wire [7:0] slot_window_4_lane_9 = overlap_4_window[79:72];
+    wire [7:0] slot_window_4_lane_10 = overlap_4_window[87:80];
+    wire [7:0] slot_window_4_lane_11 = overlap_4_window[95:88];
+    wire [7:0] slot_window_4_lane_12 = overlap_4_window[103:96];
+    wire [7:0] slot_window_4_lane_13 = overlap_4_window[111:104];
+    wire [7:0] slot_window_4_lane_14 = overlap_4_window[119:112];
+    wire [7:0] slot_window_4_lane_15 = overlap_4_window[127:120];
+    wire [7:0] slot_window_4_lane_16 = overlap_4_window[135:128];
+    wire [7:0] slot_window_4_lane_17 = overlap_4_window[143:136];
+    wire [7:0] slot_window_4_lane_18 = overlap_4_window[151:144];
+    wire [7:0] slot_window_4_lane_19 = overlap_4_window[159:152];
+    wire [7:0] slot_window_4_lane_20 = overlap_4_window[167:160];
+    wire [7:0] slot_window_4_lane_21 = overlap_4_window[175:168];
+    wire [7:0] slot_window_4_lane_22 = overlap_4_window[183:176];
+    wire [7:0] slot_window_4_lane_23 = overlap_4_window[191:184];
+    wire [7:0] slot_window_5_lane_0 = overlap_5_window[7:0];
+    wire [7:0] slot_window_5_lane_1 = overlap_5_window[15:8];
+    wire [7:0] slot_window_5_lane_2 = overlap_5_window[23:16];
+    wire [7:0] slot_window_5_lane_3 = overlap_5_window[31:24];
+    wire [7:0] slot_window_5_lane_4 = overlap_5_window[39:32];
+    wire [7:0] slot_window_5_lane_5 = overlap_5_window[47:40];
+    wire [7:0] slot_window_5_lane_6 = overlap_5_window[55:48];
+    wire [7:0] slot_window_5_lane_7 = overlap_5_window[63:56];
+    wire [7:0] slot_window_5_lane_8 = overlap_5_window[71:64];
+    wire [7:0] slot_window_5_lane_9 = overlap_5_window[79:72];
+    wire [7:0] slot_window_5_lane_10 = overlap_5_window[87:80];
+    wire [7:0] slot_window_5_lane_11 = overlap_5_window[95:88];
+    wire [7:0] slot_window_5_lane_12 = overlap_5_window[103:96];
+    wire [7:0] slot_window_5_lane_13 = overlap_5_window[111:104];
+    wire [7:0] slot_window_5_lane_14 = overlap_5_window[119:112];
+    wire [7:0] slot_window_5_lane_15 = overlap_5_window[127:120];
+    wire [7:0] slot_window_5_lane_16 = overlap_5_window[135:128];
+    wire [7:0] slot_window_5_lane_17 = overlap_5_window[143:136];
+    wire [7:0] slot_window_5_lane_18 = overlap_5_window[151:144];
+    wire [7:0] slot_window_5_lane_19 = overlap_5_window[159:152];
+    wire [7:0] slot_window_5_lane_20 = overlap_5_window[167:160];
+    wire [7:0] slot_window_5_lane_21 = overlap_5_window[175:168];
+    wire [7:0] slot_window_5_lane_22 = overlap_5_window[183:176];
+    wire [7:0] slot_window_5_lane_23 = overlap_5_window[191:184];
+    wire [7:0] slot_window_6_lane_0 = overlap_6_window[7:0];
+    wire [7:0] slot_window_6_lane_1 = overlap_6_window[15:8];
+    wire [7:0] slot_window_6_lane_2 = overlap_6_window[23:16];
+    wire [7:0] slot_window_6_lane_3 = overlap_6_window[31:24];
+    wire [7:0] slot_window_6_lane_4 = overlap_6_window[39:32];
+    wire [7:0] slot_window_6_lane_5 = overlap_6_window[47:40];
+    wire [7:0] slot_window_6_lane_6 = overlap_6_window[55:48];
+    wire [7:0] slot_window_6_lane_7 = overlap_6_window[63:56];
+    wire [7:0] slot_window_6_lane_8 = overlap_6_window[71:64];
+    wire [7:0] slot_window_6_lane_9 = overlap_6_window[79:72];
+    wire [7:0] slot_window_6_lane_10 = overlap_6_window[87:80];
+    wire [7:0] slot_window_6_lane_11 = overlap_6_window[95:88];
+    wire [7:0] slot_window_6_lane_12 = overlap_6_window[103:96];
+    wire [7:0] slot_window_6_lane_13 = overlap_6_window[111:104];
+    wire [7:0] slot_window_6_lane_14 = overlap_6_window[119:112];
+    wire [7:0] slot_window_6_lane_15 = overlap_6_window[127:120];
+    wire [7:0] slot_window_6_lane_16 = overlap_6_window[135:128];
+    wire [7:0] slot_window_6_lane_17 = overlap_6_window[143:136];
+    wire [7:0] slot_window_6_lane_18 = overlap_6_window[151:144];
+    wire [7:0] slot_window_6_lane_19 = overlap_6_window[159:152];
+    wire [7:0] slot_window_6_lane_20 = overlap_6_window[167:160];
+    wire [7:0] slot_window_6_lane_21 = overlap_6_window[175:168];
+    wire [7:0] slot_window_6_lane_22 = overlap_6_window[183:176];
+    wire [7:0] slot_window_6_lane_23 = overlap_6_window[191:184];
+    wire [7:0] slot_window_7_lane_0 = overlap_7_window[7:0];
+    wire [7:0] slot_window_7_lane_1 = overlap_7_window[15:8];
+    wire [7:0] slot_window_7_lane_2 = overlap_7_window[23:16];
+    wire [7:0] slot_window_7_lane_3 = overlap_7_window[31:24];
+    wire [7:0] slot_window_7_lane_4 = overlap_7_window[39:32];
+    wire [7:0] slot_window_7_lane_5 = overlap_7_window[47:40];
+    wire [7:0] slot_window_7_lane_6 = overlap_7_window[55:48];
+    wire [7:0] slot_window_7_lane_7 = overlap_7_window[63:56];
+    wire [7:0] slot_window_7_lane_8 = overlap_7_window[71:64];
+    wire [7:0] slot_window_7_lane_9 = overlap_7_window[79:72];
+    wire [7:0] slot_window_7_lane_10 = overlap_7_window[87:80];
+    wire [7:0] slot_window_7_lane_11 = overlap_7_window[95:88];
+    wire [7:0] slot_window_7_lane_12 = overlap_7_window[103:96];
+    wire [7:0] slot_window_7_lane_13 = overlap_7_window[111:104];
+    wire [7:0] slot_window_7_lane_14 = overlap_7_window[119:112];
+    wire [7:0] slot_window_7_lane_15 = overlap_7_window[127:120];
+    wire [7:0] slot_window_7_lane_16 = overlap_7_window[135:128];
+    wire [7:0] slot_window_7_lane_17 = overlap_7_window[143:136];
+    wire [7:0] slot_window_7_lane_18 = overlap_7_window[151:144];
+    wire [7:0] slot_window_7_lane_19 = overlap_7_window[159:152];
+    wire [7:0] slot_window_7_lane_20 = overlap_7_window[167:160];
+    wire [7:0] slot_window_7_lane_21 = overlap_7_window[175:168];
+    wire [7:0] slot_window_7_lane_22 = overlap_7_window[183:176];
+    wire [7:0] slot_window_7_lane_23 = overlap_7_window[191:184];
+    assign issued = tile_wraps;
 
-    always @(posedge clk) if (opcodes[1] & banks[0]) weights_0[address_v2[9:0]] <= data[12:0];
+    assign slot_weight_value = {slot_weight_7_value, slot_weight_6_value, slot_weight_5_value,
+            slot_weight_4_value, slot_weight_3_value, slot_weight_2_value, slot_weight_1_value,
+            slot_weight_0_value};
+    assign slot_weight_row = {slot_weight_7_row, slot_weight_6_row, slot_weight_5_row,
+            slot_weight_4_row, slot_weight_3_row, slot_weight_2_row, slot_weight_1_row,
+            slot_weight_0_row};
+    assign slot_weight_column = {slot_weight_7_column, slot_weight_6_column, slot_weight_5_column,
+            slot_weight_4_column, slot_weight_3_column, slot_weight_2_column, slot_weight_1_column,
+            slot_weight_0_column};
+    assign slot_window = {slot_window_7_lane_23, slot_window_7_lane_22, slot_window_7_lane_21,
+            slot_window_7_lane_20, slot_window_7_lane_19, slot_window_7_lane_18,
+            slot_window_7_lane_17, slot_window_7_lane_16, slot_window_7_lane_15,
+            slot_window_7_lane_14, slot_window_7_lane_13, slot_window_7_lane_12,
+            slot_window_7_lane_11, slot_window_7_lane_10, slot_window_7_lane_9,
+            slot_window_7_lane_8, slot_window_7_lane_7, slot_window_7_lane_6, slot_window_7_lane_5,
+            slot_window_7_lane_4, slot_window_7_lane_3, slot_window_7_lane_2, slot_window_7_lane_1,
+            slot_window_7_lane_0, slot_window_6_lane_23, slot_window_6_lane_22,
+            slot_window_6_lane_21, slot_window_6_lane_20, slot_window_6_lane_19,
+            slot_window_6_lane_18, slot_window_6_lane_17, slot_window_6_lane_16,
+            slot_window_6_lane_15, slot_window_6_lane_14, slot_window_6_lane_13,
+            slot_window_6_lane_12, slot_window_6_lane_11, slot_window_6_lane_10,
+            slot_window_6_lane_9, slot_window_6_lane_8, slot_window_6_lane_7, slot_window_6_lane_6,
+            slot_window_6_lane_5, slot_window_6_lane_4, slot_window_6_lane_3, slot_window_6_lane_2,
+            slot_window_6_lane_1, slot_window_6_lane_0, slot_window_5_lane_23,
+            slot_window_5_lane_22, slot_window_5_lane_21, slot_window_5_lane_20,
+            slot_window_5_lane_19, slot_window_5_lane_18, slot_window_5_lane_17,
+            slot_window_5_lane_16, slot_window_5_lane_15, slot_window_5_lane_14,
+            slot_window_5_lane_13, slot_window_5_lane_12, slot_window_5_lane_11,
+            slot_window_5_lane_10, slot_window_5_lane_9, slot_window_5_lane_8, slot_window_5_lane_7,
+            slot_window_5_lane_6, slot_window_5_lane_5, slot_window_5_lane_4, slot_window_5_lane_3,
+            slot_window_5_lane_2, slot_window_5_lane_1, slot_window_5_lane_0, slot_window_4_lane_23,
+            slot_window_4_lane_22, slot_window_4_lane_21, slot_window_4_lane_20,
+            slot_window_4_lane_19, slot_window_4_lane_18, slot_window_4_lane_17,
+            slot_window_4_lane_16, slot_window_4_lane_15, slot_window_4_lane_14,
+            slot_window_4_lane_13, slot_window_4_lane_12, slot_window_4_lane_11,
+            slot_window_4_lane_10, slot_window_4_lane_9, slot_window_4_lane_8, slot_window_4_lane_7,
+            slot_window_4_lane_6, slot_window_4_lane_5, slot_window_4_lane_4, slot_window_4_lane_3,
+            slot_window_4_lane_2, slot_window_4_lane_1, slot_window_4_lane_0, slot_window_3_lane_23,
+            slot_window_3_lane_22, slot_window_3_lane_21, slot_window_3_lane_20,
+            slot_window_3_lane_19, slot_window_3_lane_18, slot_window_3_lane_17,
+            slot_window_3_lane_16, slot_window_3_lane_15, slot_window_3_lane_14,
+            slot_window_3_lane_13, slot_window_3_lane_12, slot_window_3_lane_11,
+            slot_window_3_lane_10, slot_window_3_lane_9, slot_window_3_lane_8, slot_window_3_lane_7,
+            slot_window_3_lane_6, slot_window_3_lane_5, slot_window_3_lane_4, slot_window_3_lane_3,
+            slot_window_3_lane_2, slot_window_3_lane_1, slot_window_3_lane_0, slot_window_2_lane_23,
+            slot_window_2_lane_22, slot_window_2_lane_21, slot_window_2_lane_20,
+            slot_window_2_lane_19, slot_window_2_lane_18, slot_window_2_lane_17,
+            slot_window_2_lane_16, slot_window_2_lane_15, slot_window_2_lane_14,
+            slot_window_2_lane_13, slot_window_2_lane_12, slot_window_2_lane_11,
+            slot_window_2_lane_10, slot_window_2_lane_9, slot_window_2_lane_8, slot_window_2_lane_7,
+            slot_window_2_lane_6, slot_window_2_lane_5, slot_window_2_lane_4, slot_window_2_lane_3,
+            slot_window_2_lane_2, slot_window_2_lane_1, slot_window_2_lane_0, slot_window_1_lane_23,
+            slot_window_1_lane_22, slot_window_1_lane_21, slot_window_1_lane_20,
+            slot_window_1_lane_19, slot_window_1_lane_18, slot_window_1_lane_17,
+            slot_window_1_lane_16, slot_window_1_lane_15, slot_window_1_lane_14,
+            slot_window_1_lane_13, slot_window_1_lane_12, slot_window_1_lane_11,
+            slot_window_1_lane_10, slot_window_1_lane_9, slot_window_1_lane_8, slot_window_1_lane_7,
+            slot_window_1_lane_6, slot_window_1_lane_5, slot_window_1_lane_4, slot_window_1_lane_3,
+            slot_window_1_lane_2, slot_window_1_lane_1, slot_window_1_lane_0, slot_window_0_lane_23,
+            slot_window_0_lane_22, slot_window_0_lane_21, slot_window_0_lane_20,
+            slot_window_0_lane_19, slot_window_0_lane_18, slot_window_0_lane_17,
+            slot_window_0_lane_16, slot_window_0_lane_15, slot_window_0_lane_14,
+            slot_window_0_lane_13, slot_window_0_lane_12, slot_window_0_lane_11,
+            slot_window_0_lane_10, slot_window_0_lane_9, slot_window_0_lane_8, slot_window_0_lane_7,
+            slot_window_0_lane_6, slot_window_0_lane_5, slot_window_0_lane_4, slot_window_0_lane_3,
+            slot_window_0_lane_2, slot_window_0_lane_1, slot_window_0_lane_0};
 
-    always @(posedge clk) if (opcodes[1] & banks[1]) weights_1[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[0]) weights_0[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[2]) weights_2[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[1]) weights_1[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[3]) weights_3[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[2]) weights_2[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[4]) weights_4[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[3]) weights_3[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[5]) weights_5[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[4]) weights_4[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[6]) weights_6[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[5]) weights_5[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[1] & banks[7]) weights_7[address_v2[9:0]] <= data[12:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[6]) weights_6[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[4] & (address_v2[4:0] == 5'd2)) first_entry <= data[9:0];
+    always @(posedge clk) if (request_opcodes[1] & request_banks[7]) weights_7[request_address[9:0]]
+            <= request_data[12:0];
 
-    always @(posedge clk) if (opcodes[4] & (address_v2[4:0] == 5'd3)) last_entry <= data[9:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd2)) first_entry <=
+            request_data[9:0];
 
-    always @(posedge clk) if (opcodes[4] & (address_v2[4:0] == 5'd8)) last_band <= data[8:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd3)) last_entry <=
+            request_data[9:0];
 
-    always @(posedge clk) if (opcodes[4] & (address_v2[4:0] == 5'd9)) last_tile <= data[8:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd8)) last_band <=
+            request_data[8:0];
 
-    always @(posedge clk) if (opcodes[4] & (address_v2[4:0] == 5'd4)) source <= data[8:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd9)) last_tile <=
+            request_data[8:0];
+
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd4)) source <=
+            request_data[8:0];
 
     always @(posedge clk)
-        if (opcodes[5] | entry_wraps) entry <= first_entry;
+        if (request_opcodes[5] | entry_wraps) entry <= first_entry;
         else if (control_issuing) entry <= entry + 10'd1;
 
     always @(posedge clk)
-        if (opcodes[5] | band_wraps) band <= 9'd0;
+        if (request_opcodes[5] | band_wraps) band <= 9'd0;
         else if (entry_wraps) band <= band + 9'd1;
 
     always @(posedge clk)
-        if (opcodes[5] | tile_wraps) tile <= 9'd0;
+        if (request_opcodes[5] | tile_wraps) tile <= 9'd0;
         else if (entry_wraps) tile <= tile + 9'd1;
 
     always @(posedge clk) read_0 <= weights_0[entry];
@@ -2058,49 +899,49 @@ module pe_array_feed (
 
     always @(posedge clk) bank_7 <= read_7;
 
-    always @(posedge clk) if (opcodes[3] & banks[0]) route_0 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[0]) route_0 <= request_data[2:0];
 
     always @(posedge clk) routed_0 <= route_0[2] ? (route_0[1] ? (route_0[0] ? bank_7 : bank_6) :
             (route_0[0] ? bank_5 : bank_4)) : (route_0[1] ? (route_0[0] ? bank_3 : bank_2) :
             (route_0[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[1]) route_1 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[1]) route_1 <= request_data[2:0];
 
     always @(posedge clk) routed_1 <= route_1[2] ? (route_1[1] ? (route_1[0] ? bank_7 : bank_6) :
             (route_1[0] ? bank_5 : bank_4)) : (route_1[1] ? (route_1[0] ? bank_3 : bank_2) :
             (route_1[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[2]) route_2 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[2]) route_2 <= request_data[2:0];
 
     always @(posedge clk) routed_2 <= route_2[2] ? (route_2[1] ? (route_2[0] ? bank_7 : bank_6) :
             (route_2[0] ? bank_5 : bank_4)) : (route_2[1] ? (route_2[0] ? bank_3 : bank_2) :
             (route_2[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[3]) route_3 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[3]) route_3 <= request_data[2:0];
 
     always @(posedge clk) routed_3 <= route_3[2] ? (route_3[1] ? (route_3[0] ? bank_7 : bank_6) :
             (route_3[0] ? bank_5 : bank_4)) : (route_3[1] ? (route_3[0] ? bank_3 : bank_2) :
             (route_3[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[4]) route_4 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[4]) route_4 <= request_data[2:0];
 
     always @(posedge clk) routed_4 <= route_4[2] ? (route_4[1] ? (route_4[0] ? bank_7 : bank_6) :
             (route_4[0] ? bank_5 : bank_4)) : (route_4[1] ? (route_4[0] ? bank_3 : bank_2) :
             (route_4[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[5]) route_5 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[5]) route_5 <= request_data[2:0];
 
     always @(posedge clk) routed_5 <= route_5[2] ? (route_5[1] ? (route_5[0] ? bank_7 : bank_6) :
             (route_5[0] ? bank_5 : bank_4)) : (route_5[1] ? (route_5[0] ? bank_3 : bank_2) :
             (route_5[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[6]) route_6 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[6]) route_6 <= request_data[2:0];
 
     always @(posedge clk) routed_6 <= route_6[2] ? (route_6[1] ? (route_6[0] ? bank_7 : bank_6) :
             (route_6[0] ? bank_5 : bank_4)) : (route_6[1] ? (route_6[0] ? bank_3 : bank_2) :
             (route_6[0] ? bank_1 : bank_0));
 
-    always @(posedge clk) if (opcodes[3] & banks[7]) route_7 <= data[2:0];
+    always @(posedge clk) if (request_opcodes[3] & request_banks[7]) route_7 <= request_data[2:0];
 
     always @(posedge clk) routed_7 <= route_7[2] ? (route_7[1] ? (route_7[0] ? bank_7 : bank_6) :
             (route_7[0] ? bank_5 : bank_4)) : (route_7[1] ? (route_7[0] ? bank_3 : bank_2) :
@@ -2137,11 +978,11 @@ module pe_array_feed (
     always @(posedge clk) ends_2_pass <= ends_1_pass;
 
     always @(posedge clk)
-        if (opcodes[5]) address <= source;
+        if (request_opcodes[5]) address <= source;
         else if (ends_kernel) address <= ends_2_tile ? next_tile : ((address + last_tile) + 9'd1);
 
     always @(posedge clk)
-        if (opcodes[5]) next_tile <= source + 9'd1;
+        if (request_opcodes[5]) next_tile <= source + 9'd1;
         else if (ends_kernel & ends_2_tile) next_tile <= next_tile + 9'd1;
 
     always @(posedge clk) waiting_weight_0_value <= routed_0[7:0];
@@ -2269,333 +1110,132 @@ module pe_array_feed (
     always @(posedge clk) ends_4_pass <= ends_3_pass;
 
     always @(posedge clk)
-        if (opcodes[5] | (last & ends_4_column)) kept <= 6'd0;
+        if (request_opcodes[5] | (last & ends_4_column)) kept <= 6'd0;
         else if (last) kept <= kept + 6'd1;
 
     always @(posedge clk)
-        if (opcodes[5]) has_right <= 1'b0;
+        if (request_opcodes[5]) has_right <= 1'b0;
         else if (last & ends_4_column) has_right <= 1'b1;
 
     pe_array_overlap_buffer u_overlap_0 (
         .clk(clk),
-        .tile(operands_0),
-        .keep(last),
+        .tile(operands[127:0]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_0_window_0_0),
-        .window_0_1(overlap_0_window_0_1),
-        .window_0_2(overlap_0_window_0_2),
-        .window_0_3(overlap_0_window_0_3),
-        .window_0_4(overlap_0_window_0_4),
-        .window_0_5(overlap_0_window_0_5),
-        .window_1_0(overlap_0_window_1_0),
-        .window_1_1(overlap_0_window_1_1),
-        .window_1_2(overlap_0_window_1_2),
-        .window_1_3(overlap_0_window_1_3),
-        .window_1_4(overlap_0_window_1_4),
-        .window_1_5(overlap_0_window_1_5),
-        .window_2_0(overlap_0_window_2_0),
-        .window_2_1(overlap_0_window_2_1),
-        .window_2_2(overlap_0_window_2_2),
-        .window_2_3(overlap_0_window_2_3),
-        .window_2_4(overlap_0_window_2_4),
-        .window_2_5(overlap_0_window_2_5),
-        .window_3_0(overlap_0_window_3_0),
-        .window_3_1(overlap_0_window_3_1),
-        .window_3_2(overlap_0_window_3_2),
-        .window_3_3(overlap_0_window_3_3),
-        .window_3_4(overlap_0_window_3_4),
-        .window_3_5(overlap_0_window_3_5)
+        .keep(last),
+        .window(overlap_0_window)
     );
 
     pe_array_overlap_buffer u_overlap_1 (
         .clk(clk),
-        .tile(operands_1),
-        .keep(last),
+        .tile(operands[255:128]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_1_window_0_0),
-        .window_0_1(overlap_1_window_0_1),
-        .window_0_2(overlap_1_window_0_2),
-        .window_0_3(overlap_1_window_0_3),
-        .window_0_4(overlap_1_window_0_4),
-        .window_0_5(overlap_1_window_0_5),
-        .window_1_0(overlap_1_window_1_0),
-        .window_1_1(overlap_1_window_1_1),
-        .window_1_2(overlap_1_window_1_2),
-        .window_1_3(overlap_1_window_1_3),
-        .window_1_4(overlap_1_window_1_4),
-        .window_1_5(overlap_1_window_1_5),
-        .window_2_0(overlap_1_window_2_0),
-        .window_2_1(overlap_1_window_2_1),
-        .window_2_2(overlap_1_window_2_2),
-        .window_2_3(overlap_1_window_2_3),
-        .window_2_4(overlap_1_window_2_4),
-        .window_2_5(overlap_1_window_2_5),
-        .window_3_0(overlap_1_window_3_0),
-        .window_3_1(overlap_1_window_3_1),
-        .window_3_2(overlap_1_window_3_2),
-        .window_3_3(overlap_1_window_3_3),
-        .window_3_4(overlap_1_window_3_4),
-        .window_3_5(overlap_1_window_3_5)
+        .keep(last),
+        .window(overlap_1_window)
     );
 
     pe_array_overlap_buffer u_overlap_2 (
         .clk(clk),
-        .tile(operands_2),
-        .keep(last),
+        .tile(operands[383:256]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_2_window_0_0),
-        .window_0_1(overlap_2_window_0_1),
-        .window_0_2(overlap_2_window_0_2),
-        .window_0_3(overlap_2_window_0_3),
-        .window_0_4(overlap_2_window_0_4),
-        .window_0_5(overlap_2_window_0_5),
-        .window_1_0(overlap_2_window_1_0),
-        .window_1_1(overlap_2_window_1_1),
-        .window_1_2(overlap_2_window_1_2),
-        .window_1_3(overlap_2_window_1_3),
-        .window_1_4(overlap_2_window_1_4),
-        .window_1_5(overlap_2_window_1_5),
-        .window_2_0(overlap_2_window_2_0),
-        .window_2_1(overlap_2_window_2_1),
-        .window_2_2(overlap_2_window_2_2),
-        .window_2_3(overlap_2_window_2_3),
-        .window_2_4(overlap_2_window_2_4),
-        .window_2_5(overlap_2_window_2_5),
-        .window_3_0(overlap_2_window_3_0),
-        .window_3_1(overlap_2_window_3_1),
-        .window_3_2(overlap_2_window_3_2),
-        .window_3_3(overlap_2_window_3_3),
-        .window_3_4(overlap_2_window_3_4),
-        .window_3_5(overlap_2_window_3_5)
+        .keep(last),
+        .window(overlap_2_window)
     );
 
     pe_array_overlap_buffer u_overlap_3 (
         .clk(clk),
-        .tile(operands_3),
-        .keep(last),
+        .tile(operands[511:384]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_3_window_0_0),
-        .window_0_1(overlap_3_window_0_1),
-        .window_0_2(overlap_3_window_0_2),
-        .window_0_3(overlap_3_window_0_3),
-        .window_0_4(overlap_3_window_0_4),
-        .window_0_5(overlap_3_window_0_5),
-        .window_1_0(overlap_3_window_1_0),
-        .window_1_1(overlap_3_window_1_1),
-        .window_1_2(overlap_3_window_1_2),
-        .window_1_3(overlap_3_window_1_3),
-        .window_1_4(overlap_3_window_1_4),
-        .window_1_5(overlap_3_window_1_5),
-        .window_2_0(overlap_3_window_2_0),
-        .window_2_1(overlap_3_window_2_1),
-        .window_2_2(overlap_3_window_2_2),
-        .window_2_3(overlap_3_window_2_3),
-        .window_2_4(overlap_3_window_2_4),
-        .window_2_5(overlap_3_window_2_5),
-        .window_3_0(overlap_3_window_3_0),
-        .window_3_1(overlap_3_window_3_1),
-        .window_3_2(overlap_3_window_3_2),
-        .window_3_3(overlap_3_window_3_3),
-        .window_3_4(overlap_3_window_3_4),
-        .window_3_5(overlap_3_window_3_5)
+        .keep(last),
+        .window(overlap_3_window)
     );
 
     pe_array_overlap_buffer u_overlap_4 (
         .clk(clk),
-        .tile(operands_4),
-        .keep(last),
+        .tile(operands[639:512]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_4_window_0_0),
-        .window_0_1(overlap_4_window_0_1),
-        .window_0_2(overlap_4_window_0_2),
-        .window_0_3(overlap_4_window_0_3),
-        .window_0_4(overlap_4_window_0_4),
-        .window_0_5(overlap_4_window_0_5),
-        .window_1_0(overlap_4_window_1_0),
-        .window_1_1(overlap_4_window_1_1),
-        .window_1_2(overlap_4_window_1_2),
-        .window_1_3(overlap_4_window_1_3),
-        .window_1_4(overlap_4_window_1_4),
-        .window_1_5(overlap_4_window_1_5),
-        .window_2_0(overlap_4_window_2_0),
-        .window_2_1(overlap_4_window_2_1),
-        .window_2_2(overlap_4_window_2_2),
-        .window_2_3(overlap_4_window_2_3),
-        .window_2_4(overlap_4_window_2_4),
-        .window_2_5(overlap_4_window_2_5),
-        .window_3_0(overlap_4_window_3_0),
-        .window_3_1(overlap_4_window_3_1),
-        .window_3_2(overlap_4_window_3_2),
-        .window_3_3(overlap_4_window_3_3),
-        .window_3_4(overlap_4_window_3_4),
-        .window_3_5(overlap_4_window_3_5)
+        .keep(last),
+        .window(overlap_4_window)
     );
 
     pe_array_overlap_buffer u_overlap_5 (
         .clk(clk),
-        .tile(operands_5),
-        .keep(last),
+        .tile(operands[767:640]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_5_window_0_0),
-        .window_0_1(overlap_5_window_0_1),
-        .window_0_2(overlap_5_window_0_2),
-        .window_0_3(overlap_5_window_0_3),
-        .window_0_4(overlap_5_window_0_4),
-        .window_0_5(overlap_5_window_0_5),
-        .window_1_0(overlap_5_window_1_0),
-        .window_1_1(overlap_5_window_1_1),
-        .window_1_2(overlap_5_window_1_2),
-        .window_1_3(overlap_5_window_1_3),
-        .window_1_4(overlap_5_window_1_4),
-        .window_1_5(overlap_5_window_1_5),
-        .window_2_0(overlap_5_window_2_0),
-        .window_2_1(overlap_5_window_2_1),
-        .window_2_2(overlap_5_window_2_2),
-        .window_2_3(overlap_5_window_2_3),
-        .window_2_4(overlap_5_window_2_4),
-        .window_2_5(overlap_5_window_2_5),
-        .window_3_0(overlap_5_window_3_0),
-        .window_3_1(overlap_5_window_3_1),
-        .window_3_2(overlap_5_window_3_2),
-        .window_3_3(overlap_5_window_3_3),
-        .window_3_4(overlap_5_window_3_4),
-        .window_3_5(overlap_5_window_3_5)
+        .keep(last),
+        .window(overlap_5_window)
     );
 
     pe_array_overlap_buffer u_overlap_6 (
         .clk(clk),
-        .tile(operands_6),
-        .keep(last),
+        .tile(operands[895:768]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_6_window_0_0),
-        .window_0_1(overlap_6_window_0_1),
-        .window_0_2(overlap_6_window_0_2),
-        .window_0_3(overlap_6_window_0_3),
-        .window_0_4(overlap_6_window_0_4),
-        .window_0_5(overlap_6_window_0_5),
-        .window_1_0(overlap_6_window_1_0),
-        .window_1_1(overlap_6_window_1_1),
-        .window_1_2(overlap_6_window_1_2),
-        .window_1_3(overlap_6_window_1_3),
-        .window_1_4(overlap_6_window_1_4),
-        .window_1_5(overlap_6_window_1_5),
-        .window_2_0(overlap_6_window_2_0),
-        .window_2_1(overlap_6_window_2_1),
-        .window_2_2(overlap_6_window_2_2),
-        .window_2_3(overlap_6_window_2_3),
-        .window_2_4(overlap_6_window_2_4),
-        .window_2_5(overlap_6_window_2_5),
-        .window_3_0(overlap_6_window_3_0),
-        .window_3_1(overlap_6_window_3_1),
-        .window_3_2(overlap_6_window_3_2),
-        .window_3_3(overlap_6_window_3_3),
-        .window_3_4(overlap_6_window_3_4),
-        .window_3_5(overlap_6_window_3_5)
+        .keep(last),
+        .window(overlap_6_window)
     );
 
     pe_array_overlap_buffer u_overlap_7 (
         .clk(clk),
-        .tile(operands_7),
-        .keep(last),
+        .tile(operands[1023:896]),
         .address(kept),
         .has_right(has_right),
-        .window_0_0(overlap_7_window_0_0),
-        .window_0_1(overlap_7_window_0_1),
-        .window_0_2(overlap_7_window_0_2),
-        .window_0_3(overlap_7_window_0_3),
-        .window_0_4(overlap_7_window_0_4),
-        .window_0_5(overlap_7_window_0_5),
-        .window_1_0(overlap_7_window_1_0),
-        .window_1_1(overlap_7_window_1_1),
-        .window_1_2(overlap_7_window_1_2),
-        .window_1_3(overlap_7_window_1_3),
-        .window_1_4(overlap_7_window_1_4),
-        .window_1_5(overlap_7_window_1_5),
-        .window_2_0(overlap_7_window_2_0),
-        .window_2_1(overlap_7_window_2_1),
-        .window_2_2(overlap_7_window_2_2),
-        .window_2_3(overlap_7_window_2_3),
-        .window_2_4(overlap_7_window_2_4),
-        .window_2_5(overlap_7_window_2_5),
-        .window_3_0(overlap_7_window_3_0),
-        .window_3_1(overlap_7_window_3_1),
-        .window_3_2(overlap_7_window_3_2),
-        .window_3_3(overlap_7_window_3_3),
-        .window_3_4(overlap_7_window_3_4),
-        .window_3_5(overlap_7_window_3_5)
+        .keep(last),
+        .window(overlap_7_window)
     );
 
-    wire unused_bits = &{1'b0, opcodes[0], opcodes[2], opcodes[7:6], address_v2[15:10],
-            data[127:13], routed_1[12], routed_2[12], routed_3[12], routed_4[12], routed_5[12],
-            routed_6[12], routed_7[12]};
+    wire unused_bits = &{1'b0, request_opcodes[0], request_opcodes[2], request_opcodes[7:6],
+            request_address[15:10], request_data[127:13], routed_1[12], routed_2[12], routed_3[12],
+            routed_4[12], routed_5[12], routed_6[12], routed_7[12]};
 endmodule
 
 // Keeps the left edge of each window for the next column of tiles.
 module pe_array_overlap_buffer (
     input  wire clk,
     input  wire [127:0] tile,
-    input  wire keep,
     input  wire [5:0] address,
     input  wire has_right,
-    output wire [7:0] window_0_0,
-    output wire [7:0] window_0_1,
-    output wire [7:0] window_0_2,
-    output wire [7:0] window_0_3,
-    output wire [7:0] window_0_4,
-    output wire [7:0] window_0_5,
-    output wire [7:0] window_1_0,
-    output wire [7:0] window_1_1,
-    output wire [7:0] window_1_2,
-    output wire [7:0] window_1_3,
-    output wire [7:0] window_1_4,
-    output wire [7:0] window_1_5,
-    output wire [7:0] window_2_0,
-    output wire [7:0] window_2_1,
-    output wire [7:0] window_2_2,
-    output wire [7:0] window_2_3,
-    output wire [7:0] window_2_4,
-    output wire [7:0] window_2_5,
-    output wire [7:0] window_3_0,
-    output wire [7:0] window_3_1,
-    output wire [7:0] window_3_2,
-    output wire [7:0] window_3_3,
-    output wire [7:0] window_3_4,
-    output wire [7:0] window_3_5
+    input  wire keep,
+    output wire [191:0] window  // 4 x 6 lanes of 8 bits
 );
     reg  [63:0] edges [0:63];
 
     wire [63:0] right = has_right ? edges[address] : 64'd0;
-    assign window_0_0 = tile[7:0];
-    assign window_0_1 = tile[15:8];
-    assign window_0_2 = tile[23:16];
-    assign window_0_3 = tile[31:24];
-    assign window_0_4 = right[7:0];
-    assign window_0_5 = right[15:8];
-    assign window_1_0 = tile[39:32];
-    assign window_1_1 = tile[47:40];
-    assign window_1_2 = tile[55:48];
-    assign window_1_3 = tile[63:56];
-    assign window_1_4 = right[23:16];
-    assign window_1_5 = right[31:24];
-    assign window_2_0 = tile[71:64];
-    assign window_2_1 = tile[79:72];
-    assign window_2_2 = tile[87:80];
-    assign window_2_3 = tile[95:88];
-    assign window_2_4 = right[39:32];
-    assign window_2_5 = right[47:40];
-    assign window_3_0 = tile[103:96];
-    assign window_3_1 = tile[111:104];
-    assign window_3_2 = tile[119:112];
-    assign window_3_3 = tile[127:120];
-    assign window_3_4 = right[55:48];
-    assign window_3_5 = right[63:56];
+    wire [7:0] window_0_lane_0 = tile[7:0];
+    wire [7:0] window_0_lane_1 = tile[15:8];
+    wire [7:0] window_0_lane_2 = tile[23:16];
+    wire [7:0] window_0_lane_3 = tile[31:24];
+    wire [7:0] window_0_lane_4 = right[7:0];
+    wire [7:0] window_0_lane_5 = right[15:8];
+    wire [7:0] window_1_lane_0 = tile[39:32];
+    wire [7:0] window_1_lane_1 = tile[47:40];
+    wire [7:0] window_1_lane_2 = tile[55:48];
+    wire [7:0] window_1_lane_3 = tile[63:56];
+    wire [7:0] window_1_lane_4 = right[23:16];
+    wire [7:0] window_1_lane_5 = right[31:24];
+    wire [7:0] window_2_lane_0 = tile[71:64];
+    wire [7:0] window_2_lane_1 = tile[79:72];
+    wire [7:0] window_2_lane_2 = tile[87:80];
+    wire [7:0] window_2_lane_3 = tile[95:88];
+    wire [7:0] window_2_lane_4 = right[39:32];
+    wire [7:0] window_2_lane_5 = right[47:40];
+    wire [7:0] window_3_lane_0 = tile[103:96];
+    wire [7:0] window_3_lane_1 = tile[111:104];
+    wire [7:0] window_3_lane_2 = tile[119:112];
+    wire [7:0] window_3_lane_3 = tile[127:120];
+    wire [7:0] window_3_lane_4 = right[55:48];
+    wire [7:0] window_3_lane_5 = right[63:56];
+
+    assign window = {window_3_lane_5, window_3_lane_4, window_3_lane_3, window_3_lane_2,
+            window_3_lane_1, window_3_lane_0, window_2_lane_5, window_2_lane_4, window_2_lane_3,
+            window_2_lane_2, window_2_lane_1, window_2_lane_0, window_1_lane_5, window_1_lane_4,
+            window_1_lane_3, window_1_lane_2, window_1_lane_1, window_1_lane_0, window_0_lane_5,
+            window_0_lane_4, window_0_lane_3, window_0_lane_2, window_0_lane_1, window_0_lane_0};
 
     always @(posedge clk) if (keep) edges[address] <= {tile[111:104], tile[103:96], tile[79:72],
             tile[71:64], tile[47:40], tile[39:32], tile[15:8], tile[7:0]};
@@ -2605,421 +1245,18 @@ endmodule
 module pe_array_array (
     input  wire clk,
     input  wire rst_n,
+    input  wire slot_valid,
+    input  wire slot_last,
+    input  wire [2:0] slot_tag,
+    input  wire [63:0] slot_weight_value,  // 8 lanes of 8 bits
+    input  wire [15:0] slot_weight_row,  // 8 lanes of 2 bits
+    input  wire [15:0] slot_weight_column,  // 8 lanes of 2 bits
+    input  wire [1535:0] slot_window,  // 8 x 24 lanes of 8 bits
     input  wire [1:0] levels,
     input  wire [1:0] tree_levels,
-    input  wire [7:0] feed_weight_0_value,
-    input  wire [1:0] feed_weight_0_row,
-    input  wire [1:0] feed_weight_0_column,
-    input  wire [7:0] feed_weight_1_value,
-    input  wire [1:0] feed_weight_1_row,
-    input  wire [1:0] feed_weight_1_column,
-    input  wire [7:0] feed_weight_2_value,
-    input  wire [1:0] feed_weight_2_row,
-    input  wire [1:0] feed_weight_2_column,
-    input  wire [7:0] feed_weight_3_value,
-    input  wire [1:0] feed_weight_3_row,
-    input  wire [1:0] feed_weight_3_column,
-    input  wire [7:0] feed_weight_4_value,
-    input  wire [1:0] feed_weight_4_row,
-    input  wire [1:0] feed_weight_4_column,
-    input  wire [7:0] feed_weight_5_value,
-    input  wire [1:0] feed_weight_5_row,
-    input  wire [1:0] feed_weight_5_column,
-    input  wire [7:0] feed_weight_6_value,
-    input  wire [1:0] feed_weight_6_row,
-    input  wire [1:0] feed_weight_6_column,
-    input  wire [7:0] feed_weight_7_value,
-    input  wire [1:0] feed_weight_7_row,
-    input  wire [1:0] feed_weight_7_column,
-    input  wire feed_last,
-    input  wire feed_valid_4,
-    input  wire [7:0] feed_overlap_0_window_0_0,
-    input  wire [7:0] feed_overlap_0_window_0_1,
-    input  wire [7:0] feed_overlap_0_window_0_2,
-    input  wire [7:0] feed_overlap_0_window_0_3,
-    input  wire [7:0] feed_overlap_0_window_0_4,
-    input  wire [7:0] feed_overlap_0_window_0_5,
-    input  wire [7:0] feed_overlap_0_window_1_0,
-    input  wire [7:0] feed_overlap_0_window_1_1,
-    input  wire [7:0] feed_overlap_0_window_1_2,
-    input  wire [7:0] feed_overlap_0_window_1_3,
-    input  wire [7:0] feed_overlap_0_window_1_4,
-    input  wire [7:0] feed_overlap_0_window_1_5,
-    input  wire [7:0] feed_overlap_0_window_2_0,
-    input  wire [7:0] feed_overlap_0_window_2_1,
-    input  wire [7:0] feed_overlap_0_window_2_2,
-    input  wire [7:0] feed_overlap_0_window_2_3,
-    input  wire [7:0] feed_overlap_0_window_2_4,
-    input  wire [7:0] feed_overlap_0_window_2_5,
-    input  wire [7:0] feed_overlap_0_window_3_0,
-    input  wire [7:0] feed_overlap_0_window_3_1,
-    input  wire [7:0] feed_overlap_0_window_3_2,
-    input  wire [7:0] feed_overlap_0_window_3_3,
-    input  wire [7:0] feed_overlap_0_window_3_4,
-    input  wire [7:0] feed_overlap_0_window_3_5,
-    input  wire [7:0] feed_overlap_1_window_0_0,
-    input  wire [7:0] feed_overlap_1_window_0_1,
-    input  wire [7:0] feed_overlap_1_window_0_2,
-    input  wire [7:0] feed_overlap_1_window_0_3,
-    input  wire [7:0] feed_overlap_1_window_0_4,
-    input  wire [7:0] feed_overlap_1_window_0_5,
-    input  wire [7:0] feed_overlap_1_window_1_0,
-    input  wire [7:0] feed_overlap_1_window_1_1,
-    input  wire [7:0] feed_overlap_1_window_1_2,
-    input  wire [7:0] feed_overlap_1_window_1_3,
-    input  wire [7:0] feed_overlap_1_window_1_4,
-    input  wire [7:0] feed_overlap_1_window_1_5,
-    input  wire [7:0] feed_overlap_1_window_2_0,
-    input  wire [7:0] feed_overlap_1_window_2_1,
-    input  wire [7:0] feed_overlap_1_window_2_2,
-    input  wire [7:0] feed_overlap_1_window_2_3,
-    input  wire [7:0] feed_overlap_1_window_2_4,
-    input  wire [7:0] feed_overlap_1_window_2_5,
-    input  wire [7:0] feed_overlap_1_window_3_0,
-    input  wire [7:0] feed_overlap_1_window_3_1,
-    input  wire [7:0] feed_overlap_1_window_3_2,
-    input  wire [7:0] feed_overlap_1_window_3_3,
-    input  wire [7:0] feed_overlap_1_window_3_4,
-    input  wire [7:0] feed_overlap_1_window_3_5,
-    input  wire [7:0] feed_overlap_2_window_0_0,
-    input  wire [7:0] feed_overlap_2_window_0_1,
-    input  wire [7:0] feed_overlap_2_window_0_2,
-    input  wire [7:0] feed_overlap_2_window_0_3,
-    input  wire [7:0] feed_overlap_2_window_0_4,
-    input  wire [7:0] feed_overlap_2_window_0_5,
-    input  wire [7:0] feed_overlap_2_window_1_0,
-    input  wire [7:0] feed_overlap_2_window_1_1,
-    input  wire [7:0] feed_overlap_2_window_1_2,
-    input  wire [7:0] feed_overlap_2_window_1_3,
-    input  wire [7:0] feed_overlap_2_window_1_4,
-    input  wire [7:0] feed_overlap_2_window_1_5,
-    input  wire [7:0] feed_overlap_2_window_2_0,
-    input  wire [7:0] feed_overlap_2_window_2_1,
-    input  wire [7:0] feed_overlap_2_window_2_2,
-    input  wire [7:0] feed_overlap_2_window_2_3,
-    input  wire [7:0] feed_overlap_2_window_2_4,
-    input  wire [7:0] feed_overlap_2_window_2_5,
-    input  wire [7:0] feed_overlap_2_window_3_0,
-    input  wire [7:0] feed_overlap_2_window_3_1,
-    input  wire [7:0] feed_overlap_2_window_3_2,
-    input  wire [7:0] feed_overlap_2_window_3_3,
-    input  wire [7:0] feed_overlap_2_window_3_4,
-    input  wire [7:0] feed_overlap_2_window_3_5,
-    input  wire [7:0] feed_overlap_3_window_0_0,
-    input  wire [7:0] feed_overlap_3_window_0_1,
-    input  wire [7:0] feed_overlap_3_window_0_2,
-    input  wire [7:0] feed_overlap_3_window_0_3,
-    input  wire [7:0] feed_overlap_3_window_0_4,
-    input  wire [7:0] feed_overlap_3_window_0_5,
-    input  wire [7:0] feed_overlap_3_window_1_0,
-    input  wire [7:0] feed_overlap_3_window_1_1,
-    input  wire [7:0] feed_overlap_3_window_1_2,
-    input  wire [7:0] feed_overlap_3_window_1_3,
-    input  wire [7:0] feed_overlap_3_window_1_4,
-    input  wire [7:0] feed_overlap_3_window_1_5,
-    input  wire [7:0] feed_overlap_3_window_2_0,
-    input  wire [7:0] feed_overlap_3_window_2_1,
-    input  wire [7:0] feed_overlap_3_window_2_2,
-    input  wire [7:0] feed_overlap_3_window_2_3,
-    input  wire [7:0] feed_overlap_3_window_2_4,
-    input  wire [7:0] feed_overlap_3_window_2_5,
-    input  wire [7:0] feed_overlap_3_window_3_0,
-    input  wire [7:0] feed_overlap_3_window_3_1,
-    input  wire [7:0] feed_overlap_3_window_3_2,
-    input  wire [7:0] feed_overlap_3_window_3_3,
-    input  wire [7:0] feed_overlap_3_window_3_4,
-    input  wire [7:0] feed_overlap_3_window_3_5,
-    input  wire [7:0] feed_overlap_4_window_0_0,
-    input  wire [7:0] feed_overlap_4_window_0_1,
-    input  wire [7:0] feed_overlap_4_window_0_2,
-    input  wire [7:0] feed_overlap_4_window_0_3,
-    input  wire [7:0] feed_overlap_4_window_0_4,
-    input  wire [7:0] feed_overlap_4_window_0_5,
-    input  wire [7:0] feed_overlap_4_window_1_0,
-    input  wire [7:0] feed_overlap_4_window_1_1,
-    input  wire [7:0] feed_overlap_4_window_1_2,
-    input  wire [7:0] feed_overlap_4_window_1_3,
-    input  wire [7:0] feed_overlap_4_window_1_4,
-    input  wire [7:0] feed_overlap_4_window_1_5,
-    input  wire [7:0] feed_overlap_4_window_2_0,
-    input  wire [7:0] feed_overlap_4_window_2_1,
-    input  wire [7:0] feed_overlap_4_window_2_2,
-    input  wire [7:0] feed_overlap_4_window_2_3,
-    input  wire [7:0] feed_overlap_4_window_2_4,
-    input  wire [7:0] feed_overlap_4_window_2_5,
-    input  wire [7:0] feed_overlap_4_window_3_0,
-    input  wire [7:0] feed_overlap_4_window_3_1,
-    input  wire [7:0] feed_overlap_4_window_3_2,
-    input  wire [7:0] feed_overlap_4_window_3_3,
-    input  wire [7:0] feed_overlap_4_window_3_4,
-    input  wire [7:0] feed_overlap_4_window_3_5,
-    input  wire [7:0] feed_overlap_5_window_0_0,
-    input  wire [7:0] feed_overlap_5_window_0_1,
-    input  wire [7:0] feed_overlap_5_window_0_2,
-    input  wire [7:0] feed_overlap_5_window_0_3,
-    input  wire [7:0] feed_overlap_5_window_0_4,
-    input  wire [7:0] feed_overlap_5_window_0_5,
-    input  wire [7:0] feed_overlap_5_window_1_0,
-    input  wire [7:0] feed_overlap_5_window_1_1,
-    input  wire [7:0] feed_overlap_5_window_1_2,
-    input  wire [7:0] feed_overlap_5_window_1_3,
-    input  wire [7:0] feed_overlap_5_window_1_4,
-    input  wire [7:0] feed_overlap_5_window_1_5,
-    input  wire [7:0] feed_overlap_5_window_2_0,
-    input  wire [7:0] feed_overlap_5_window_2_1,
-    input  wire [7:0] feed_overlap_5_window_2_2,
-    input  wire [7:0] feed_overlap_5_window_2_3,
-    input  wire [7:0] feed_overlap_5_window_2_4,
-    input  wire [7:0] feed_overlap_5_window_2_5,
-    input  wire [7:0] feed_overlap_5_window_3_0,
-    input  wire [7:0] feed_overlap_5_window_3_1,
-    input  wire [7:0] feed_overlap_5_window_3_2,
-    input  wire [7:0] feed_overlap_5_window_3_3,
-    input  wire [7:0] feed_overlap_5_window_3_4,
-    input  wire [7:0] feed_overlap_5_window_3_5,
-    input  wire [7:0] feed_overlap_6_window_0_0,
-    input  wire [7:0] feed_overlap_6_window_0_1,
-    input  wire [7:0] feed_overlap_6_window_0_2,
-    input  wire [7:0] feed_overlap_6_window_0_3,
-    input  wire [7:0] feed_overlap_6_window_0_4,
-    input  wire [7:0] feed_overlap_6_window_0_5,
-    input  wire [7:0] feed_overlap_6_window_1_0,
-    input  wire [7:0] feed_overlap_6_window_1_1,
-    input  wire [7:0] feed_overlap_6_window_1_2,
-    input  wire [7:0] feed_overlap_6_window_1_3,
-    input  wire [7:0] feed_overlap_6_window_1_4,
-    input  wire [7:0] feed_overlap_6_window_1_5,
-    input  wire [7:0] feed_overlap_6_window_2_0,
-    input  wire [7:0] feed_overlap_6_window_2_1,
-    input  wire [7:0] feed_overlap_6_window_2_2,
-    input  wire [7:0] feed_overlap_6_window_2_3,
-    input  wire [7:0] feed_overlap_6_window_2_4,
-    input  wire [7:0] feed_overlap_6_window_2_5,
-    input  wire [7:0] feed_overlap_6_window_3_0,
-    input  wire [7:0] feed_overlap_6_window_3_1,
-    input  wire [7:0] feed_overlap_6_window_3_2,
-    input  wire [7:0] feed_overlap_6_window_3_3,
-    input  wire [7:0] feed_overlap_6_window_3_4,
-    input  wire [7:0] feed_overlap_6_window_3_5,
-    input  wire [7:0] feed_overlap_7_window_0_0,
-    input  wire [7:0] feed_overlap_7_window_0_1,
-    input  wire [7:0] feed_overlap_7_window_0_2,
-    input  wire [7:0] feed_overlap_7_window_0_3,
-    input  wire [7:0] feed_overlap_7_window_0_4,
-    input  wire [7:0] feed_overlap_7_window_0_5,
-    input  wire [7:0] feed_overlap_7_window_1_0,
-    input  wire [7:0] feed_overlap_7_window_1_1,
-    input  wire [7:0] feed_overlap_7_window_1_2,
-    input  wire [7:0] feed_overlap_7_window_1_3,
-    input  wire [7:0] feed_overlap_7_window_1_4,
-    input  wire [7:0] feed_overlap_7_window_1_5,
-    input  wire [7:0] feed_overlap_7_window_2_0,
-    input  wire [7:0] feed_overlap_7_window_2_1,
-    input  wire [7:0] feed_overlap_7_window_2_2,
-    input  wire [7:0] feed_overlap_7_window_2_3,
-    input  wire [7:0] feed_overlap_7_window_2_4,
-    input  wire [7:0] feed_overlap_7_window_2_5,
-    input  wire [7:0] feed_overlap_7_window_3_0,
-    input  wire [7:0] feed_overlap_7_window_3_1,
-    input  wire [7:0] feed_overlap_7_window_3_2,
-    input  wire [7:0] feed_overlap_7_window_3_3,
-    input  wire [7:0] feed_overlap_7_window_3_4,
-    input  wire [7:0] feed_overlap_7_window_3_5,
-    input  wire [2:0] feed_tag_0_t0,
     output wire sums_valid,
     output wire [2:0] sums_tag,
-    output wire [21:0] sums_0_0_0,
-    output wire [21:0] sums_0_0_1,
-    output wire [21:0] sums_0_0_2,
-    output wire [21:0] sums_0_0_3,
-    output wire [21:0] sums_0_1_0,
-    output wire [21:0] sums_0_1_1,
-    output wire [21:0] sums_0_1_2,
-    output wire [21:0] sums_0_1_3,
-    output wire [21:0] sums_0_2_0,
-    output wire [21:0] sums_0_2_1,
-    output wire [21:0] sums_0_2_2,
-    output wire [21:0] sums_0_2_3,
-    output wire [21:0] sums_0_3_0,
-    output wire [21:0] sums_0_3_1,
-    output wire [21:0] sums_0_3_2,
-    output wire [21:0] sums_0_3_3,
-    output wire [21:0] sums_0_4_0,
-    output wire [21:0] sums_0_4_1,
-    output wire [21:0] sums_0_4_2,
-    output wire [21:0] sums_0_4_3,
-    output wire [21:0] sums_0_5_0,
-    output wire [21:0] sums_0_5_1,
-    output wire [21:0] sums_0_5_2,
-    output wire [21:0] sums_0_5_3,
-    output wire [21:0] sums_1_0_0,
-    output wire [21:0] sums_1_0_1,
-    output wire [21:0] sums_1_0_2,
-    output wire [21:0] sums_1_0_3,
-    output wire [21:0] sums_1_1_0,
-    output wire [21:0] sums_1_1_1,
-    output wire [21:0] sums_1_1_2,
-    output wire [21:0] sums_1_1_3,
-    output wire [21:0] sums_1_2_0,
-    output wire [21:0] sums_1_2_1,
-    output wire [21:0] sums_1_2_2,
-    output wire [21:0] sums_1_2_3,
-    output wire [21:0] sums_1_3_0,
-    output wire [21:0] sums_1_3_1,
-    output wire [21:0] sums_1_3_2,
-    output wire [21:0] sums_1_3_3,
-    output wire [21:0] sums_1_4_0,
-    output wire [21:0] sums_1_4_1,
-    output wire [21:0] sums_1_4_2,
-    output wire [21:0] sums_1_4_3,
-    output wire [21:0] sums_1_5_0,
-    output wire [21:0] sums_1_5_1,
-    output wire [21:0] sums_1_5_2,
-    output wire [21:0] sums_1_5_3,
-    output wire [21:0] sums_2_0_0,
-    output wire [21:0] sums_2_0_1,
-    output wire [21:0] sums_2_0_2,
-    output wire [21:0] sums_2_0_3,
-    output wire [21:0] sums_2_1_0,
-    output wire [21:0] sums_2_1_1,
-    output wire [21:0] sums_2_1_2,
-    output wire [21:0] sums_2_1_3,
-    output wire [21:0] sums_2_2_0,
-    output wire [21:0] sums_2_2_1,
-    output wire [21:0] sums_2_2_2,
-    output wire [21:0] sums_2_2_3,
-    output wire [21:0] sums_2_3_0,
-    output wire [21:0] sums_2_3_1,
-    output wire [21:0] sums_2_3_2,
-    output wire [21:0] sums_2_3_3,
-    output wire [21:0] sums_2_4_0,
-    output wire [21:0] sums_2_4_1,
-    output wire [21:0] sums_2_4_2,
-    output wire [21:0] sums_2_4_3,
-    output wire [21:0] sums_2_5_0,
-    output wire [21:0] sums_2_5_1,
-    output wire [21:0] sums_2_5_2,
-    output wire [21:0] sums_2_5_3,
-    output wire [21:0] sums_3_0_0,
-    output wire [21:0] sums_3_0_1,
-    output wire [21:0] sums_3_0_2,
-    output wire [21:0] sums_3_0_3,
-    output wire [21:0] sums_3_1_0,
-    output wire [21:0] sums_3_1_1,
-    output wire [21:0] sums_3_1_2,
-    output wire [21:0] sums_3_1_3,
-    output wire [21:0] sums_3_2_0,
-    output wire [21:0] sums_3_2_1,
-    output wire [21:0] sums_3_2_2,
-    output wire [21:0] sums_3_2_3,
-    output wire [21:0] sums_3_3_0,
-    output wire [21:0] sums_3_3_1,
-    output wire [21:0] sums_3_3_2,
-    output wire [21:0] sums_3_3_3,
-    output wire [21:0] sums_3_4_0,
-    output wire [21:0] sums_3_4_1,
-    output wire [21:0] sums_3_4_2,
-    output wire [21:0] sums_3_4_3,
-    output wire [21:0] sums_3_5_0,
-    output wire [21:0] sums_3_5_1,
-    output wire [21:0] sums_3_5_2,
-    output wire [21:0] sums_3_5_3,
-    output wire [21:0] sums_4_0_0,
-    output wire [21:0] sums_4_0_1,
-    output wire [21:0] sums_4_0_2,
-    output wire [21:0] sums_4_0_3,
-    output wire [21:0] sums_4_1_0,
-    output wire [21:0] sums_4_1_1,
-    output wire [21:0] sums_4_1_2,
-    output wire [21:0] sums_4_1_3,
-    output wire [21:0] sums_4_2_0,
-    output wire [21:0] sums_4_2_1,
-    output wire [21:0] sums_4_2_2,
-    output wire [21:0] sums_4_2_3,
-    output wire [21:0] sums_4_3_0,
-    output wire [21:0] sums_4_3_1,
-    output wire [21:0] sums_4_3_2,
-    output wire [21:0] sums_4_3_3,
-    output wire [21:0] sums_4_4_0,
-    output wire [21:0] sums_4_4_1,
-    output wire [21:0] sums_4_4_2,
-    output wire [21:0] sums_4_4_3,
-    output wire [21:0] sums_4_5_0,
-    output wire [21:0] sums_4_5_1,
-    output wire [21:0] sums_4_5_2,
-    output wire [21:0] sums_4_5_3,
-    output wire [21:0] sums_5_0_0,
-    output wire [21:0] sums_5_0_1,
-    output wire [21:0] sums_5_0_2,
-    output wire [21:0] sums_5_0_3,
-    output wire [21:0] sums_5_1_0,
-    output wire [21:0] sums_5_1_1,
-    output wire [21:0] sums_5_1_2,
-    output wire [21:0] sums_5_1_3,
-    output wire [21:0] sums_5_2_0,
-    output wire [21:0] sums_5_2_1,
-    output wire [21:0] sums_5_2_2,
-    output wire [21:0] sums_5_2_3,
-    output wire [21:0] sums_5_3_0,
-    output wire [21:0] sums_5_3_1,
-    output wire [21:0] sums_5_3_2,
-    output wire [21:0] sums_5_3_3,
-    output wire [21:0] sums_5_4_0,
-    output wire [21:0] sums_5_4_1,
-    output wire [21:0] sums_5_4_2,
-    output wire [21:0] sums_5_4_3,
-    output wire [21:0] sums_5_5_0,
-    output wire [21:0] sums_5_5_1,
-    output wire [21:0] sums_5_5_2,
-    output wire [21:0] sums_5_5_3,
-    output wire [21:0] sums_6_0_0,
-    output wire [21:0] sums_6_0_1,
-    output wire [21:0] sums_6_0_2,
-    output wire [21:0] sums_6_0_3,
-    output wire [21:0] sums_6_1_0,
-    output wire [21:0] sums_6_1_1,
-    output wire [21:0] sums_6_1_2,
-    output wire [21:0] sums_6_1_3,
-    output wire [21:0] sums_6_2_0,
-    output wire [21:0] sums_6_2_1,
-    output wire [21:0] sums_6_2_2,
-    output wire [21:0] sums_6_2_3,
-    output wire [21:0] sums_6_3_0,
-    output wire [21:0] sums_6_3_1,
-    output wire [21:0] sums_6_3_2,
-    output wire [21:0] sums_6_3_3,
-    output wire [21:0] sums_6_4_0,
-    output wire [21:0] sums_6_4_1,
-    output wire [21:0] sums_6_4_2,
-    output wire [21:0] sums_6_4_3,
-    output wire [21:0] sums_6_5_0,
-    output wire [21:0] sums_6_5_1,
-    output wire [21:0] sums_6_5_2,
-    output wire [21:0] sums_6_5_3,
-    output wire [21:0] sums_7_0_0,
-    output wire [21:0] sums_7_0_1,
-    output wire [21:0] sums_7_0_2,
-    output wire [21:0] sums_7_0_3,
-    output wire [21:0] sums_7_1_0,
-    output wire [21:0] sums_7_1_1,
-    output wire [21:0] sums_7_1_2,
-    output wire [21:0] sums_7_1_3,
-    output wire [21:0] sums_7_2_0,
-    output wire [21:0] sums_7_2_1,
-    output wire [21:0] sums_7_2_2,
-    output wire [21:0] sums_7_2_3,
-    output wire [21:0] sums_7_3_0,
-    output wire [21:0] sums_7_3_1,
-    output wire [21:0] sums_7_3_2,
-    output wire [21:0] sums_7_3_3,
-    output wire [21:0] sums_7_4_0,
-    output wire [21:0] sums_7_4_1,
-    output wire [21:0] sums_7_4_2,
-    output wire [21:0] sums_7_4_3,
-    output wire [21:0] sums_7_5_0,
-    output wire [21:0] sums_7_5_1,
-    output wire [21:0] sums_7_5_2,
-    output wire [21:0] sums_7_5_3
+    output wire [4223:0] sums  // 8 x 24 lanes of 22 bits
 );
     reg  first;
     reg  selected;
@@ -3038,1157 +1275,1205 @@ module pe_array_array (
     reg  is_linked_5;
     reg  is_linked_6;
     reg  [2:0] level_0_tag;
-    reg  [18:0] level_0_0_0_0;
-    reg  [18:0] level_0_0_0_1;
-    reg  [18:0] level_0_0_0_2;
-    reg  [18:0] level_0_0_0_3;
-    reg  [18:0] level_0_0_1_0;
-    reg  [18:0] level_0_0_1_1;
-    reg  [18:0] level_0_0_1_2;
-    reg  [18:0] level_0_0_1_3;
-    reg  [18:0] level_0_0_2_0;
-    reg  [18:0] level_0_0_2_1;
-    reg  [18:0] level_0_0_2_2;
-    reg  [18:0] level_0_0_2_3;
-    reg  [18:0] level_0_0_3_0;
-    reg  [18:0] level_0_0_3_1;
-    reg  [18:0] level_0_0_3_2;
-    reg  [18:0] level_0_0_3_3;
-    reg  [18:0] level_0_0_4_0;
-    reg  [18:0] level_0_0_4_1;
-    reg  [18:0] level_0_0_4_2;
-    reg  [18:0] level_0_0_4_3;
-    reg  [18:0] level_0_0_5_0;
-    reg  [18:0] level_0_0_5_1;
-    reg  [18:0] level_0_0_5_2;
-    reg  [18:0] level_0_0_5_3;
-    reg  [18:0] level_0_1_0_0;
-    reg  [18:0] level_0_1_0_1;
-    reg  [18:0] level_0_1_0_2;
-    reg  [18:0] level_0_1_0_3;
-    reg  [18:0] level_0_1_1_0;
-    reg  [18:0] level_0_1_1_1;
-    reg  [18:0] level_0_1_1_2;
-    reg  [18:0] level_0_1_1_3;
-    reg  [18:0] level_0_1_2_0;
-    reg  [18:0] level_0_1_2_1;
-    reg  [18:0] level_0_1_2_2;
-    reg  [18:0] level_0_1_2_3;
-    reg  [18:0] level_0_1_3_0;
-    reg  [18:0] level_0_1_3_1;
-    reg  [18:0] level_0_1_3_2;
-    reg  [18:0] level_0_1_3_3;
-    reg  [18:0] level_0_1_4_0;
-    reg  [18:0] level_0_1_4_1;
-    reg  [18:0] level_0_1_4_2;
-    reg  [18:0] level_0_1_4_3;
-    reg  [18:0] level_0_1_5_0;
-    reg  [18:0] level_0_1_5_1;
-    reg  [18:0] level_0_1_5_2;
-    reg  [18:0] level_0_1_5_3;
-    reg  [18:0] level_0_2_0_0;
-    reg  [18:0] level_0_2_0_1;
-    reg  [18:0] level_0_2_0_2;
-    reg  [18:0] level_0_2_0_3;
-    reg  [18:0] level_0_2_1_0;
-    reg  [18:0] level_0_2_1_1;
-    reg  [18:0] level_0_2_1_2;
-    reg  [18:0] level_0_2_1_3;
-    reg  [18:0] level_0_2_2_0;
-    reg  [18:0] level_0_2_2_1;
-    reg  [18:0] level_0_2_2_2;
-    reg  [18:0] level_0_2_2_3;
-    reg  [18:0] level_0_2_3_0;
-    reg  [18:0] level_0_2_3_1;
-    reg  [18:0] level_0_2_3_2;
-    reg  [18:0] level_0_2_3_3;
-    reg  [18:0] level_0_2_4_0;
-    reg  [18:0] level_0_2_4_1;
-    reg  [18:0] level_0_2_4_2;
-    reg  [18:0] level_0_2_4_3;
-    reg  [18:0] level_0_2_5_0;
-    reg  [18:0] level_0_2_5_1;
-    reg  [18:0] level_0_2_5_2;
-    reg  [18:0] level_0_2_5_3;
-    reg  [18:0] level_0_3_0_0;
-    reg  [18:0] level_0_3_0_1;
-    reg  [18:0] level_0_3_0_2;
-    reg  [18:0] level_0_3_0_3;
-    reg  [18:0] level_0_3_1_0;
-    reg  [18:0] level_0_3_1_1;
-    reg  [18:0] level_0_3_1_2;
-    reg  [18:0] level_0_3_1_3;
-    reg  [18:0] level_0_3_2_0;
-    reg  [18:0] level_0_3_2_1;
-    reg  [18:0] level_0_3_2_2;
-    reg  [18:0] level_0_3_2_3;
-    reg  [18:0] level_0_3_3_0;
-    reg  [18:0] level_0_3_3_1;
-    reg  [18:0] level_0_3_3_2;
-    reg  [18:0] level_0_3_3_3;
-    reg  [18:0] level_0_3_4_0;
-    reg  [18:0] level_0_3_4_1;
-    reg  [18:0] level_0_3_4_2;
-    reg  [18:0] level_0_3_4_3;
-    reg  [18:0] level_0_3_5_0;
-    reg  [18:0] level_0_3_5_1;
-    reg  [18:0] level_0_3_5_2;
-    reg  [18:0] level_0_3_5_3;
-    reg  [18:0] level_0_4_0_0;
-    reg  [18:0] level_0_4_0_1;
-    reg  [18:0] level_0_4_0_2;
-    reg  [18:0] level_0_4_0_3;
-    reg  [18:0] level_0_4_1_0;
-    reg  [18:0] level_0_4_1_1;
-    reg  [18:0] level_0_4_1_2;
-    reg  [18:0] level_0_4_1_3;
-    reg  [18:0] level_0_4_2_0;
-    reg  [18:0] level_0_4_2_1;
-    reg  [18:0] level_0_4_2_2;
-    reg  [18:0] level_0_4_2_3;
-    reg  [18:0] level_0_4_3_0;
-    reg  [18:0] level_0_4_3_1;
-    reg  [18:0] level_0_4_3_2;
-    reg  [18:0] level_0_4_3_3;
-    reg  [18:0] level_0_4_4_0;
-    reg  [18:0] level_0_4_4_1;
-    reg  [18:0] level_0_4_4_2;
-    reg  [18:0] level_0_4_4_3;
-    reg  [18:0] level_0_4_5_0;
-    reg  [18:0] level_0_4_5_1;
-    reg  [18:0] level_0_4_5_2;
-    reg  [18:0] level_0_4_5_3;
-    reg  [18:0] level_0_5_0_0;
-    reg  [18:0] level_0_5_0_1;
-    reg  [18:0] level_0_5_0_2;
-    reg  [18:0] level_0_5_0_3;
-    reg  [18:0] level_0_5_1_0;
-    reg  [18:0] level_0_5_1_1;
-    reg  [18:0] level_0_5_1_2;
-    reg  [18:0] level_0_5_1_3;
-    reg  [18:0] level_0_5_2_0;
-    reg  [18:0] level_0_5_2_1;
-    reg  [18:0] level_0_5_2_2;
-    reg  [18:0] level_0_5_2_3;
-    reg  [18:0] level_0_5_3_0;
-    reg  [18:0] level_0_5_3_1;
-    reg  [18:0] level_0_5_3_2;
-    reg  [18:0] level_0_5_3_3;
-    reg  [18:0] level_0_5_4_0;
-    reg  [18:0] level_0_5_4_1;
-    reg  [18:0] level_0_5_4_2;
-    reg  [18:0] level_0_5_4_3;
-    reg  [18:0] level_0_5_5_0;
-    reg  [18:0] level_0_5_5_1;
-    reg  [18:0] level_0_5_5_2;
-    reg  [18:0] level_0_5_5_3;
-    reg  [18:0] level_0_6_0_0;
-    reg  [18:0] level_0_6_0_1;
-    reg  [18:0] level_0_6_0_2;
-    reg  [18:0] level_0_6_0_3;
-    reg  [18:0] level_0_6_1_0;
-    reg  [18:0] level_0_6_1_1;
-    reg  [18:0] level_0_6_1_2;
-    reg  [18:0] level_0_6_1_3;
-    reg  [18:0] level_0_6_2_0;
-    reg  [18:0] level_0_6_2_1;
-    reg  [18:0] level_0_6_2_2;
-    reg  [18:0] level_0_6_2_3;
-    reg  [18:0] level_0_6_3_0;
-    reg  [18:0] level_0_6_3_1;
-    reg  [18:0] level_0_6_3_2;
-    reg  [18:0] level_0_6_3_3;
-    reg  [18:0] level_0_6_4_0;
-    reg  [18:0] level_0_6_4_1;
-    reg  [18:0] level_0_6_4_2;
-    reg  [18:0] level_0_6_4_3;
-    reg  [18:0] level_0_6_5_0;
-    reg  [18:0] level_0_6_5_1;
-    reg  [18:0] level_0_6_5_2;
-    reg  [18:0] level_0_6_5_3;
-    reg  [18:0] level_0_7_0_0;
-    reg  [18:0] level_0_7_0_1;
-    reg  [18:0] level_0_7_0_2;
-    reg  [18:0] level_0_7_0_3;
-    reg  [18:0] level_0_7_1_0;
-    reg  [18:0] level_0_7_1_1;
-    reg  [18:0] level_0_7_1_2;
-    reg  [18:0] level_0_7_1_3;
-    reg  [18:0] level_0_7_2_0;
-    reg  [18:0] level_0_7_2_1;
-    reg  [18:0] level_0_7_2_2;
-    reg  [18:0] level_0_7_2_3;
-    reg  [18:0] level_0_7_3_0;
-    reg  [18:0] level_0_7_3_1;
-    reg  [18:0] level_0_7_3_2;
-    reg  [18:0] level_0_7_3_3;
-    reg  [18:0] level_0_7_4_0;
-    reg  [18:0] level_0_7_4_1;
-    reg  [18:0] level_0_7_4_2;
-    reg  [18:0] level_0_7_4_3;
-    reg  [18:0] level_0_7_5_0;
-    reg  [18:0] level_0_7_5_1;
-    reg  [18:0] level_0_7_5_2;
-    reg  [18:0] level_0_7_5_3;
+    reg  [18:0] level_0_tile_0_lane_0;
+    reg  [18:0] level_0_tile_0_lane_1;
+    reg  [18:0] level_0_tile_0_lane_2;
+    reg  [18:0] level_0_tile_0_lane_3;
+    reg  [18:0] level_0_tile_0_lane_4;
+    reg  [18:0] level_0_tile_0_lane_5;
+    reg  [18:0] level_0_tile_0_lane_6;
+    reg  [18:0] level_0_tile_0_lane_7;
+    reg  [18:0] level_0_tile_0_lane_8;
+    reg  [18:0] level_0_tile_0_lane_9;
+    reg  [18:0] level_0_tile_0_lane_10;
+    reg  [18:0] level_0_tile_0_lane_11;
+    reg  [18:0] level_0_tile_0_lane_12;
+    reg  [18:0] level_0_tile_0_lane_13;
+    reg  [18:0] level_0_tile_0_lane_14;
+    reg  [18:0] level_0_tile_0_lane_15;
+    reg  [18:0] level_0_tile_0_lane_16;
+    reg  [18:0] level_0_tile_0_lane_17;
+    reg  [18:0] level_0_tile_0_lane_18;
+    reg  [18:0] level_0_tile_0_lane_19;
+    reg  [18:0] level_0_tile_0_lane_20;
+    reg  [18:0] level_0_tile_0_lane_21;
+    reg  [18:0] level_0_tile_0_lane_22;
+    reg  [18:0] level_0_tile_0_lane_23;
+    reg  [18:0] level_0_tile_1_lane_0;
+    reg  [18:0] level_0_tile_1_lane_1;
+    reg  [18:0] level_0_tile_1_lane_2;
+    reg  [18:0] level_0_tile_1_lane_3;
+    reg  [18:0] level_0_tile_1_lane_4;
+    reg  [18:0] level_0_tile_1_lane_5;
+    reg  [18:0] level_0_tile_1_lane_6;
+    reg  [18:0] level_0_tile_1_lane_7;
+    reg  [18:0] level_0_tile_1_lane_8;
+    reg  [18:0] level_0_tile_1_lane_9;
+    reg  [18:0] level_0_tile_1_lane_10;
+    reg  [18:0] level_0_tile_1_lane_11;
+    reg  [18:0] level_0_tile_1_lane_12;
+    reg  [18:0] level_0_tile_1_lane_13;
+    reg  [18:0] level_0_tile_1_lane_14;
+    reg  [18:0] level_0_tile_1_lane_15;
+    reg  [18:0] level_0_tile_1_lane_16;
+    reg  [18:0] level_0_tile_1_lane_17;
+    reg  [18:0] level_0_tile_1_lane_18;
+    reg  [18:0] level_0_tile_1_lane_19;
+    reg  [18:0] level_0_tile_1_lane_20;
+    reg  [18:0] level_0_tile_1_lane_21;
+    reg  [18:0] level_0_tile_1_lane_22;
+    reg  [18:0] level_0_tile_1_lane_23;
+    reg  [18:0] level_0_tile_2_lane_0;
+    reg  [18:0] level_0_tile_2_lane_1;
+    reg  [18:0] level_0_tile_2_lane_2;
+    reg  [18:0] level_0_tile_2_lane_3;
+    reg  [18:0] level_0_tile_2_lane_4;
+    reg  [18:0] level_0_tile_2_lane_5;
+    reg  [18:0] level_0_tile_2_lane_6;
+    reg  [18:0] level_0_tile_2_lane_7;
+    reg  [18:0] level_0_tile_2_lane_8;
+    reg  [18:0] level_0_tile_2_lane_9;
+    reg  [18:0] level_0_tile_2_lane_10;
+    reg  [18:0] level_0_tile_2_lane_11;
+    reg  [18:0] level_0_tile_2_lane_12;
+    reg  [18:0] level_0_tile_2_lane_13;
+    reg  [18:0] level_0_tile_2_lane_14;
+    reg  [18:0] level_0_tile_2_lane_15;
+    reg  [18:0] level_0_tile_2_lane_16;
+    reg  [18:0] level_0_tile_2_lane_17;
+    reg  [18:0] level_0_tile_2_lane_18;
+    reg  [18:0] level_0_tile_2_lane_19;
+    reg  [18:0] level_0_tile_2_lane_20;
+    reg  [18:0] level_0_tile_2_lane_21;
+    reg  [18:0] level_0_tile_2_lane_22;
+    reg  [18:0] level_0_tile_2_lane_23;
+    reg  [18:0] level_0_tile_3_lane_0;
+    reg  [18:0] level_0_tile_3_lane_1;
+    reg  [18:0] level_0_tile_3_lane_2;
+    reg  [18:0] level_0_tile_3_lane_3;
+    reg  [18:0] level_0_tile_3_lane_4;
+    reg  [18:0] level_0_tile_3_lane_5;
+    reg  [18:0] level_0_tile_3_lane_6;
+    reg  [18:0] level_0_tile_3_lane_7;
+    reg  [18:0] level_0_tile_3_lane_8;
+    reg  [18:0] level_0_tile_3_lane_9;
+    reg  [18:0] level_0_tile_3_lane_10;
+    reg  [18:0] level_0_tile_3_lane_11;
+    reg  [18:0] level_0_tile_3_lane_12;
+    reg  [18:0] level_0_tile_3_lane_13;
+    reg  [18:0] level_0_tile_3_lane_14;
+    reg  [18:0] level_0_tile_3_lane_15;
+    reg  [18:0] level_0_tile_3_lane_16;
+    reg  [18:0] level_0_tile_3_lane_17;
+    reg  [18:0] level_0_tile_3_lane_18;
+    reg  [18:0] level_0_tile_3_lane_19;
+    reg  [18:0] level_0_tile_3_lane_20;
+    reg  [18:0] level_0_tile_3_lane_21;
+    reg  [18:0] level_0_tile_3_lane_22;
+    reg  [18:0] level_0_tile_3_lane_23;
+    reg  [18:0] level_0_tile_4_lane_0;
+    reg  [18:0] level_0_tile_4_lane_1;
+    reg  [18:0] level_0_tile_4_lane_2;
+    reg  [18:0] level_0_tile_4_lane_3;
+    reg  [18:0] level_0_tile_4_lane_4;
+    reg  [18:0] level_0_tile_4_lane_5;
+    reg  [18:0] level_0_tile_4_lane_6;
+    reg  [18:0] level_0_tile_4_lane_7;
+    reg  [18:0] level_0_tile_4_lane_8;
+    reg  [18:0] level_0_tile_4_lane_9;
+    reg  [18:0] level_0_tile_4_lane_10;
+    reg  [18:0] level_0_tile_4_lane_11;
+    reg  [18:0] level_0_tile_4_lane_12;
+    reg  [18:0] level_0_tile_4_lane_13;
+    reg  [18:0] level_0_tile_4_lane_14;
+    reg  [18:0] level_0_tile_4_lane_15;
+    reg  [18:0] level_0_tile_4_lane_16;
+    reg  [18:0] level_0_tile_4_lane_17;
+    reg  [18:0] level_0_tile_4_lane_18;
+    reg  [18:0] level_0_tile_4_lane_19;
+    reg  [18:0] level_0_tile_4_lane_20;
+    reg  [18:0] level_0_tile_4_lane_21;
+    reg  [18:0] level_0_tile_4_lane_22;
+    reg  [18:0] level_0_tile_4_lane_23;
+    reg  [18:0] level_0_tile_5_lane_0;
+    reg  [18:0] level_0_tile_5_lane_1;
+    reg  [18:0] level_0_tile_5_lane_2;
+    reg  [18:0] level_0_tile_5_lane_3;
+    reg  [18:0] level_0_tile_5_lane_4;
+    reg  [18:0] level_0_tile_5_lane_5;
+    reg  [18:0] level_0_tile_5_lane_6;
+    reg  [18:0] level_0_tile_5_lane_7;
+    reg  [18:0] level_0_tile_5_lane_8;
+    reg  [18:0] level_0_tile_5_lane_9;
+    reg  [18:0] level_0_tile_5_lane_10;
+    reg  [18:0] level_0_tile_5_lane_11;
+    reg  [18:0] level_0_tile_5_lane_12;
+    reg  [18:0] level_0_tile_5_lane_13;
+    reg  [18:0] level_0_tile_5_lane_14;
+    reg  [18:0] level_0_tile_5_lane_15;
+    reg  [18:0] level_0_tile_5_lane_16;
+    reg  [18:0] level_0_tile_5_lane_17;
+    reg  [18:0] level_0_tile_5_lane_18;
+    reg  [18:0] level_0_tile_5_lane_19;
+    reg  [18:0] level_0_tile_5_lane_20;
+    reg  [18:0] level_0_tile_5_lane_21;
+    reg  [18:0] level_0_tile_5_lane_22;
+    reg  [18:0] level_0_tile_5_lane_23;
+    reg  [18:0] level_0_tile_6_lane_0;
+    reg  [18:0] level_0_tile_6_lane_1;
+    reg  [18:0] level_0_tile_6_lane_2;
+    reg  [18:0] level_0_tile_6_lane_3;
+    reg  [18:0] level_0_tile_6_lane_4;
+    reg  [18:0] level_0_tile_6_lane_5;
+    reg  [18:0] level_0_tile_6_lane_6;
+    reg  [18:0] level_0_tile_6_lane_7;
+    reg  [18:0] level_0_tile_6_lane_8;
+    reg  [18:0] level_0_tile_6_lane_9;
+    reg  [18:0] level_0_tile_6_lane_10;
+    reg  [18:0] level_0_tile_6_lane_11;
+    reg  [18:0] level_0_tile_6_lane_12;
+    reg  [18:0] level_0_tile_6_lane_13;
+    reg  [18:0] level_0_tile_6_lane_14;
+    reg  [18:0] level_0_tile_6_lane_15;
+    reg  [18:0] level_0_tile_6_lane_16;
+    reg  [18:0] level_0_tile_6_lane_17;
+    reg  [18:0] level_0_tile_6_lane_18;
+    reg  [18:0] level_0_tile_6_lane_19;
+    reg  [18:0] level_0_tile_6_lane_20;
+    reg  [18:0] level_0_tile_6_lane_21;
+    reg  [18:0] level_0_tile_6_lane_22;
+    reg  [18:0] level_0_tile_6_lane_23;
+    reg  [18:0] level_0_tile_7_lane_0;
+    reg  [18:0] level_0_tile_7_lane_1;
+    reg  [18:0] level_0_tile_7_lane_2;
+    reg  [18:0] level_0_tile_7_lane_3;
+    reg  [18:0] level_0_tile_7_lane_4;
+    reg  [18:0] level_0_tile_7_lane_5;
+    reg  [18:0] level_0_tile_7_lane_6;
+    reg  [18:0] level_0_tile_7_lane_7;
+    reg  [18:0] level_0_tile_7_lane_8;
+    reg  [18:0] level_0_tile_7_lane_9;
+    reg  [18:0] level_0_tile_7_lane_10;
+    reg  [18:0] level_0_tile_7_lane_11;
+    reg  [18:0] level_0_tile_7_lane_12;
+    reg  [18:0] level_0_tile_7_lane_13;
+    reg  [18:0] level_0_tile_7_lane_14;
+    reg  [18:0] level_0_tile_7_lane_15;
+    reg  [18:0] level_0_tile_7_lane_16;
+    reg  [18:0] level_0_tile_7_lane_17;
+    reg  [18:0] level_0_tile_7_lane_18;
+    reg  [18:0] level_0_tile_7_lane_19;
+    reg  [18:0] level_0_tile_7_lane_20;
+    reg  [18:0] level_0_tile_7_lane_21;
+    reg  [18:0] level_0_tile_7_lane_22;
+    reg  [18:0] level_0_tile_7_lane_23;
     reg  level_0_valid;
     reg  [2:0] level_1_tag;
-    reg  [19:0] level_1_0_0_0;
-    reg  [19:0] level_1_0_0_1;
-    reg  [19:0] level_1_0_0_2;
-    reg  [19:0] level_1_0_0_3;
-    reg  [19:0] level_1_0_1_0;
-    reg  [19:0] level_1_0_1_1;
-    reg  [19:0] level_1_0_1_2;
-    reg  [19:0] level_1_0_1_3;
-    reg  [19:0] level_1_0_2_0;
-    reg  [19:0] level_1_0_2_1;
-    reg  [19:0] level_1_0_2_2;
-    reg  [19:0] level_1_0_2_3;
-    reg  [19:0] level_1_0_3_0;
-    reg  [19:0] level_1_0_3_1;
-    reg  [19:0] level_1_0_3_2;
-    reg  [19:0] level_1_0_3_3;
-    reg  [19:0] level_1_0_4_0;
-    reg  [19:0] level_1_0_4_1;
-    reg  [19:0] level_1_0_4_2;
-    reg  [19:0] level_1_0_4_3;
-    reg  [19:0] level_1_0_5_0;
-    reg  [19:0] level_1_0_5_1;
-    reg  [19:0] level_1_0_5_2;
-    reg  [19:0] level_1_0_5_3;
-    reg  [19:0] level_1_1_0_0;
-    reg  [19:0] level_1_1_0_1;
-    reg  [19:0] level_1_1_0_2;
-    reg  [19:0] level_1_1_0_3;
-    reg  [19:0] level_1_1_1_0;
-    reg  [19:0] level_1_1_1_1;
-    reg  [19:0] level_1_1_1_2;
-    reg  [19:0] level_1_1_1_3;
-    reg  [19:0] level_1_1_2_0;
-    reg  [19:0] level_1_1_2_1;
-    reg  [19:0] level_1_1_2_2;
-    reg  [19:0] level_1_1_2_3;
-    reg  [19:0] level_1_1_3_0;
-    reg  [19:0] level_1_1_3_1;
-    reg  [19:0] level_1_1_3_2;
-    reg  [19:0] level_1_1_3_3;
-    reg  [19:0] level_1_1_4_0;
-    reg  [19:0] level_1_1_4_1;
-    reg  [19:0] level_1_1_4_2;
-    reg  [19:0] level_1_1_4_3;
-    reg  [19:0] level_1_1_5_0;
-    reg  [19:0] level_1_1_5_1;
-    reg  [19:0] level_1_1_5_2;
-    reg  [19:0] level_1_1_5_3;
-    reg  [19:0] level_1_2_0_0;
-    reg  [19:0] level_1_2_0_1;
-    reg  [19:0] level_1_2_0_2;
-    reg  [19:0] level_1_2_0_3;
-    reg  [19:0] level_1_2_1_0;
-    reg  [19:0] level_1_2_1_1;
-    reg  [19:0] level_1_2_1_2;
-    reg  [19:0] level_1_2_1_3;
-    reg  [19:0] level_1_2_2_0;
-    reg  [19:0] level_1_2_2_1;
-    reg  [19:0] level_1_2_2_2;
-    reg  [19:0] level_1_2_2_3;
-    reg  [19:0] level_1_2_3_0;
-    reg  [19:0] level_1_2_3_1;
-    reg  [19:0] level_1_2_3_2;
-    reg  [19:0] level_1_2_3_3;
-    reg  [19:0] level_1_2_4_0;
-    reg  [19:0] level_1_2_4_1;
-    reg  [19:0] level_1_2_4_2;
-    reg  [19:0] level_1_2_4_3;
-    reg  [19:0] level_1_2_5_0;
-    reg  [19:0] level_1_2_5_1;
-    reg  [19:0] level_1_2_5_2;
-    reg  [19:0] level_1_2_5_3;
-    reg  [19:0] level_1_3_0_0;
-    reg  [19:0] level_1_3_0_1;
-    reg  [19:0] level_1_3_0_2;
-    reg  [19:0] level_1_3_0_3;
-    reg  [19:0] level_1_3_1_0;
-    reg  [19:0] level_1_3_1_1;
-    reg  [19:0] level_1_3_1_2;
-    reg  [19:0] level_1_3_1_3;
-    reg  [19:0] level_1_3_2_0;
-    reg  [19:0] level_1_3_2_1;
-    reg  [19:0] level_1_3_2_2;
-    reg  [19:0] level_1_3_2_3;
-    reg  [19:0] level_1_3_3_0;
-    reg  [19:0] level_1_3_3_1;
-    reg  [19:0] level_1_3_3_2;
-    reg  [19:0] level_1_3_3_3;
-    reg  [19:0] level_1_3_4_0;
-    reg  [19:0] level_1_3_4_1;
-    reg  [19:0] level_1_3_4_2;
-    reg  [19:0] level_1_3_4_3;
-    reg  [19:0] level_1_3_5_0;
-    reg  [19:0] level_1_3_5_1;
-    reg  [19:0] level_1_3_5_2;
-    reg  [19:0] level_1_3_5_3;
+    reg  [19:0] level_1_tile_0_lane_0;
+    reg  [19:0] level_1_tile_0_lane_1;
+    reg  [19:0] level_1_tile_0_lane_2;
+    reg  [19:0] level_1_tile_0_lane_3;
+    reg  [19:0] level_1_tile_0_lane_4;
+    reg  [19:0] level_1_tile_0_lane_5;
+    reg  [19:0] level_1_tile_0_lane_6;
+    reg  [19:0] level_1_tile_0_lane_7;
+    reg  [19:0] level_1_tile_0_lane_8;
+    reg  [19:0] level_1_tile_0_lane_9;
+    reg  [19:0] level_1_tile_0_lane_10;
+    reg  [19:0] level_1_tile_0_lane_11;
+    reg  [19:0] level_1_tile_0_lane_12;
+    reg  [19:0] level_1_tile_0_lane_13;
+    reg  [19:0] level_1_tile_0_lane_14;
+    reg  [19:0] level_1_tile_0_lane_15;
+    reg  [19:0] level_1_tile_0_lane_16;
+    reg  [19:0] level_1_tile_0_lane_17;
+    reg  [19:0] level_1_tile_0_lane_18;
+    reg  [19:0] level_1_tile_0_lane_19;
+    reg  [19:0] level_1_tile_0_lane_20;
+    reg  [19:0] level_1_tile_0_lane_21;
+    reg  [19:0] level_1_tile_0_lane_22;
+    reg  [19:0] level_1_tile_0_lane_23;
+    reg  [19:0] level_1_tile_1_lane_0;
+    reg  [19:0] level_1_tile_1_lane_1;
+    reg  [19:0] level_1_tile_1_lane_2;
+    reg  [19:0] level_1_tile_1_lane_3;
+    reg  [19:0] level_1_tile_1_lane_4;
+    reg  [19:0] level_1_tile_1_lane_5;
+    reg  [19:0] level_1_tile_1_lane_6;
+    reg  [19:0] level_1_tile_1_lane_7;
+    reg  [19:0] level_1_tile_1_lane_8;
+    reg  [19:0] level_1_tile_1_lane_9;
+    reg  [19:0] level_1_tile_1_lane_10;
+    reg  [19:0] level_1_tile_1_lane_11;
+    reg  [19:0] level_1_tile_1_lane_12;
+    reg  [19:0] level_1_tile_1_lane_13;
+    reg  [19:0] level_1_tile_1_lane_14;
+    reg  [19:0] level_1_tile_1_lane_15;
+    reg  [19:0] level_1_tile_1_lane_16;
+    reg  [19:0] level_1_tile_1_lane_17;
+    reg  [19:0] level_1_tile_1_lane_18;
+    reg  [19:0] level_1_tile_1_lane_19;
+    reg  [19:0] level_1_tile_1_lane_20;
+    reg  [19:0] level_1_tile_1_lane_21;
+    reg  [19:0] level_1_tile_1_lane_22;
+    reg  [19:0] level_1_tile_1_lane_23;
+    reg  [19:0] level_1_tile_2_lane_0;
+    reg  [19:0] level_1_tile_2_lane_1;
+    reg  [19:0] level_1_tile_2_lane_2;
+    reg  [19:0] level_1_tile_2_lane_3;
+    reg  [19:0] level_1_tile_2_lane_4;
+    reg  [19:0] level_1_tile_2_lane_5;
+    reg  [19:0] level_1_tile_2_lane_6;
+    reg  [19:0] level_1_tile_2_lane_7;
+    reg  [19:0] level_1_tile_2_lane_8;
+    reg  [19:0] level_1_tile_2_lane_9;
+    reg  [19:0] level_1_tile_2_lane_10;
+    reg  [19:0] level_1_tile_2_lane_11;
+    reg  [19:0] level_1_tile_2_lane_12;
+    reg  [19:0] level_1_tile_2_lane_13;
+    reg  [19:0] level_1_tile_2_lane_14;
+    reg  [19:0] level_1_tile_2_lane_15;
+    reg  [19:0] level_1_tile_2_lane_16;
+    reg  [19:0] level_1_tile_2_lane_17;
+    reg  [19:0] level_1_tile_2_lane_18;
+    reg  [19:0] level_1_tile_2_lane_19;
+    reg  [19:0] level_1_tile_2_lane_20;
+    reg  [19:0] level_1_tile_2_lane_21;
+    reg  [19:0] level_1_tile_2_lane_22;
+    reg  [19:0] level_1_tile_2_lane_23;
+    reg  [19:0] level_1_tile_3_lane_0;
+    reg  [19:0] level_1_tile_3_lane_1;
+    reg  [19:0] level_1_tile_3_lane_2;
+    reg  [19:0] level_1_tile_3_lane_3;
+    reg  [19:0] level_1_tile_3_lane_4;
+    reg  [19:0] level_1_tile_3_lane_5;
+    reg  [19:0] level_1_tile_3_lane_6;
+    reg  [19:0] level_1_tile_3_lane_7;
+    reg  [19:0] level_1_tile_3_lane_8;
+    reg  [19:0] level_1_tile_3_lane_9;
+    reg  [19:0] level_1_tile_3_lane_10;
+    reg  [19:0] level_1_tile_3_lane_11;
+    reg  [19:0] level_1_tile_3_lane_12;
+    reg  [19:0] level_1_tile_3_lane_13;
+    reg  [19:0] level_1_tile_3_lane_14;
+    reg  [19:0] level_1_tile_3_lane_15;
+    reg  [19:0] level_1_tile_3_lane_16;
+    reg  [19:0] level_1_tile_3_lane_17;
+    reg  [19:0] level_1_tile_3_lane_18;
+    reg  [19:0] level_1_tile_3_lane_19;
+    reg  [19:0] level_1_tile_3_lane_20;
+    reg  [19:0] level_1_tile_3_lane_21;
+    reg  [19:0] level_1_tile_3_lane_22;
+    reg  [19:0] level_1_tile_3_lane_23;
     reg  level_1_valid;
     reg  [2:0] level_2_tag;
-    reg  [20:0] level_2_0_0_0;
-    reg  [20:0] level_2_0_0_1;
-    reg  [20:0] level_2_0_0_2;
-    reg  [20:0] level_2_0_0_3;
-    reg  [20:0] level_2_0_1_0;
-    reg  [20:0] level_2_0_1_1;
-    reg  [20:0] level_2_0_1_2;
-    reg  [20:0] level_2_0_1_3;
-    reg  [20:0] level_2_0_2_0;
-    reg  [20:0] level_2_0_2_1;
-    reg  [20:0] level_2_0_2_2;
-    reg  [20:0] level_2_0_2_3;
-    reg  [20:0] level_2_0_3_0;
-    reg  [20:0] level_2_0_3_1;
-    reg  [20:0] level_2_0_3_2;
-    reg  [20:0] level_2_0_3_3;
-    reg  [20:0] level_2_0_4_0;
-    reg  [20:0] level_2_0_4_1;
-    reg  [20:0] level_2_0_4_2;
-    reg  [20:0] level_2_0_4_3;
-    reg  [20:0] level_2_0_5_0;
-    reg  [20:0] level_2_0_5_1;
-    reg  [20:0] level_2_0_5_2;
-    reg  [20:0] level_2_0_5_3;
-    reg  [20:0] level_2_1_0_0;
-    reg  [20:0] level_2_1_0_1;
-    reg  [20:0] level_2_1_0_2;
-    reg  [20:0] level_2_1_0_3;
-    reg  [20:0] level_2_1_1_0;
-    reg  [20:0] level_2_1_1_1;
-    reg  [20:0] level_2_1_1_2;
-    reg  [20:0] level_2_1_1_3;
-    reg  [20:0] level_2_1_2_0;
-    reg  [20:0] level_2_1_2_1;
-    reg  [20:0] level_2_1_2_2;
-    reg  [20:0] level_2_1_2_3;
-    reg  [20:0] level_2_1_3_0;
-    reg  [20:0] level_2_1_3_1;
-    reg  [20:0] level_2_1_3_2;
-    reg  [20:0] level_2_1_3_3;
-    reg  [20:0] level_2_1_4_0;
-    reg  [20:0] level_2_1_4_1;
-    reg  [20:0] level_2_1_4_2;
-    reg  [20:0] level_2_1_4_3;
-    reg  [20:0] level_2_1_5_0;
-    reg  [20:0] level_2_1_5_1;
-    reg  [20:0] level_2_1_5_2;
-    reg  [20:0] level_2_1_5_3;
+    reg  [20:0] level_2_tile_0_lane_0;
+    reg  [20:0] level_2_tile_0_lane_1;
+    reg  [20:0] level_2_tile_0_lane_2;
+    reg  [20:0] level_2_tile_0_lane_3;
+    reg  [20:0] level_2_tile_0_lane_4;
+    reg  [20:0] level_2_tile_0_lane_5;
+    reg  [20:0] level_2_tile_0_lane_6;
+    reg  [20:0] level_2_tile_0_lane_7;
+    reg  [20:0] level_2_tile_0_lane_8;
+    reg  [20:0] level_2_tile_0_lane_9;
+    reg  [20:0] level_2_tile_0_lane_10;
+    reg  [20:0] level_2_tile_0_lane_11;
+    reg  [20:0] level_2_tile_0_lane_12;
+    reg  [20:0] level_2_tile_0_lane_13;
+    reg  [20:0] level_2_tile_0_lane_14;
+    reg  [20:0] level_2_tile_0_lane_15;
+    reg  [20:0] level_2_tile_0_lane_16;
+    reg  [20:0] level_2_tile_0_lane_17;
+    reg  [20:0] level_2_tile_0_lane_18;
+    reg  [20:0] level_2_tile_0_lane_19;
+    reg  [20:0] level_2_tile_0_lane_20;
+    reg  [20:0] level_2_tile_0_lane_21;
+    reg  [20:0] level_2_tile_0_lane_22;
+    reg  [20:0] level_2_tile_0_lane_23;
+    reg  [20:0] level_2_tile_1_lane_0;
+    reg  [20:0] level_2_tile_1_lane_1;
+    reg  [20:0] level_2_tile_1_lane_2;
+    reg  [20:0] level_2_tile_1_lane_3;
+    reg  [20:0] level_2_tile_1_lane_4;
+    reg  [20:0] level_2_tile_1_lane_5;
+    reg  [20:0] level_2_tile_1_lane_6;
+    reg  [20:0] level_2_tile_1_lane_7;
+    reg  [20:0] level_2_tile_1_lane_8;
+    reg  [20:0] level_2_tile_1_lane_9;
+    reg  [20:0] level_2_tile_1_lane_10;
+    reg  [20:0] level_2_tile_1_lane_11;
+    reg  [20:0] level_2_tile_1_lane_12;
+    reg  [20:0] level_2_tile_1_lane_13;
+    reg  [20:0] level_2_tile_1_lane_14;
+    reg  [20:0] level_2_tile_1_lane_15;
+    reg  [20:0] level_2_tile_1_lane_16;
+    reg  [20:0] level_2_tile_1_lane_17;
+    reg  [20:0] level_2_tile_1_lane_18;
+    reg  [20:0] level_2_tile_1_lane_19;
+    reg  [20:0] level_2_tile_1_lane_20;
+    reg  [20:0] level_2_tile_1_lane_21;
+    reg  [20:0] level_2_tile_1_lane_22;
+    reg  [20:0] level_2_tile_1_lane_23;
     reg  level_2_valid;
     reg  [2:0] level_3_tag;
-    reg  [21:0] level_3_0_0_0;
-    reg  [21:0] level_3_0_0_1;
-    reg  [21:0] level_3_0_0_2;
-    reg  [21:0] level_3_0_0_3;
-    reg  [21:0] level_3_0_1_0;
-    reg  [21:0] level_3_0_1_1;
-    reg  [21:0] level_3_0_1_2;
-    reg  [21:0] level_3_0_1_3;
-    reg  [21:0] level_3_0_2_0;
-    reg  [21:0] level_3_0_2_1;
-    reg  [21:0] level_3_0_2_2;
-    reg  [21:0] level_3_0_2_3;
-    reg  [21:0] level_3_0_3_0;
-    reg  [21:0] level_3_0_3_1;
-    reg  [21:0] level_3_0_3_2;
-    reg  [21:0] level_3_0_3_3;
-    reg  [21:0] level_3_0_4_0;
-    reg  [21:0] level_3_0_4_1;
-    reg  [21:0] level_3_0_4_2;
-    reg  [21:0] level_3_0_4_3;
-    reg  [21:0] level_3_0_5_0;
-    reg  [21:0] level_3_0_5_1;
-    reg  [21:0] level_3_0_5_2;
-    reg  [21:0] level_3_0_5_3;
+    reg  [21:0] level_3_tile_0_lane_0;
+    reg  [21:0] level_3_tile_0_lane_1;
+    reg  [21:0] level_3_tile_0_lane_2;
+    reg  [21:0] level_3_tile_0_lane_3;
+    reg  [21:0] level_3_tile_0_lane_4;
+    reg  [21:0] level_3_tile_0_lane_5;
+    reg  [21:0] level_3_tile_0_lane_6;
+    reg  [21:0] level_3_tile_0_lane_7;
+    reg  [21:0] level_3_tile_0_lane_8;
+    reg  [21:0] level_3_tile_0_lane_9;
+    reg  [21:0] level_3_tile_0_lane_10;
+    reg  [21:0] level_3_tile_0_lane_11;
+    reg  [21:0] level_3_tile_0_lane_12;
+    reg  [21:0] level_3_tile_0_lane_13;
+    reg  [21:0] level_3_tile_0_lane_14;
+    reg  [21:0] level_3_tile_0_lane_15;
+    reg  [21:0] level_3_tile_0_lane_16;
+    reg  [21:0] level_3_tile_0_lane_17;
+    reg  [21:0] level_3_tile_0_lane_18;
+    reg  [21:0] level_3_tile_0_lane_19;
+    reg  [21:0] level_3_tile_0_lane_20;
+    reg  [21:0] level_3_tile_0_lane_21;
+    reg  [21:0] level_3_tile_0_lane_22;
+    reg  [21:0] level_3_tile_0_lane_23;
     reg  level_3_valid;
-    wire [18:0] pe_0_partial_0_0;
-    wire [18:0] pe_0_partial_0_1;
-    wire [18:0] pe_0_partial_0_2;
-    wire [18:0] pe_0_partial_0_3;
-    wire [18:0] pe_0_partial_1_0;
-    wire [18:0] pe_0_partial_1_1;
-    wire [18:0] pe_0_partial_1_2;
-    wire [18:0] pe_0_partial_1_3;
-    wire [18:0] pe_0_partial_2_0;
-    wire [18:0] pe_0_partial_2_1;
-    wire [18:0] pe_0_partial_2_2;
-    wire [18:0] pe_0_partial_2_3;
-    wire [18:0] pe_0_partial_3_0;
-    wire [18:0] pe_0_partial_3_1;
-    wire [18:0] pe_0_partial_3_2;
-    wire [18:0] pe_0_partial_3_3;
-    wire [18:0] pe_0_partial_4_0;
-    wire [18:0] pe_0_partial_4_1;
-    wire [18:0] pe_0_partial_4_2;
-    wire [18:0] pe_0_partial_4_3;
-    wire [18:0] pe_0_partial_5_0;
-    wire [18:0] pe_0_partial_5_1;
-    wire [18:0] pe_0_partial_5_2;
-    wire [18:0] pe_0_partial_5_3;
-    wire [18:0] pe_1_partial_0_0;
-    wire [18:0] pe_1_partial_0_1;
-    wire [18:0] pe_1_partial_0_2;
-    wire [18:0] pe_1_partial_0_3;
-    wire [18:0] pe_1_partial_1_0;
-    wire [18:0] pe_1_partial_1_1;
-    wire [18:0] pe_1_partial_1_2;
-    wire [18:0] pe_1_partial_1_3;
-    wire [18:0] pe_1_partial_2_0;
-    wire [18:0] pe_1_partial_2_1;
-    wire [18:0] pe_1_partial_2_2;
-    wire [18:0] pe_1_partial_2_3;
-    wire [18:0] pe_1_partial_3_0;
-    wire [18:0] pe_1_partial_3_1;
-    wire [18:0] pe_1_partial_3_2;
-    wire [18:0] pe_1_partial_3_3;
-    wire [18:0] pe_1_partial_4_0;
-    wire [18:0] pe_1_partial_4_1;
-    wire [18:0] pe_1_partial_4_2;
-    wire [18:0] pe_1_partial_4_3;
-    wire [18:0] pe_1_partial_5_0;
-    wire [18:0] pe_1_partial_5_1;
-    wire [18:0] pe_1_partial_5_2;
-    wire [18:0] pe_1_partial_5_3;
-    wire [18:0] pe_2_partial_0_0;
-    wire [18:0] pe_2_partial_0_1;
-    wire [18:0] pe_2_partial_0_2;
-    wire [18:0] pe_2_partial_0_3;
-    wire [18:0] pe_2_partial_1_0;
-    wire [18:0] pe_2_partial_1_1;
-    wire [18:0] pe_2_partial_1_2;
-    wire [18:0] pe_2_partial_1_3;
-    wire [18:0] pe_2_partial_2_0;
-    wire [18:0] pe_2_partial_2_1;
-    wire [18:0] pe_2_partial_2_2;
-    wire [18:0] pe_2_partial_2_3;
-    wire [18:0] pe_2_partial_3_0;
-    wire [18:0] pe_2_partial_3_1;
-    wire [18:0] pe_2_partial_3_2;
-    wire [18:0] pe_2_partial_3_3;
-    wire [18:0] pe_2_partial_4_0;
-    wire [18:0] pe_2_partial_4_1;
-    wire [18:0] pe_2_partial_4_2;
-    wire [18:0] pe_2_partial_4_3;
-    wire [18:0] pe_2_partial_5_0;
-    wire [18:0] pe_2_partial_5_1;
-    wire [18:0] pe_2_partial_5_2;
-    wire [18:0] pe_2_partial_5_3;
-    wire [18:0] pe_3_partial_0_0;
-    wire [18:0] pe_3_partial_0_1;
-    wire [18:0] pe_3_partial_0_2;
-    wire [18:0] pe_3_partial_0_3;
-    wire [18:0] pe_3_partial_1_0;
-    wire [18:0] pe_3_partial_1_1;
-    wire [18:0] pe_3_partial_1_2;
-    wire [18:0] pe_3_partial_1_3;
-    wire [18:0] pe_3_partial_2_0;
-    wire [18:0] pe_3_partial_2_1;
-    wire [18:0] pe_3_partial_2_2;
-    wire [18:0] pe_3_partial_2_3;
-    wire [18:0] pe_3_partial_3_0;
-    wire [18:0] pe_3_partial_3_1;
-    wire [18:0] pe_3_partial_3_2;
-    wire [18:0] pe_3_partial_3_3;
-    wire [18:0] pe_3_partial_4_0;
-    wire [18:0] pe_3_partial_4_1;
-    wire [18:0] pe_3_partial_4_2;
-    wire [18:0] pe_3_partial_4_3;
-    wire [18:0] pe_3_partial_5_0;
-    wire [18:0] pe_3_partial_5_1;
-    wire [18:0] pe_3_partial_5_2;
-    wire [18:0] pe_3_partial_5_3;
-    wire [18:0] pe_4_partial_0_0;
-    wire [18:0] pe_4_partial_0_1;
-    wire [18:0] pe_4_partial_0_2;
-    wire [18:0] pe_4_partial_0_3;
-    wire [18:0] pe_4_partial_1_0;
-    wire [18:0] pe_4_partial_1_1;
-    wire [18:0] pe_4_partial_1_2;
-    wire [18:0] pe_4_partial_1_3;
-    wire [18:0] pe_4_partial_2_0;
-    wire [18:0] pe_4_partial_2_1;
-    wire [18:0] pe_4_partial_2_2;
-    wire [18:0] pe_4_partial_2_3;
-    wire [18:0] pe_4_partial_3_0;
-    wire [18:0] pe_4_partial_3_1;
-    wire [18:0] pe_4_partial_3_2;
-    wire [18:0] pe_4_partial_3_3;
-    wire [18:0] pe_4_partial_4_0;
-    wire [18:0] pe_4_partial_4_1;
-    wire [18:0] pe_4_partial_4_2;
-    wire [18:0] pe_4_partial_4_3;
-    wire [18:0] pe_4_partial_5_0;
-    wire [18:0] pe_4_partial_5_1;
-    wire [18:0] pe_4_partial_5_2;
-    wire [18:0] pe_4_partial_5_3;
-    wire [18:0] pe_5_partial_0_0;
-    wire [18:0] pe_5_partial_0_1;
-    wire [18:0] pe_5_partial_0_2;
-    wire [18:0] pe_5_partial_0_3;
-    wire [18:0] pe_5_partial_1_0;
-    wire [18:0] pe_5_partial_1_1;
-    wire [18:0] pe_5_partial_1_2;
-    wire [18:0] pe_5_partial_1_3;
-    wire [18:0] pe_5_partial_2_0;
-    wire [18:0] pe_5_partial_2_1;
-    wire [18:0] pe_5_partial_2_2;
-    wire [18:0] pe_5_partial_2_3;
-    wire [18:0] pe_5_partial_3_0;
-    wire [18:0] pe_5_partial_3_1;
-    wire [18:0] pe_5_partial_3_2;
-    wire [18:0] pe_5_partial_3_3;
-    wire [18:0] pe_5_partial_4_0;
-    wire [18:0] pe_5_partial_4_1;
-    wire [18:0] pe_5_partial_4_2;
-    wire [18:0] pe_5_partial_4_3;
-    wire [18:0] pe_5_partial_5_0;
-    wire [18:0] pe_5_partial_5_1;
-    wire [18:0] pe_5_partial_5_2;
-    wire [18:0] pe_5_partial_5_3;
-    wire [18:0] pe_6_partial_0_0;
-    wire [18:0] pe_6_partial_0_1;
-    wire [18:0] pe_6_partial_0_2;
-    wire [18:0] pe_6_partial_0_3;
-    wire [18:0] pe_6_partial_1_0;
-    wire [18:0] pe_6_partial_1_1;
-    wire [18:0] pe_6_partial_1_2;
-    wire [18:0] pe_6_partial_1_3;
-    wire [18:0] pe_6_partial_2_0;
-    wire [18:0] pe_6_partial_2_1;
-    wire [18:0] pe_6_partial_2_2;
-    wire [18:0] pe_6_partial_2_3;
-    wire [18:0] pe_6_partial_3_0;
-    wire [18:0] pe_6_partial_3_1;
-    wire [18:0] pe_6_partial_3_2;
-    wire [18:0] pe_6_partial_3_3;
-    wire [18:0] pe_6_partial_4_0;
-    wire [18:0] pe_6_partial_4_1;
-    wire [18:0] pe_6_partial_4_2;
-    wire [18:0] pe_6_partial_4_3;
-    wire [18:0] pe_6_partial_5_0;
-    wire [18:0] pe_6_partial_5_1;
-    wire [18:0] pe_6_partial_5_2;
-    wire [18:0] pe_6_partial_5_3;
-    wire [18:0] pe_7_partial_0_0;
-    wire [18:0] pe_7_partial_0_1;
-    wire [18:0] pe_7_partial_0_2;
-    wire [18:0] pe_7_partial_0_3;
-    wire [18:0] pe_7_partial_1_0;
-    wire [18:0] pe_7_partial_1_1;
-    wire [18:0] pe_7_partial_1_2;
-    wire [18:0] pe_7_partial_1_3;
-    wire [18:0] pe_7_partial_2_0;
-    wire [18:0] pe_7_partial_2_1;
-    wire [18:0] pe_7_partial_2_2;
-    wire [18:0] pe_7_partial_2_3;
-    wire [18:0] pe_7_partial_3_0;
-    wire [18:0] pe_7_partial_3_1;
-    wire [18:0] pe_7_partial_3_2;
-    wire [18:0] pe_7_partial_3_3;
-    wire [18:0] pe_7_partial_4_0;
-    wire [18:0] pe_7_partial_4_1;
-    wire [18:0] pe_7_partial_4_2;
-    wire [18:0] pe_7_partial_4_3;
-    wire [18:0] pe_7_partial_5_0;
-    wire [18:0] pe_7_partial_5_1;
-    wire [18:0] pe_7_partial_5_2;
-    wire [18:0] pe_7_partial_5_3;
+    wire [455:0] pe_0_partial;
+    wire [455:0] pe_1_partial;
+    wire [455:0] pe_2_partial;
+    wire [455:0] pe_3_partial;
+    wire [455:0] pe_4_partial;
+    wire [455:0] pe_5_partial;
+    wire [455:0] pe_6_partial;
+    wire [455:0] pe_7_partial;
 
-    wire level_1_tag_t0 = level_0_valid & ~(tree_levels < 2'd1);
-    wire level_2_tag_t0 = level_1_valid & ~(tree_levels < 2'd2);
-    wire level_3_tag_t0 = level_2_valid & ~(tree_levels < 2'd3);
+    wire level_1_tag_enable = level_0_valid & ~(tree_levels < 2'd1);
+    wire level_2_tag_enable = level_1_valid & ~(tree_levels < 2'd2);
+    wire level_3_tag_enable = level_2_valid & ~(tree_levels < 2'd3);
     assign sums_valid = tree_levels[1] ? (tree_levels[0] ? level_3_valid : level_2_valid) :
             (tree_levels[0] ? level_1_valid : level_0_valid);
     assign sums_tag = tree_levels[1] ? (tree_levels[0] ? level_3_tag : level_2_tag) :
             (tree_levels[0] ? level_1_tag : level_0_tag);
-    assign sums_0_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_0_0_0[20],
-            level_2_0_0_0}) : (tree_levels[0] ? {{2{level_1_0_0_0[19]}}, level_1_0_0_0} :
-            {{3{level_0_0_0_0[18]}}, level_0_0_0_0});
-    assign sums_0_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_0_0_1[20],
-            level_2_0_0_1}) : (tree_levels[0] ? {{2{level_1_0_0_1[19]}}, level_1_0_0_1} :
-            {{3{level_0_0_0_1[18]}}, level_0_0_0_1});
-    assign sums_0_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_0_0_2[20],
-            level_2_0_0_2}) : (tree_levels[0] ? {{2{level_1_0_0_2[19]}}, level_1_0_0_2} :
-            {{3{level_0_0_0_2[18]}}, level_0_0_0_2});
-    assign sums_0_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_0_0_3[20],
-            level_2_0_0_3}) : (tree_levels[0] ? {{2{level_1_0_0_3[19]}}, level_1_0_0_3} :
-            {{3{level_0_0_0_3[18]}}, level_0_0_0_3});
-    assign sums_0_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_0_1_0[20],
-            level_2_0_1_0}) : (tree_levels[0] ? {{2{level_1_0_1_0[19]}}, level_1_0_1_0} :
-            {{3{level_0_0_1_0[18]}}, level_0_0_1_0});
-    assign sums_0_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_0_1_1[20],
-            level_2_0_1_1}) : (tree_levels[0] ? {{2{level_1_0_1_1[19]}}, level_1_0_1_1} :
-            {{3{level_0_0_1_1[18]}}, level_0_0_1_1});
-    assign sums_0_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_0_1_2[20],
-            level_2_0_1_2}) : (tree_levels[0] ? {{2{level_1_0_1_2[19]}}, level_1_0_1_2} :
-            {{3{level_0_0_1_2[18]}}, level_0_0_1_2});
-    assign sums_0_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_0_1_3[20],
-            level_2_0_1_3}) : (tree_levels[0] ? {{2{level_1_0_1_3[19]}}, level_1_0_1_3} :
-            {{3{level_0_0_1_3[18]}}, level_0_0_1_3});
-    assign sums_0_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_0_2_0[20],
-            level_2_0_2_0}) : (tree_levels[0] ? {{2{level_1_0_2_0[19]}}, level_1_0_2_0} :
-            {{3{level_0_0_2_0[18]}}, level_0_0_2_0});
-    assign sums_0_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_0_2_1[20],
-            level_2_0_2_1}) : (tree_levels[0] ? {{2{level_1_0_2_1[19]}}, level_1_0_2_1} :
-            {{3{level_0_0_2_1[18]}}, level_0_0_2_1});
-    assign sums_0_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_0_2_2[20],
-            level_2_0_2_2}) : (tree_levels[0] ? {{2{level_1_0_2_2[19]}}, level_1_0_2_2} :
-            {{3{level_0_0_2_2[18]}}, level_0_0_2_2});
-    assign sums_0_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_0_2_3[20],
-            level_2_0_2_3}) : (tree_levels[0] ? {{2{level_1_0_2_3[19]}}, level_1_0_2_3} :
-            {{3{level_0_0_2_3[18]}}, level_0_0_2_3});
-    assign sums_0_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_0_3_0[20],
-            level_2_0_3_0}) : (tree_levels[0] ? {{2{level_1_0_3_0[19]}}, level_1_0_3_0} :
-            {{3{level_0_0_3_0[18]}}, level_0_0_3_0});
-    assign sums_0_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_0_3_1[20],
-            level_2_0_3_1}) : (tree_levels[0] ? {{2{level_1_0_3_1[19]}}, level_1_0_3_1} :
-            {{3{level_0_0_3_1[18]}}, level_0_0_3_1});
-    assign sums_0_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_0_3_2[20],
-            level_2_0_3_2}) : (tree_levels[0] ? {{2{level_1_0_3_2[19]}}, level_1_0_3_2} :
-            {{3{level_0_0_3_2[18]}}, level_0_0_3_2});
-    assign sums_0_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_0_3_3[20],
-            level_2_0_3_3}) : (tree_levels[0] ? {{2{level_1_0_3_3[19]}}, level_1_0_3_3} :
-            {{3{level_0_0_3_3[18]}}, level_0_0_3_3});
-    assign sums_0_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_0_4_0[20],
-            level_2_0_4_0}) : (tree_levels[0] ? {{2{level_1_0_4_0[19]}}, level_1_0_4_0} :
-            {{3{level_0_0_4_0[18]}}, level_0_0_4_0});
-    assign sums_0_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_0_4_1[20],
-            level_2_0_4_1}) : (tree_levels[0] ? {{2{level_1_0_4_1[19]}}, level_1_0_4_1} :
-            {{3{level_0_0_4_1[18]}}, level_0_0_4_1});
-    assign sums_0_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_0_4_2[20],
-            level_2_0_4_2}) : (tree_levels[0] ? {{2{level_1_0_4_2[19]}}, level_1_0_4_2} :
-            {{3{level_0_0_4_2[18]}}, level_0_0_4_2});
-    assign sums_0_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_0_4_3[20],
-            level_2_0_4_3}) : (tree_levels[0] ? {{2{level_1_0_4_3[19]}}, level_1_0_4_3} :
-            {{3{level_0_0_4_3[18]}}, level_0_0_4_3});
-    assign sums_0_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_0_5_0[20],
-            level_2_0_5_0}) : (tree_levels[0] ? {{2{level_1_0_5_0[19]}}, level_1_0_5_0} :
-            {{3{level_0_0_5_0[18]}}, level_0_0_5_0});
-    assign sums_0_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_0_5_1[20],
-            level_2_0_5_1}) : (tree_levels[0] ? {{2{level_1_0_5_1[19]}}, level_1_0_5_1} :
-            {{3{level_0_0_5_1[18]}}, level_0_0_5_1});
-    assign sums_0_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_0_5_2[20],
-            level_2_0_5_2}) : (tree_levels[0] ? {{2{level_1_0_5_2[19]}}, level_1_0_5_2} :
-            {{3{level_0_0_5_2[18]}}, level_0_0_5_2});
-    assign sums_0_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_0_5_3[20],
-            level_2_0_5_3}) : (tree_levels[0] ? {{2{level_1_0_5_3[19]}}, level_1_0_5_3} :
-            {{3{level_0_0_5_3[18]}}, level_0_0_5_3});
-    assign sums_1_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_0_0_0[20],
-            level_2_0_0_0}) : (tree_levels[0] ? {{2{level_1_0_0_0[19]}}, level_1_0_0_0} :
-            {{3{level_0_1_0_0[18]}}, level_0_1_0_0});
-    assign sums_1_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_0_0_1[20],
-            level_2_0_0_1}) : (tree_levels[0] ? {{2{level_1_0_0_1[19]}}, level_1_0_0_1} :
-            {{3{level_0_1_0_1[18]}}, level_0_1_0_1});
-    assign sums_1_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_0_0_2[20],
-            level_2_0_0_2}) : (tree_levels[0] ? {{2{level_1_0_0_2[19]}}, level_1_0_0_2} :
-            {{3{level_0_1_0_2[18]}}, level_0_1_0_2});
-    assign sums_1_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_0_0_3[20],
-            level_2_0_0_3}) : (tree_levels[0] ? {{2{level_1_0_0_3[19]}}, level_1_0_0_3} :
-            {{3{level_0_1_0_3[18]}}, level_0_1_0_3});
-    assign sums_1_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_0_1_0[20],
-            level_2_0_1_0}) : (tree_levels[0] ? {{2{level_1_0_1_0[19]}}, level_1_0_1_0} :
-            {{3{level_0_1_1_0[18]}}, level_0_1_1_0});
-    assign sums_1_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_0_1_1[20],
-            level_2_0_1_1}) : (tree_levels[0] ? {{2{level_1_0_1_1[19]}}, level_1_0_1_1} :
-            {{3{level_0_1_1_1[18]}}, level_0_1_1_1});
-    assign sums_1_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_0_1_2[20],
-            level_2_0_1_2}) : (tree_levels[0] ? {{2{level_1_0_1_2[19]}}, level_1_0_1_2} :
-            {{3{level_0_1_1_2[18]}}, level_0_1_1_2});
-    assign sums_1_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_0_1_3[20],
-            level_2_0_1_3}) : (tree_levels[0] ? {{2{level_1_0_1_3[19]}}, level_1_0_1_3} :
-            {{3{level_0_1_1_3[18]}}, level_0_1_1_3});
-    assign sums_1_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_0_2_0[20],
-            level_2_0_2_0}) : (tree_levels[0] ? {{2{level_1_0_2_0[19]}}, level_1_0_2_0} :
-            {{3{level_0_1_2_0[18]}}, level_0_1_2_0});
-    assign sums_1_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_0_2_1[20],
-            level_2_0_2_1}) : (tree_levels[0] ? {{2{level_1_0_2_1[19]}}, level_1_0_2_1} :
-            {{3{level_0_1_2_1[18]}}, level_0_1_2_1});
-    assign sums_1_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_0_2_2[20],
-            level_2_0_2_2}) : (tree_levels[0] ? {{2{level_1_0_2_2[19]}}, level_1_0_2_2} :
-            {{3{level_0_1_2_2[18]}}, level_0_1_2_2});
-    assign sums_1_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_0_2_3[20],
-            level_2_0_2_3}) : (tree_levels[0] ? {{2{level_1_0_2_3[19]}}, level_1_0_2_3} :
-            {{3{level_0_1_2_3[18]}}, level_0_1_2_3});
-    assign sums_1_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_0_3_0[20],
-            level_2_0_3_0}) : (tree_levels[0] ? {{2{level_1_0_3_0[19]}}, level_1_0_3_0} :
-            {{3{level_0_1_3_0[18]}}, level_0_1_3_0});
-    assign sums_1_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_0_3_1[20],
-            level_2_0_3_1}) : (tree_levels[0] ? {{2{level_1_0_3_1[19]}}, level_1_0_3_1} :
-            {{3{level_0_1_3_1[18]}}, level_0_1_3_1});
-    assign sums_1_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_0_3_2[20],
-            level_2_0_3_2}) : (tree_levels[0] ? {{2{level_1_0_3_2[19]}}, level_1_0_3_2} :
-            {{3{level_0_1_3_2[18]}}, level_0_1_3_2});
-    assign sums_1_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_0_3_3[20],
-            level_2_0_3_3}) : (tree_levels[0] ? {{2{level_1_0_3_3[19]}}, level_1_0_3_3} :
-            {{3{level_0_1_3_3[18]}}, level_0_1_3_3});
-    assign sums_1_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_0_4_0[20],
-            level_2_0_4_0}) : (tree_levels[0] ? {{2{level_1_0_4_0[19]}}, level_1_0_4_0} :
-            {{3{level_0_1_4_0[18]}}, level_0_1_4_0});
-    assign sums_1_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_0_4_1[20],
-            level_2_0_4_1}) : (tree_levels[0] ? {{2{level_1_0_4_1[19]}}, level_1_0_4_1} :
-            {{3{level_0_1_4_1[18]}}, level_0_1_4_1});
-    assign sums_1_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_0_4_2[20],
-            level_2_0_4_2}) : (tree_levels[0] ? {{2{level_1_0_4_2[19]}}, level_1_0_4_2} :
-            {{3{level_0_1_4_2[18]}}, level_0_1_4_2});
-    assign sums_1_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_0_4_3[20],
-            level_2_0_4_3}) : (tree_levels[0] ? {{2{level_1_0_4_3[19]}}, level_1_0_4_3} :
-            {{3{level_0_1_4_3[18]}}, level_0_1_4_3});
-    assign sums_1_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_0_5_0[20],
-            level_2_0_5_0}) : (tree_levels[0] ? {{2{level_1_0_5_0[19]}}, level_1_0_5_0} :
-            {{3{level_0_1_5_0[18]}}, level_0_1_5_0});
-    assign sums_1_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_0_5_1[20],
-            level_2_0_5_1}) : (tree_levels[0] ? {{2{level_1_0_5_1[19]}}, level_1_0_5_1} :
-            {{3{level_0_1_5_1[18]}}, level_0_1_5_1});
-    assign sums_1_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_0_5_2[20],
-            level_2_0_5_2}) : (tree_levels[0] ? {{2{level_1_0_5_2[19]}}, level_1_0_5_2} :
-            {{3{level_0_1_5_2[18]}}, level_0_1_5_2});
-    assign sums_1_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_0_5_3[20],
-            level_2_0_5_3}) : (tree_levels[0] ? {{2{level_1_0_5_3[19]}}, level_1_0_5_3} :
-            {{3{level_0_1_5_3[18]}}, level_0_1_5_3});
-    assign sums_2_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_0_0_0[20],
-            level_2_0_0_0}) : (tree_levels[0] ? {{2{level_1_1_0_0[19]}}, level_1_1_0_0} :
-            {{3{level_0_2_0_0[18]}}, level_0_2_0_0});
-    assign sums_2_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_0_0_1[20],
-            level_2_0_0_1}) : (tree_levels[0] ? {{2{level_1_1_0_1[19]}}, level_1_1_0_1} :
-            {{3{level_0_2_0_1[18]}}, level_0_2_0_1});
-    assign sums_2_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_0_0_2[20],
-            level_2_0_0_2}) : (tree_levels[0] ? {{2{level_1_1_0_2[19]}}, level_1_1_0_2} :
-            {{3{level_0_2_0_2[18]}}, level_0_2_0_2});
-    assign sums_2_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_0_0_3[20],
-            level_2_0_0_3}) : (tree_levels[0] ? {{2{level_1_1_0_3[19]}}, level_1_1_0_3} :
-            {{3{level_0_2_0_3[18]}}, level_0_2_0_3});
-    assign sums_2_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_0_1_0[20],
-            level_2_0_1_0}) : (tree_levels[0] ? {{2{level_1_1_1_0[19]}}, level_1_1_1_0} :
-            {{3{level_0_2_1_0[18]}}, level_0_2_1_0});
-    assign sums_2_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_0_1_1[20],
-            level_2_0_1_1}) : (tree_levels[0] ? {{2{level_1_1_1_1[19]}}, level_1_1_1_1} :
-            {{3{level_0_2_1_1[18]}}, level_0_2_1_1});
-    assign sums_2_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_0_1_2[20],
-            level_2_0_1_2}) : (tree_levels[0] ? {{2{level_1_1_1_2[19]}}, level_1_1_1_2} :
-            {{3{level_0_2_1_2[18]}}, level_0_2_1_2});
-    assign sums_2_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_0_1_3[20],
-            level_2_0_1_3}) : (tree_levels[0] ? {{2{level_1_1_1_3[19]}}, level_1_1_1_3} :
-            {{3{level_0_2_1_3[18]}}, level_0_2_1_3});
-    assign sums_2_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_0_2_0[20],
-            level_2_0_2_0}) : (tree_levels[0] ? {{2{level_1_1_2_0[19]}}, level_1_1_2_0} :
-            {{3{level_0_2_2_0[18]}}, level_0_2_2_0});
-    assign sums_2_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_0_2_1[20],
-            level_2_0_2_1}) : (tree_levels[0] ? {{2{level_1_1_2_1[19]}}, level_1_1_2_1} :
-            {{3{level_0_2_2_1[18]}}, level_0_2_2_1});
-    assign sums_2_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_0_2_2[20],
-            level_2_0_2_2}) : (tree_levels[0] ? {{2{level_1_1_2_2[19]}}, level_1_1_2_2} :
-            {{3{level_0_2_2_2[18]}}, level_0_2_2_2});
-    assign sums_2_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_0_2_3[20],
-            level_2_0_2_3}) : (tree_levels[0] ? {{2{level_1_1_2_3[19]}}, level_1_1_2_3} :
-            {{3{level_0_2_2_3[18]}}, level_0_2_2_3});
-    assign sums_2_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_0_3_0[20],
-            level_2_0_3_0}) : (tree_levels[0] ? {{2{level_1_1_3_0[19]}}, level_1_1_3_0} :
-            {{3{level_0_2_3_0[18]}}, level_0_2_3_0});
-    assign sums_2_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_0_3_1[20],
-            level_2_0_3_1}) : (tree_levels[0] ? {{2{level_1_1_3_1[19]}}, level_1_1_3_1} :
-            {{3{level_0_2_3_1[18]}}, level_0_2_3_1});
-    assign sums_2_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_0_3_2[20],
-            level_2_0_3_2}) : (tree_levels[0] ? {{2{level_1_1_3_2[19]}}, level_1_1_3_2} :
-            {{3{level_0_2_3_2[18]}}, level_0_2_3_2});
-    assign sums_2_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_0_3_3[20],
-            level_2_0_3_3}) : (tree_levels[0] ? {{2{level_1_1_3_3[19]}}, level_1_1_3_3} :
-            {{3{level_0_2_3_3[18]}}, level_0_2_3_3});
-    assign sums_2_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_0_4_0[20],
-            level_2_0_4_0}) : (tree_levels[0] ? {{2{level_1_1_4_0[19]}}, level_1_1_4_0} :
-            {{3{level_0_2_4_0[18]}}, level_0_2_4_0});
-    assign sums_2_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_0_4_1[20],
-            level_2_0_4_1}) : (tree_levels[0] ? {{2{level_1_1_4_1[19]}}, level_1_1_4_1} :
-            {{3{level_0_2_4_1[18]}}, level_0_2_4_1});
-    assign sums_2_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_0_4_2[20],
-            level_2_0_4_2}) : (tree_levels[0] ? {{2{level_1_1_4_2[19]}}, level_1_1_4_2} :
-            {{3{level_0_2_4_2[18]}}, level_0_2_4_2});
-    assign sums_2_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_0_4_3[20],
-            level_2_0_4_3}) : (tree_levels[0] ? {{2{level_1_1_4_3[19]}}, level_1_1_4_3} :
-            {{3{level_0_2_4_3[18]}}, level_0_2_4_3});
-    assign sums_2_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_0_5_0[20],
-            level_2_0_5_0}) : (tree_levels[0] ? {{2{level_1_1_5_0[19]}}, level_1_1_5_0} :
-            {{3{level_0_2_5_0[18]}}, level_0_2_5_0});
-    assign sums_2_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_0_5_1[20],
-            level_2_0_5_1}) : (tree_levels[0] ? {{2{level_1_1_5_1[19]}}, level_1_1_5_1} :
-            {{3{level_0_2_5_1[18]}}, level_0_2_5_1});
-    assign sums_2_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_0_5_2[20],
-            level_2_0_5_2}) : (tree_levels[0] ? {{2{level_1_1_5_2[19]}}, level_1_1_5_2} :
-            {{3{level_0_2_5_2[18]}}, level_0_2_5_2});
-    assign sums_2_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_0_5_3[20],
-            level_2_0_5_3}) : (tree_levels[0] ? {{2{level_1_1_5_3[19]}}, level_1_1_5_3} :
-            {{3{level_0_2_5_3[18]}}, level_0_2_5_3});
-    assign sums_3_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_0_0_0[20],
-            level_2_0_0_0}) : (tree_levels[0] ? {{2{level_1_1_0_0[19]}}, level_1_1_0_0} :
-            {{3{level_0_3_0_0[18]}}, level_0_3_0_0});
-    assign sums_3_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_0_0_1[20],
-            level_2_0_0_1}) : (tree_levels[0] ? {{2{level_1_1_0_1[19]}}, level_1_1_0_1} :
-            {{3{level_0_3_0_1[18]}}, level_0_3_0_1});
-    assign sums_3_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_0_0_2[20],
-            level_2_0_0_2}) : (tree_levels[0] ? {{2{level_1_1_0_2[19]}}, level_1_1_0_2} :
-            {{3{level_0_3_0_2[18]}}, level_0_3_0_2});
-    assign sums_3_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_0_0_3[20],
-            level_2_0_0_3}) : (tree_levels[0] ? {{2{level_1_1_0_3[19]}}, level_1_1_0_3} :
-            {{3{level_0_3_0_3[18]}}, level_0_3_0_3});
-    assign sums_3_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_0_1_0[20],
-            level_2_0_1_0}) : (tree_levels[0] ? {{2{level_1_1_1_0[19]}}, level_1_1_1_0} :
-            {{3{level_0_3_1_0[18]}}, level_0_3_1_0});
-    assign sums_3_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_0_1_1[20],
-            level_2_0_1_1}) : (tree_levels[0] ? {{2{level_1_1_1_1[19]}}, level_1_1_1_1} :
-            {{3{level_0_3_1_1[18]}}, level_0_3_1_1});
-    assign sums_3_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_0_1_2[20],
-            level_2_0_1_2}) : (tree_levels[0] ? {{2{level_1_1_1_2[19]}}, level_1_1_1_2} :
-            {{3{level_0_3_1_2[18]}}, level_0_3_1_2});
-    assign sums_3_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_0_1_3[20],
-            level_2_0_1_3}) : (tree_levels[0] ? {{2{level_1_1_1_3[19]}}, level_1_1_1_3} :
-            {{3{level_0_3_1_3[18]}}, level_0_3_1_3});
-    assign sums_3_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_0_2_0[20],
-            level_2_0_2_0}) : (tree_levels[0] ? {{2{level_1_1_2_0[19]}}, level_1_1_2_0} :
-            {{3{level_0_3_2_0[18]}}, level_0_3_2_0});
-    assign sums_3_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_0_2_1[20],
-            level_2_0_2_1}) : (tree_levels[0] ? {{2{level_1_1_2_1[19]}}, level_1_1_2_1} :
-            {{3{level_0_3_2_1[18]}}, level_0_3_2_1});
-    assign sums_3_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_0_2_2[20],
-            level_2_0_2_2}) : (tree_levels[0] ? {{2{level_1_1_2_2[19]}}, level_1_1_2_2} :
-            {{3{level_0_3_2_2[18]}}, level_0_3_2_2});
-    assign sums_3_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_0_2_3[20],
-            level_2_0_2_3}) : (tree_levels[0] ? {{2{level_1_1_2_3[19]}}, level_1_1_2_3} :
-            {{3{level_0_3_2_3[18]}}, level_0_3_2_3});
-    assign sums_3_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_0_3_0[20],
-            level_2_0_3_0}) : (tree_levels[0] ? {{2{level_1_1_3_0[19]}}, level_1_1_3_0} :
-            {{3{level_0_3_3_0[18]}}, level_0_3_3_0});
-    assign sums_3_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_0_3_1[20],
-            level_2_0_3_1}) : (tree_levels[0] ? {{2{level_1_1_3_1[19]}}, level_1_1_3_1} :
-            {{3{level_0_3_3_1[18]}}, level_0_3_3_1});
-    assign sums_3_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_0_3_2[20],
-            level_2_0_3_2}) : (tree_levels[0] ? {{2{level_1_1_3_2[19]}}, level_1_1_3_2} :
-            {{3{level_0_3_3_2[18]}}, level_0_3_3_2});
-    assign sums_3_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_0_3_3[20],
-            level_2_0_3_3}) : (tree_levels[0] ? {{2{level_1_1_3_3[19]}}, level_1_1_3_3} :
-            {{3{level_0_3_3_3[18]}}, level_0_3_3_3});
-    assign sums_3_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_0_4_0[20],
-            level_2_0_4_0}) : (tree_levels[0] ? {{2{level_1_1_4_0[19]}}, level_1_1_4_0} :
-            {{3{level_0_3_4_0[18]}}, level_0_3_4_0});
-    assign sums_3_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_0_4_1[20],
-            level_2_0_4_1}) : (tree_levels[0] ? {{2{level_1_1_4_1[19]}}, level_1_1_4_1} :
-            {{3{level_0_3_4_1[18]}}, level_0_3_4_1});
-    assign sums_3_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_0_4_2[20],
-            level_2_0_4_2}) : (tree_levels[0] ? {{2{level_1_1_4_2[19]}}, level_1_1_4_2} :
-            {{3{level_0_3_4_2[18]}}, level_0_3_4_2});
-    assign sums_3_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_0_4_3[20],
-            level_2_0_4_3}) : (tree_levels[0] ? {{2{level_1_1_4_3[19]}}, level_1_1_4_3} :
-            {{3{level_0_3_4_3[18]}}, level_0_3_4_3});
-    assign sums_3_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_0_5_0[20],
-            level_2_0_5_0}) : (tree_levels[0] ? {{2{level_1_1_5_0[19]}}, level_1_1_5_0} :
-            {{3{level_0_3_5_0[18]}}, level_0_3_5_0});
-    assign sums_3_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_0_5_1[20],
-            level_2_0_5_1}) : (tree_levels[0] ? {{2{level_1_1_5_1[19]}}, level_1_1_5_1} :
-            {{3{level_0_3_5_1[18]}}, level_0_3_5_1});
-    assign sums_3_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_0_5_2[20],
-            level_2_0_5_2}) : (tree_levels[0] ? {{2{level_1_1_5_2[19]}}, level_1_1_5_2} :
-            {{3{level_0_3_5_2[18]}}, level_0_3_5_2});
-    assign sums_3_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_0_5_3[20],
-            level_2_0_5_3}) : (tree_levels[0] ? {{2{level_1_1_5_3[19]}}, level_1_1_5_3} :
-            {{3{level_0_3_5_3[18]}}, level_0_3_5_3});
-    assign sums_4_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_1_0_0[20],
-            level_2_1_0_0}) : (tree_levels[0] ? {{2{level_1_2_0_0[19]}}, level_1_2_0_0} :
-            {{3{level_0_4_0_0[18]}}, level_0_4_0_0});
-    assign sums_4_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_1_0_1[20],
-            level_2_1_0_1}) : (tree_levels[0] ? {{2{level_1_2_0_1[19]}}, level_1_2_0_1} :
-            {{3{level_0_4_0_1[18]}}, level_0_4_0_1});
-    assign sums_4_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_1_0_2[20],
-            level_2_1_0_2}) : (tree_levels[0] ? {{2{level_1_2_0_2[19]}}, level_1_2_0_2} :
-            {{3{level_0_4_0_2[18]}}, level_0_4_0_2});
-    assign sums_4_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_1_0_3[20],
-            level_2_1_0_3}) : (tree_levels[0] ? {{2{level_1_2_0_3[19]}}, level_1_2_0_3} :
-            {{3{level_0_4_0_3[18]}}, level_0_4_0_3});
-    assign sums_4_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_1_1_0[20],
-            level_2_1_1_0}) : (tree_levels[0] ? {{2{level_1_2_1_0[19]}}, level_1_2_1_0} :
-            {{3{level_0_4_1_0[18]}}, level_0_4_1_0});
-    assign sums_4_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_1_1_1[20],
-            level_2_1_1_1}) : (tree_levels[0] ? {{2{level_1_2_1_1[19]}}, level_1_2_1_1} :
-            {{3{level_0_4_1_1[18]}}, level_0_4_1_1});
-    assign sums_4_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_1_1_2[20],
-            level_2_1_1_2}) : (tree_levels[0] ? {{2{level_1_2_1_2[19]}}, level_1_2_1_2} :
-            {{3{level_0_4_1_2[18]}}, level_0_4_1_2});
-    assign sums_4_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_1_1_3[20],
-            level_2_1_1_3}) : (tree_levels[0] ? {{2{level_1_2_1_3[19]}}, level_1_2_1_3} :
-            {{3{level_0_4_1_3[18]}}, level_0_4_1_3});
-    assign sums_4_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_1_2_0[20],
-            level_2_1_2_0}) : (tree_levels[0] ? {{2{level_1_2_2_0[19]}}, level_1_2_2_0} :
-            {{3{level_0_4_2_0[18]}}, level_0_4_2_0});
-    assign sums_4_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_1_2_1[20],
-            level_2_1_2_1}) : (tree_levels[0] ? {{2{level_1_2_2_1[19]}}, level_1_2_2_1} :
-            {{3{level_0_4_2_1[18]}}, level_0_4_2_1});
-    assign sums_4_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_1_2_2[20],
-            level_2_1_2_2}) : (tree_levels[0] ? {{2{level_1_2_2_2[19]}}, level_1_2_2_2} :
-            {{3{level_0_4_2_2[18]}}, level_0_4_2_2});
-    assign sums_4_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_1_2_3[20],
-            level_2_1_2_3}) : (tree_levels[0] ? {{2{level_1_2_2_3[19]}}, level_1_2_2_3} :
-            {{3{level_0_4_2_3[18]}}, level_0_4_2_3});
-    assign sums_4_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_1_3_0[20],
-            level_2_1_3_0}) : (tree_levels[0] ? {{2{level_1_2_3_0[19]}}, level_1_2_3_0} :
-            {{3{level_0_4_3_0[18]}}, level_0_4_3_0});
-    assign sums_4_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_1_3_1[20],
-            level_2_1_3_1}) : (tree_levels[0] ? {{2{level_1_2_3_1[19]}}, level_1_2_3_1} :
-            {{3{level_0_4_3_1[18]}}, level_0_4_3_1});
-    assign sums_4_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_1_3_2[20],
-            level_2_1_3_2}) : (tree_levels[0] ? {{2{level_1_2_3_2[19]}}, level_1_2_3_2} :
-            {{3{level_0_4_3_2[18]}}, level_0_4_3_2});
-    assign sums_4_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_1_3_3[20],
-            level_2_1_3_3}) : (tree_levels[0] ? {{2{level_1_2_3_3[19]}}, level_1_2_3_3} :
-            {{3{level_0_4_3_3[18]}}, level_0_4_3_3});
-    assign sums_4_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_1_4_0[20],
-            level_2_1_4_0}) : (tree_levels[0] ? {{2{level_1_2_4_0[19]}}, level_1_2_4_0} :
-            {{3{level_0_4_4_0[18]}}, level_0_4_4_0});
-    assign sums_4_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_1_4_1[20],
-            level_2_1_4_1}) : (tree_levels[0] ? {{2{level_1_2_4_1[19]}}, level_1_2_4_1} :
-            {{3{level_0_4_4_1[18]}}, level_0_4_4_1});
-    assign sums_4_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_1_4_2[20],
-            level_2_1_4_2}) : (tree_levels[0] ? {{2{level_1_2_4_2[19]}}, level_1_2_4_2} :
-            {{3{level_0_4_4_2[18]}}, level_0_4_4_2});
-    assign sums_4_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_1_4_3[20],
-            level_2_1_4_3}) : (tree_levels[0] ? {{2{level_1_2_4_3[19]}}, level_1_2_4_3} :
-            {{3{level_0_4_4_3[18]}}, level_0_4_4_3});
-    assign sums_4_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_1_5_0[20],
-            level_2_1_5_0}) : (tree_levels[0] ? {{2{level_1_2_5_0[19]}}, level_1_2_5_0} :
-            {{3{level_0_4_5_0[18]}}, level_0_4_5_0});
-    assign sums_4_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_1_5_1[20],
-            level_2_1_5_1}) : (tree_levels[0] ? {{2{level_1_2_5_1[19]}}, level_1_2_5_1} :
-            {{3{level_0_4_5_1[18]}}, level_0_4_5_1});
-    assign sums_4_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_1_5_2[20],
-            level_2_1_5_2}) : (tree_levels[0] ? {{2{level_1_2_5_2[19]}}, level_1_2_5_2} :
-            {{3{level_0_4_5_2[18]}}, level_0_4_5_2});
-    assign sums_4_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_1_5_3[20],
-            level_2_1_5_3}) : (tree_levels[0] ? {{2{level_1_2_5_3[19]}}, level_1_2_5_3} :
-            {{3{level_0_4_5_3[18]}}, level_0_4_5_3});
-    assign sums_5_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_1_0_0[20],
-            level_2_1_0_0}) : (tree_levels[0] ? {{2{level_1_2_0_0[19]}}, level_1_2_0_0} :
-            {{3{level_0_5_0_0[18]}}, level_0_5_0_0});
-    assign sums_5_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_1_0_1[20],
-            level_2_1_0_1}) : (tree_levels[0] ? {{2{level_1_2_0_1[19]}}, level_1_2_0_1} :
-            {{3{level_0_5_0_1[18]}}, level_0_5_0_1});
-    assign sums_5_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_1_0_2[20],
-            level_2_1_0_2}) : (tree_levels[0] ? {{2{level_1_2_0_2[19]}}, level_1_2_0_2} :
-            {{3{level_0_5_0_2[18]}}, level_0_5_0_2});
-    assign sums_5_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_1_0_3[20],
-            level_2_1_0_3}) : (tree_levels[0] ? {{2{level_1_2_0_3[19]}}, level_1_2_0_3} :
-            {{3{level_0_5_0_3[18]}}, level_0_5_0_3});
-    assign sums_5_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_1_1_0[20],
-            level_2_1_1_0}) : (tree_levels[0] ? {{2{level_1_2_1_0[19]}}, level_1_2_1_0} :
-            {{3{level_0_5_1_0[18]}}, level_0_5_1_0});
-    assign sums_5_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_1_1_1[20],
-            level_2_1_1_1}) : (tree_levels[0] ? {{2{level_1_2_1_1[19]}}, level_1_2_1_1} :
-            {{3{level_0_5_1_1[18]}}, level_0_5_1_1});
-    assign sums_5_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_1_1_2[20],
-            level_2_1_1_2}) : (tree_levels[0] ? {{2{level_1_2_1_2[19]}}, level_1_2_1_2} :
-            {{3{level_0_5_1_2[18]}}, level_0_5_1_2});
-    assign sums_5_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_1_1_3[20],
-            level_2_1_1_3}) : (tree_levels[0] ? {{2{level_1_2_1_3[19]}}, level_1_2_1_3} :
-            {{3{level_0_5_1_3[18]}}, level_0_5_1_3});
-    assign sums_5_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_1_2_0[20],
-            level_2_1_2_0}) : (tree_levels[0] ? {{2{level_1_2_2_0[19]}}, level_1_2_2_0} :
-            {{3{level_0_5_2_0[18]}}, level_0_5_2_0});
-    assign sums_5_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_1_2_1[20],
-            level_2_1_2_1}) : (tree_levels[0] ? {{2{level_1_2_2_1[19]}}, level_1_2_2_1} :
-            {{3{level_0_5_2_1[18]}}, level_0_5_2_1});
-    assign sums_5_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_1_2_2[20],
-            level_2_1_2_2}) : (tree_levels[0] ? {{2{level_1_2_2_2[19]}}, level_1_2_2_2} :
-            {{3{level_0_5_2_2[18]}}, level_0_5_2_2});
-    assign sums_5_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_1_2_3[20],
-            level_2_1_2_3}) : (tree_levels[0] ? {{2{level_1_2_2_3[19]}}, level_1_2_2_3} :
-            {{3{level_0_5_2_3[18]}}, level_0_5_2_3});
-    assign sums_5_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_1_3_0[20],
-            level_2_1_3_0}) : (tree_levels[0] ? {{2{level_1_2_3_0[19]}}, level_1_2_3_0} :
-            {{3{level_0_5_3_0[18]}}, level_0_5_3_0});
-    assign sums_5_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_1_3_1[20],
-            level_2_1_3_1}) : (tree_levels[0] ? {{2{level_1_2_3_1[19]}}, level_1_2_3_1} :
-            {{3{level_0_5_3_1[18]}}, level_0_5_3_1});
-    assign sums_5_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_1_3_2[20],
-            level_2_1_3_2}) : (tree_levels[0] ? {{2{level_1_2_3_2[19]}}, level_1_2_3_2} :
-            {{3{level_0_5_3_2[18]}}, level_0_5_3_2});
-    assign sums_5_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_1_3_3[20],
-            level_2_1_3_3}) : (tree_levels[0] ? {{2{level_1_2_3_3[19]}}, level_1_2_3_3} :
-            {{3{level_0_5_3_3[18]}}, level_0_5_3_3});
-    assign sums_5_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_1_4_0[20],
-            level_2_1_4_0}) : (tree_levels[0] ? {{2{level_1_2_4_0[19]}}, level_1_2_4_0} :
-            {{3{level_0_5_4_0[18]}}, level_0_5_4_0});
-    assign sums_5_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_1_4_1[20],
-            level_2_1_4_1}) : (tree_levels[0] ? {{2{level_1_2_4_1[19]}}, level_1_2_4_1} :
-            {{3{level_0_5_4_1[18]}}, level_0_5_4_1});
-    assign sums_5_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_1_4_2[20],
-            level_2_1_4_2}) : (tree_levels[0] ? {{2{level_1_2_4_2[19]}}, level_1_2_4_2} :
-            {{3{level_0_5_4_2[18]}}, level_0_5_4_2});
-    assign sums_5_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_1_4_3[20],
-            level_2_1_4_3}) : (tree_levels[0] ? {{2{level_1_2_4_3[19]}}, level_1_2_4_3} :
-            {{3{level_0_5_4_3[18]}}, level_0_5_4_3});
-    assign sums_5_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_1_5_0[20],
-            level_2_1_5_0}) : (tree_levels[0] ? {{2{level_1_2_5_0[19]}}, level_1_2_5_0} :
-            {{3{level_0_5_5_0[18]}}, level_0_5_5_0});
-    assign sums_5_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_1_5_1[20],
-            level_2_1_5_1}) : (tree_levels[0] ? {{2{level_1_2_5_1[19]}}, level_1_2_5_1} :
-            {{3{level_0_5_5_1[18]}}, level_0_5_5_1});
-    assign sums_5_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_1_5_2[20],
-            level_2_1_5_2}) : (tree_levels[0] ? {{2{level_1_2_5_2[19]}}, level_1_2_5_2} :
-            {{3{level_0_5_5_2[18]}}, level_0_5_5_2});
-    assign sums_5_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_1_5_3[20],
-            level_2_1_5_3}) : (tree_levels[0] ? {{2{level_1_2_5_3[19]}}, level_1_2_5_3} :
-            {{3{level_0_5_5_3[18]}}, level_0_5_5_3});
-    assign sums_6_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_1_0_0[20],
-            level_2_1_0_0}) : (tree_levels[0] ? {{2{level_1_3_0_0[19]}}, level_1_3_0_0} :
-            {{3{level_0_6_0_0[18]}}, level_0_6_0_0});
-    assign sums_6_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_1_0_1[20],
-            level_2_1_0_1}) : (tree_levels[0] ? {{2{level_1_3_0_1[19]}}, level_1_3_0_1} :
-            {{3{level_0_6_0_1[18]}}, level_0_6_0_1});
-    assign sums_6_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_1_0_2[20],
-            level_2_1_0_2}) : (tree_levels[0] ? {{2{level_1_3_0_2[19]}}, level_1_3_0_2} :
-            {{3{level_0_6_0_2[18]}}, level_0_6_0_2});
-    assign sums_6_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_1_0_3[20],
-            level_2_1_0_3}) : (tree_levels[0] ? {{2{level_1_3_0_3[19]}}, level_1_3_0_3} :
-            {{3{level_0_6_0_3[18]}}, level_0_6_0_3});
-    assign sums_6_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_1_1_0[20],
-            level_2_1_1_0}) : (tree_levels[0] ? {{2{level_1_3_1_0[19]}}, level_1_3_1_0} :
-            {{3{level_0_6_1_0[18]}}, level_0_6_1_0});
-    assign sums_6_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_1_1_1[20],
-            level_2_1_1_1}) : (tree_levels[0] ? {{2{level_1_3_1_1[19]}}, level_1_3_1_1} :
-            {{3{level_0_6_1_1[18]}}, level_0_6_1_1});
-    assign sums_6_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_1_1_2[20],
-            level_2_1_1_2}) : (tree_levels[0] ? {{2{level_1_3_1_2[19]}}, level_1_3_1_2} :
-            {{3{level_0_6_1_2[18]}}, level_0_6_1_2});
-    assign sums_6_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_1_1_3[20],
-            level_2_1_1_3}) : (tree_levels[0] ? {{2{level_1_3_1_3[19]}}, level_1_3_1_3} :
-            {{3{level_0_6_1_3[18]}}, level_0_6_1_3});
-    assign sums_6_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_1_2_0[20],
-            level_2_1_2_0}) : (tree_levels[0] ? {{2{level_1_3_2_0[19]}}, level_1_3_2_0} :
-            {{3{level_0_6_2_0[18]}}, level_0_6_2_0});
-    assign sums_6_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_1_2_1[20],
-            level_2_1_2_1}) : (tree_levels[0] ? {{2{level_1_3_2_1[19]}}, level_1_3_2_1} :
-            {{3{level_0_6_2_1[18]}}, level_0_6_2_1});
-    assign sums_6_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_1_2_2[20],
-            level_2_1_2_2}) : (tree_levels[0] ? {{2{level_1_3_2_2[19]}}, level_1_3_2_2} :
-            {{3{level_0_6_2_2[18]}}, level_0_6_2_2});
-    assign sums_6_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_1_2_3[20],
-            level_2_1_2_3}) : (tree_levels[0] ? {{2{level_1_3_2_3[19]}}, level_1_3_2_3} :
-            {{3{level_0_6_2_3[18]}}, level_0_6_2_3});
-    assign sums_6_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_1_3_0[20],
-            level_2_1_3_0}) : (tree_levels[0] ? {{2{level_1_3_3_0[19]}}, level_1_3_3_0} :
-            {{3{level_0_6_3_0[18]}}, level_0_6_3_0});
-    assign sums_6_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_1_3_1[20],
-            level_2_1_3_1}) : (tree_levels[0] ? {{2{level_1_3_3_1[19]}}, level_1_3_3_1} :
-            {{3{level_0_6_3_1[18]}}, level_0_6_3_1});
-    assign sums_6_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_1_3_2[20],
-            level_2_1_3_2}) : (tree_levels[0] ? {{2{level_1_3_3_2[19]}}, level_1_3_3_2} :
-            {{3{level_0_6_3_2[18]}}, level_0_6_3_2});
-    assign sums_6_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_1_3_3[20],
-            level_2_1_3_3}) : (tree_levels[0] ? {{2{level_1_3_3_3[19]}}, level_1_3_3_3} :
-            {{3{level_0_6_3_3[18]}}, level_0_6_3_3});
-    assign sums_6_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_1_4_0[20],
-            level_2_1_4_0}) : (tree_levels[0] ? {{2{level_1_3_4_0[19]}}, level_1_3_4_0} :
-            {{3{level_0_6_4_0[18]}}, level_0_6_4_0});
-    assign sums_6_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_1_4_1[20],
-            level_2_1_4_1}) : (tree_levels[0] ? {{2{level_1_3_4_1[19]}}, level_1_3_4_1} :
-            {{3{level_0_6_4_1[18]}}, level_0_6_4_1});
-    assign sums_6_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_1_4_2[20],
-            level_2_1_4_2}) : (tree_levels[0] ? {{2{level_1_3_4_2[19]}}, level_1_3_4_2} :
-            {{3{level_0_6_4_2[18]}}, level_0_6_4_2});
-    assign sums_6_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_1_4_3[20],
-            level_2_1_4_3}) : (tree_levels[0] ? {{2{level_1_3_4_3[19]}}, level_1_3_4_3} :
-            {{3{level_0_6_4_3[18]}}, level_0_6_4_3});
-    assign sums_6_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_1_5_0[20],
-            level_2_1_5_0}) : (tree_levels[0] ? {{2{level_1_3_5_0[19]}}, level_1_3_5_0} :
-            {{3{level_0_6_5_0[18]}}, level_0_6_5_0});
-    assign sums_6_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_1_5_1[20],
-            level_2_1_5_1}) : (tree_levels[0] ? {{2{level_1_3_5_1[19]}}, level_1_3_5_1} :
-            {{3{level_0_6_5_1[18]}}, level_0_6_5_1});
-    assign sums_6_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_1_5_2[20],
-            level_2_1_5_2}) : (tree_levels[0] ? {{2{level_1_3_5_2[19]}}, level_1_3_5_2} :
-            {{3{level_0_6_5_2[18]}}, level_0_6_5_2});
-    assign sums_6_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_1_5_3[20],
-            level_2_1_5_3}) : (tree_levels[0] ? {{2{level_1_3_5_3[19]}}, level_1_3_5_3} :
-            {{3{level_0_6_5_3[18]}}, level_0_6_5_3});
-    assign sums_7_0_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_0 : {level_2_1_0_0[20],
-            level_2_1_0_0}) : (tree_levels[0] ? {{2{level_1_3_0_0[19]}}, level_1_3_0_0} :
-            {{3{level_0_7_0_0[18]}}, level_0_7_0_0});
-    assign sums_7_0_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_1 : {level_2_1_0_1[20],
-            level_2_1_0_1}) : (tree_levels[0] ? {{2{level_1_3_0_1[19]}}, level_1_3_0_1} :
-            {{3{level_0_7_0_1[18]}}, level_0_7_0_1});
-    assign sums_7_0_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_2 : {level_2_1_0_2[20],
-            level_2_1_0_2}) : (tree_levels[0] ? {{2{level_1_3_0_2[19]}}, level_1_3_0_2} :
-            {{3{level_0_7_0_2[18]}}, level_0_7_0_2});
-    assign sums_7_0_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_0_3 : {level_2_1_0_3[20],
-            level_2_1_0_3}) : (tree_levels[0] ? {{2{level_1_3_0_3[19]}}, level_1_3_0_3} :
-            {{3{level_0_7_0_3[18]}}, level_0_7_0_3});
-    assign sums_7_1_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_0 : {level_2_1_1_0[20],
-            level_2_1_1_0}) : (tree_levels[0] ? {{2{level_1_3_1_0[19]}}, level_1_3_1_0} :
-            {{3{level_0_7_1_0[18]}}, level_0_7_1_0});
-    assign sums_7_1_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_1 : {level_2_1_1_1[20],
-            level_2_1_1_1}) : (tree_levels[0] ? {{2{level_1_3_1_1[19]}}, level_1_3_1_1} :
-            {{3{level_0_7_1_1[18]}}, level_0_7_1_1});
-    assign sums_7_1_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_2 : {level_2_1_1_2[20],
-            level_2_1_1_2}) : (tree_levels[0] ? {{2{level_1_3_1_2[19]}}, level_1_3_1_2} :
-            {{3{level_0_7_1_2[18]}}, level_0_7_1_2});
-    assign sums_7_1_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_1_3 : {level_2_1_1_3[20],
-            level_2_1_1_3}) : (tree_levels[0] ? {{2{level_1_3_1_3[19]}}, level_1_3_1_3} :
-            {{3{level_0_7_1_3[18]}}, level_0_7_1_3});
-    assign sums_7_2_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_0 : {level_2_1_2_0[20],
-            level_2_1_2_0}) : (tree_levels[0] ? {{2{level_1_3_2_0[19]}}, level_1_3_2_0} :
-            {{3{level_0_7_2_0[18]}}, level_0_7_2_0});
-    assign sums_7_2_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_1 : {level_2_1_2_1[20],
-            level_2_1_2_1}) : (tree_levels[0] ? {{2{level_1_3_2_1[19]}}, level_1_3_2_1} :
-            {{3{level_0_7_2_1[18]}}, level_0_7_2_1});
-    assign sums_7_2_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_2 : {level_2_1_2_2[20],
-            level_2_1_2_2}) : (tree_levels[0] ? {{2{level_1_3_2_2[19]}}, level_1_3_2_2} :
-            {{3{level_0_7_2_2[18]}}, level_0_7_2_2});
-    assign sums_7_2_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_2_3 : {level_2_1_2_3[20],
-            level_2_1_2_3}) : (tree_levels[0] ? {{2{level_1_3_2_3[19]}}, level_1_3_2_3} :
-            {{3{level_0_7_2_3[18]}}, level_0_7_2_3});
-    assign sums_7_3_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_0 : {level_2_1_3_0[20],
-            level_2_1_3_0}) : (tree_levels[0] ? {{2{level_1_3_3_0[19]}}, level_1_3_3_0} :
-            {{3{level_0_7_3_0[18]}}, level_0_7_3_0});
-    assign sums_7_3_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_1 : {level_2_1_3_1[20],
-            level_2_1_3_1}) : (tree_levels[0] ? {{2{level_1_3_3_1[19]}}, level_1_3_3_1} :
-            {{3{level_0_7_3_1[18]}}, level_0_7_3_1});
-    assign sums_7_3_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_2 : {level_2_1_3_2[20],
-            level_2_1_3_2}) : (tree_levels[0] ? {{2{level_1_3_3_2[19]}}, level_1_3_3_2} :
-            {{3{level_0_7_3_2[18]}}, level_0_7_3_2});
-    assign sums_7_3_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_3_3 : {level_2_1_3_3[20],
-            level_2_1_3_3}) : (tree_levels[0] ? {{2{level_1_3_3_3[19]}}, level_1_3_3_3} :
-            {{3{level_0_7_3_3[18]}}, level_0_7_3_3});
-    assign sums_7_4_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_0 : {level_2_1_4_0[20],
-            level_2_1_4_0}) : (tree_levels[0] ? {{2{level_1_3_4_0[19]}}, level_1_3_4_0} :
-            {{3{level_0_7_4_0[18]}}, level_0_7_4_0});
-    assign sums_7_4_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_1 : {level_2_1_4_1[20],
-            level_2_1_4_1}) : (tree_levels[0] ? {{2{level_1_3_4_1[19]}}, level_1_3_4_1} :
-            {{3{level_0_7_4_1[18]}}, level_0_7_4_1});
-    assign sums_7_4_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_2 : {level_2_1_4_2[20],
-            level_2_1_4_2}) : (tree_levels[0] ? {{2{level_1_3_4_2[19]}}, level_1_3_4_2} :
-            {{3{level_0_7_4_2[18]}}, level_0_7_4_2});
-    assign sums_7_4_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_4_3 : {level_2_1_4_3[20],
-            level_2_1_4_3}) : (tree_levels[0] ? {{2{level_1_3_4_3[19]}}, level_1_3_4_3} :
-            {{3{level_0_7_4_3[18]}}, level_0_7_4_3});
-    assign sums_7_5_0 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_0 : {level_2_1_5_0[20],
-            level_2_1_5_0}) : (tree_levels[0] ? {{2{level_1_3_5_0[19]}}, level_1_3_5_0} :
-            {{3{level_0_7_5_0[18]}}, level_0_7_5_0});
-    assign sums_7_5_1 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_1 : {level_2_1_5_1[20],
-            level_2_1_5_1}) : (tree_levels[0] ? {{2{level_1_3_5_1[19]}}, level_1_3_5_1} :
-            {{3{level_0_7_5_1[18]}}, level_0_7_5_1});
-    assign sums_7_5_2 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_2 : {level_2_1_5_2[20],
-            level_2_1_5_2}) : (tree_levels[0] ? {{2{level_1_3_5_2[19]}}, level_1_3_5_2} :
-            {{3{level_0_7_5_2[18]}}, level_0_7_5_2});
-    assign sums_7_5_3 = tree_levels[1] ? (tree_levels[0] ? level_3_0_5_3 : {level_2_1_5_3[20],
-            level_2_1_5_3}) : (tree_levels[0] ? {{2{level_1_3_5_3[19]}}, level_1_3_5_3} :
-            {{3{level_0_7_5_3[18]}}, level_0_7_5_3});
+    wire [21:0] sums_0_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_0_lane_0[20], level_2_tile_0_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_0[19]}}, level_1_tile_0_lane_0} :
+            {{3{level_0_tile_0_lane_0[18]}}, level_0_tile_0_lane_0});
+    wire [21:0] sums_0_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_0_lane_1[20], level_2_tile_0_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_1[19]}}, level_1_tile_0_lane_1} :
+            {{3{level_0_tile_0_lane_1[18]}}, level_0_tile_0_lane_1});
+    wire [21:0] sums_0_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_0_lane_2[20], level_2_tile_0_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_2[19]}}, level_1_tile_0_lane_2} :
+            {{3{level_0_tile_0_lane_2[18]}}, level_0_tile_0_lane_2});
+    wire [21:0] sums_0_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_0_lane_3[20], level_2_tile_0_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_3[19]}}, level_1_tile_0_lane_3} :
+            {{3{level_0_tile_0_lane_3[18]}}, level_0_tile_0_lane_3});
+    wire [21:0] sums_0_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_0_lane_4[20], level_2_tile_0_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_4[19]}}, level_1_tile_0_lane_4} :
+            {{3{level_0_tile_0_lane_4[18]}}, level_0_tile_0_lane_4});
+    wire [21:0] sums_0_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_0_lane_5[20], level_2_tile_0_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_5[19]}}, level_1_tile_0_lane_5} :
+            {{3{level_0_tile_0_lane_5[18]}}, level_0_tile_0_lane_5});
+    wire [21:0] sums_0_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_0_lane_6[20], level_2_tile_0_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_6[19]}}, level_1_tile_0_lane_6} :
+            {{3{level_0_tile_0_lane_6[18]}}, level_0_tile_0_lane_6});
+    wire [21:0] sums_0_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_0_lane_7[20], level_2_tile_0_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_7[19]}}, level_1_tile_0_lane_7} :
+            {{3{level_0_tile_0_lane_7[18]}}, level_0_tile_0_lane_7});
+    wire [21:0] sums_0_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_0_lane_8[20], level_2_tile_0_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_8[19]}}, level_1_tile_0_lane_8} :
+            {{3{level_0_tile_0_lane_8[18]}}, level_0_tile_0_lane_8});
+    wire [21:0] sums_0_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_0_lane_9[20], level_2_tile_0_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_9[19]}}, level_1_tile_0_lane_9} :
+            {{3{level_0_tile_0_lane_9[18]}}, level_0_tile_0_lane_9});
+    wire [21:0] sums_0_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_0_lane_10[20], level_2_tile_0_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_10[19]}}, level_1_tile_0_lane_10} :
+            {{3{level_0_tile_0_lane_10[18]}}, level_0_tile_0_lane_10});
+    wire [21:0] sums_0_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_0_lane_11[20], level_2_tile_0_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_11[19]}}, level_1_tile_0_lane_11} :
+            {{3{level_0_tile_0_lane_11[18]}}, level_0_tile_0_lane_11});
+    wire [21:0] sums_0_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_0_lane_12[20], level_2_tile_0_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_12[19]}}, level_1_tile_0_lane_12} :
+            {{3{level_0_tile_0_lane_12[18]}}, level_0_tile_0_lane_12});
+    wire [21:0] sums_0_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_0_lane_13[20], level_2_tile_0_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_13[19]}}, level_1_tile_0_lane_13} :
+            {{3{level_0_tile_0_lane_13[18]}}, level_0_tile_0_lane_13});
+    wire [21:0] sums_0_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_0_lane_14[20], level_2_tile_0_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_14[19]}}, level_1_tile_0_lane_14} :
+            {{3{level_0_tile_0_lane_14[18]}}, level_0_tile_0_lane_14});
+    wire [21:0] sums_0_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_0_lane_15[20], level_2_tile_0_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_15[19]}}, level_1_tile_0_lane_15} :
+            {{3{level_0_tile_0_lane_15[18]}}, level_0_tile_0_lane_15});
+    wire [21:0] sums_0_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_0_lane_16[20], level_2_tile_0_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_16[19]}}, level_1_tile_0_lane_16} :
+            {{3{level_0_tile_0_lane_16[18]}}, level_0_tile_0_lane_16});
+    wire [21:0] sums_0_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_0_lane_17[20], level_2_tile_0_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_17[19]}}, level_1_tile_0_lane_17} :
+            {{3{level_0_tile_0_lane_17[18]}}, level_0_tile_0_lane_17});
+    wire [21:0] sums_0_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_0_lane_18[20], level_2_tile_0_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_18[19]}}, level_1_tile_0_lane_18} :
+            {{3{level_0_tile_0_lane_18[18]}}, level_0_tile_0_lane_18});
+    wire [21:0] sums_0_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_0_lane_19[20], level_2_tile_0_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_19[19]}}, level_1_tile_0_lane_19} :
+            {{3{level_0_tile_0_lane_19[18]}}, level_0_tile_0_lane_19});
+    wire [21:0] sums_0_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_0_lane_20[20], level_2_tile_0_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_20[19]}}, level_1_tile_0_lane_20} :
+            {{3{level_0_tile_0_lane_20[18]}}, level_0_tile_0_lane_20});
+    wire [21:0] sums_0_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_0_lane_21[20], level_2_tile_0_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_21[19]}}, level_1_tile_0_lane_21} :
+            {{3{level_0_tile_0_lane_21[18]}}, level_0_tile_0_lane_21});
+    wire [21:0] sums_0_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_0_lane_22[20], level_2_tile_0_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_22[19]}}, level_1_tile_0_lane_22} :
+            {{3{level_0_tile_0_lane_22[18]}}, level_0_tile_0_lane_22});
+    wire [21:0] sums_0_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_0_lane_23[20], level_2_tile_0_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_23[19]}}, level_1_tile_0_lane_23} :
+            {{3{level_0_tile_0_lane_23[18]}}, level_0_tile_0_lane_23});
+    wire [21:0] sums_1_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_0_lane_0[20], level_2_tile_0_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_0[19]}}, level_1_tile_0_lane_0} :
+            {{3{level_0_tile_1_lane_0[18]}}, level_0_tile_1_lane_0});
+    wire [21:0] sums_1_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_0_lane_1[20], level_2_tile_0_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_1[19]}}, level_1_tile_0_lane_1} :
+            {{3{level_0_tile_1_lane_1[18]}}, level_0_tile_1_lane_1});
+    wire [21:0] sums_1_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_0_lane_2[20], level_2_tile_0_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_2[19]}}, level_1_tile_0_lane_2} :
+            {{3{level_0_tile_1_lane_2[18]}}, level_0_tile_1_lane_2});
+    wire [21:0] sums_1_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_0_lane_3[20], level_2_tile_0_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_3[19]}}, level_1_tile_0_lane_3} :
+            {{3{level_0_tile_1_lane_3[18]}}, level_0_tile_1_lane_3});
+    wire [21:0] sums_1_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_0_lane_4[20], level_2_tile_0_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_4[19]}}, level_1_tile_0_lane_4} :
+            {{3{level_0_tile_1_lane_4[18]}}, level_0_tile_1_lane_4});
+    wire [21:0] sums_1_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_0_lane_5[20], level_2_tile_0_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_5[19]}}, level_1_tile_0_lane_5} :
+            {{3{level_0_tile_1_lane_5[18]}}, level_0_tile_1_lane_5});
+    wire [21:0] sums_1_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_0_lane_6[20], level_2_tile_0_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_6[19]}}, level_1_tile_0_lane_6} :
+            {{3{level_0_tile_1_lane_6[18]}}, level_0_tile_1_lane_6});
+    wire [21:0] sums_1_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_0_lane_7[20], level_2_tile_0_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_7[19]}}, level_1_tile_0_lane_7} :
+            {{3{level_0_tile_1_lane_7[18]}}, level_0_tile_1_lane_7});
+    wire [21:0] sums_1_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_0_lane_8[20], level_2_tile_0_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_8[19]}}, level_1_tile_0_lane_8} :
+            {{3{level_0_tile_1_lane_8[18]}}, level_0_tile_1_lane_8});
+    wire [21:0] sums_1_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_0_lane_9[20], level_2_tile_0_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_9[19]}}, level_1_tile_0_lane_9} :
+            {{3{level_0_tile_1_lane_9[18]}}, level_0_tile_1_lane_9});
+    wire [21:0] sums_1_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_0_lane_10[20], level_2_tile_0_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_10[19]}}, level_1_tile_0_lane_10} :
+            {{3{level_0_tile_1_lane_10[18]}}, level_0_tile_1_lane_10});
+    wire [21:0] sums_1_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_0_lane_11[20], level_2_tile_0_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_11[19]}}, level_1_tile_0_lane_11} :
+            {{3{level_0_tile_1_lane_11[18]}}, level_0_tile_1_lane_11});
+    wire [21:0] sums_1_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_0_lane_12[20], level_2_tile_0_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_12[19]}}, level_1_tile_0_lane_12} :
+            {{3{level_0_tile_1_lane_12[18]}}, level_0_tile_1_lane_12});
+    wire [21:0] sums_1_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_0_lane_13[20], level_2_tile_0_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_13[19]}}, level_1_tile_0_lane_13} :
+            {{3{level_0_tile_1_lane_13[18]}}, level_0_tile_1_lane_13});
+    wire [21:0] sums_1_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_0_lane_14[20], level_2_tile_0_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_14[19]}}, level_1_tile_0_lane_14} :
+            {{3{level_0_tile_1_lane_14[18]}}, level_0_tile_1_lane_14});
+    wire [21:0] sums_1_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_0_lane_15[20], level_2_tile_0_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_15[19]}}, level_1_tile_0_lane_15} :
+            {{3{level_0_tile_1_lane_15[18]}}, level_0_tile_1_lane_15});
+    wire [21:0] sums_1_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_0_lane_16[20], level_2_tile_0_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_16[19]}}, level_1_tile_0_lane_16} :
+            {{3{level_0_tile_1_lane_16[18]}}, level_0_tile_1_lane_16});
+    wire [21:0] sums_1_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_0_lane_17[20], level_2_tile_0_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_17[19]}}, level_1_tile_0_lane_17} :
+            {{3{level_0_tile_1_lane_17[18]}}, level_0_tile_1_lane_17});
+    wire [21:0] sums_1_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_0_lane_18[20], level_2_tile_0_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_18[19]}}, level_1_tile_0_lane_18} :
+            {{3{level_0_tile_1_lane_18[18]}}, level_0_tile_1_lane_18});
+    wire [21:0] sums_1_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_0_lane_19[20], level_2_tile_0_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_19[19]}}, level_1_tile_0_lane_19} :
+            {{3{level_0_tile_1_lane_19[18]}}, level_0_tile_1_lane_19});
+    wire [21:0] sums_1_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_0_lane_20[20], level_2_tile_0_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_20[19]}}, level_1_tile_0_lane_20} :
+            {{3{level_0_tile_1_lane_20[18]}}, level_0_tile_1_lane_20});
+    wire [21:0] sums_1_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_0_lane_21[20], level_2_tile_0_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_21[19]}}, level_1_tile_0_lane_21} :
+            {{3{level_0_tile_1_lane_21[18]}}, level_0_tile_1_lane_21});
+    wire [21:0] sums_1_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_0_lane_22[20], level_2_tile_0_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_22[19]}}, level_1_tile_0_lane_22} :
+            {{3{level_0_tile_1_lane_22[18]}}, level_0_tile_1_lane_22});
+    wire [21:0] sums_1_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_0_lane_23[20], level_2_tile_0_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_0_lane_23[19]}}, level_1_tile_0_lane_23} :
+            {{3{level_0_tile_1_lane_23[18]}}, level_0_tile_1_lane_23});
+    wire [21:0] sums_2_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_0_lane_0[20], level_2_tile_0_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_0[19]}}, level_1_tile_1_lane_0} :
+            {{3{level_0_tile_2_lane_0[18]}}, level_0_tile_2_lane_0});
+    wire [21:0] sums_2_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_0_lane_1[20], level_2_tile_0_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_1[19]}}, level_1_tile_1_lane_1} :
+            {{3{level_0_tile_2_lane_1[18]}}, level_0_tile_2_lane_1});
+    wire [21:0] sums_2_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_0_lane_2[20], level_2_tile_0_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_2[19]}}, level_1_tile_1_lane_2} :
+            {{3{level_0_tile_2_lane_2[18]}}, level_0_tile_2_lane_2});
+    wire [21:0] sums_2_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_0_lane_3[20], level_2_tile_0_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_3[19]}}, level_1_tile_1_lane_3} :
+            {{3{level_0_tile_2_lane_3[18]}}, level_0_tile_2_lane_3});
+    wire [21:0] sums_2_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_0_lane_4[20], level_2_tile_0_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_4[19]}}, level_1_tile_1_lane_4} :
+            {{3{level_0_tile_2_lane_4[18]}}, level_0_tile_2_lane_4});
+    wire [21:0] sums_2_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_0_lane_5[20], level_2_tile_0_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_5[19]}}, level_1_tile_1_lane_5} :
+            {{3{level_0_tile_2_lane_5[18]}}, level_0_tile_2_lane_5});
+    wire [21:0] sums_2_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_0_lane_6[20], level_2_tile_0_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_6[19]}}, level_1_tile_1_lane_6} :
+            {{3{level_0_tile_2_lane_6[18]}}, level_0_tile_2_lane_6});
+    wire [21:0] sums_2_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_0_lane_7[20], level_2_tile_0_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_7[19]}}, level_1_tile_1_lane_7} :
+            {{3{level_0_tile_2_lane_7[18]}}, level_0_tile_2_lane_7});
+    wire [21:0] sums_2_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_0_lane_8[20], level_2_tile_0_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_8[19]}}, level_1_tile_1_lane_8} :
+            {{3{level_0_tile_2_lane_8[18]}}, level_0_tile_2_lane_8});
+    wire [21:0] sums_2_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_0_lane_9[20], level_2_tile_0_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_9[19]}}, level_1_tile_1_lane_9} :
+            {{3{level_0_tile_2_lane_9[18]}}, level_0_tile_2_lane_9});
+    wire [21:0] sums_2_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_0_lane_10[20], level_2_tile_0_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_10[19]}}, level_1_tile_1_lane_10} :
+            {{3{level_0_tile_2_lane_10[18]}}, level_0_tile_2_lane_10});
+    wire [21:0] sums_2_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_0_lane_11[20], level_2_tile_0_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_11[19]}}, level_1_tile_1_lane_11} :
+            {{3{level_0_tile_2_lane_11[18]}}, level_0_tile_2_lane_11});
+    wire [21:0] sums_2_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_0_lane_12[20], level_2_tile_0_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_12[19]}}, level_1_tile_1_lane_12} :
+            {{3{level_0_tile_2_lane_12[18]}}, level_0_tile_2_lane_12});
+    wire [21:0] sums_2_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_0_lane_13[20], level_2_tile_0_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_13[19]}}, level_1_tile_1_lane_13} :
+            {{3{level_0_tile_2_lane_13[18]}}, level_0_tile_2_lane_13});
+    wire [21:0] sums_2_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_0_lane_14[20], level_2_tile_0_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_14[19]}}, level_1_tile_1_lane_14} :
+            {{3{level_0_tile_2_lane_14[18]}}, level_0_tile_2_lane_14});
+    wire [21:0] sums_2_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_0_lane_15[20], level_2_tile_0_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_15[19]}}, level_1_tile_1_lane_15} :
+            {{3{level_0_tile_2_lane_15[18]}}, level_0_tile_2_lane_15});
+    wire [21:0] sums_2_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_0_lane_16[20], level_2_tile_0_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_16[19]}}, level_1_tile_1_lane_16} :
+            {{3{level_0_tile_2_lane_16[18]}}, level_0_tile_2_lane_16});
+    wire [21:0] sums_2_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_0_lane_17[20], level_2_tile_0_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_17[19]}}, level_1_tile_1_lane_17} :
+            {{3{level_0_tile_2_lane_17[18]}}, level_0_tile_2_lane_17});
+    wire [21:0] sums_2_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_0_lane_18[20], level_2_tile_0_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_18[19]}}, level_1_tile_1_lane_18} :
+            {{3{level_0_tile_2_lane_18[18]}}, level_0_tile_2_lane_18});
+    wire [21:0] sums_2_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_0_lane_19[20], level_2_tile_0_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_19[19]}}, level_1_tile_1_lane_19} :
+            {{3{level_0_tile_2_lane_19[18]}}, level_0_tile_2_lane_19});
+    wire [21:0] sums_2_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_0_lane_20[20], level_2_tile_0_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_20[19]}}, level_1_tile_1_lane_20} :
+            {{3{level_0_tile_2_lane_20[18]}}, level_0_tile_2_lane_20});
+    wire [21:0] sums_2_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_0_lane_21[20], level_2_tile_0_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_21[19]}}, level_1_tile_1_lane_21} :
+            {{3{level_0_tile_2_lane_21[18]}}, level_0_tile_2_lane_21});
+    wire [21:0] sums_2_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_0_lane_22[20], level_2_tile_0_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_22[19]}}, level_1_tile_1_lane_22} :
+            {{3{level_0_tile_2_lane_22[18]}}, level_0_tile_2_lane_22});
+    wire [21:0] sums_2_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_0_lane_23[20], level_2_tile_0_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_23[19]}}, level_1_tile_1_lane_23} :
+            {{3{level_0_tile_2_lane_23[18]}}, level_0_tile_2_lane_23});
+    wire [21:0] sums_3_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_0_lane_0[20], level_2_tile_0_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_0[19]}}, level_1_tile_1_lane_0} :
+            {{3{level_0_tile_3_lane_0[18]}}, level_0_tile_3_lane_0});
+    wire [21:0] sums_3_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_0_lane_1[20], level_2_tile_0_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_1[19]}}, level_1_tile_1_lane_1} :
+            {{3{level_0_tile_3_lane_1[18]}}, level_0_tile_3_lane_1});
+    wire [21:0] sums_3_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_0_lane_2[20], level_2_tile_0_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_2[19]}}, level_1_tile_1_lane_2} :
+            {{3{level_0_tile_3_lane_2[18]}}, level_0_tile_3_lane_2});
+    wire [21:0] sums_3_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_0_lane_3[20], level_2_tile_0_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_3[19]}}, level_1_tile_1_lane_3} :
+            {{3{level_0_tile_3_lane_3[18]}}, level_0_tile_3_lane_3});
+    wire [21:0] sums_3_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_0_lane_4[20], level_2_tile_0_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_4[19]}}, level_1_tile_1_lane_4} :
+            {{3{level_0_tile_3_lane_4[18]}}, level_0_tile_3_lane_4});
+    wire [21:0] sums_3_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_0_lane_5[20], level_2_tile_0_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_5[19]}}, level_1_tile_1_lane_5} :
+            {{3{level_0_tile_3_lane_5[18]}}, level_0_tile_3_lane_5});
+    wire [21:0] sums_3_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_0_lane_6[20], level_2_tile_0_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_6[19]}}, level_1_tile_1_lane_6} :
+            {{3{level_0_tile_3_lane_6[18]}}, level_0_tile_3_lane_6});
+    wire [21:0] sums_3_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_0_lane_7[20], level_2_tile_0_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_7[19]}}, level_1_tile_1_lane_7} :
+            {{3{level_0_tile_3_lane_7[18]}}, level_0_tile_3_lane_7});
+    wire [21:0] sums_3_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_0_lane_8[20], level_2_tile_0_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_8[19]}}, level_1_tile_1_lane_8} :
+            {{3{level_0_tile_3_lane_8[18]}}, level_0_tile_3_lane_8});
+    wire [21:0] sums_3_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_0_lane_9[20], level_2_tile_0_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_9[19]}}, level_1_tile_1_lane_9} :
+            {{3{level_0_tile_3_lane_9[18]}}, level_0_tile_3_lane_9});
+    wire [21:0] sums_3_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_0_lane_10[20], level_2_tile_0_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_10[19]}}, level_1_tile_1_lane_10} :
+            {{3{level_0_tile_3_lane_10[18]}}, level_0_tile_3_lane_10});
+    wire [21:0] sums_3_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_0_lane_11[20], level_2_tile_0_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_11[19]}}, level_1_tile_1_lane_11} :
+            {{3{level_0_tile_3_lane_11[18]}}, level_0_tile_3_lane_11});
+    wire [21:0] sums_3_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_0_lane_12[20], level_2_tile_0_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_12[19]}}, level_1_tile_1_lane_12} :
+            {{3{level_0_tile_3_lane_12[18]}}, level_0_tile_3_lane_12});
+    wire [21:0] sums_3_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_0_lane_13[20], level_2_tile_0_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_13[19]}}, level_1_tile_1_lane_13} :
+            {{3{level_0_tile_3_lane_13[18]}}, level_0_tile_3_lane_13});
+    wire [21:0] sums_3_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_0_lane_14[20], level_2_tile_0_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_14[19]}}, level_1_tile_1_lane_14} :
+            {{3{level_0_tile_3_lane_14[18]}}, level_0_tile_3_lane_14});
+    wire [21:0] sums_3_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_0_lane_15[20], level_2_tile_0_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_15[19]}}, level_1_tile_1_lane_15} :
+            {{3{level_0_tile_3_lane_15[18]}}, level_0_tile_3_lane_15});
+    wire [21:0] sums_3_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_0_lane_16[20], level_2_tile_0_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_16[19]}}, level_1_tile_1_lane_16} :
+            {{3{level_0_tile_3_lane_16[18]}}, level_0_tile_3_lane_16});
+    wire [21:0] sums_3_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_0_lane_17[20], level_2_tile_0_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_17[19]}}, level_1_tile_1_lane_17} :
+            {{3{level_0_tile_3_lane_17[18]}}, level_0_tile_3_lane_17});
+    wire [21:0] sums_3_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_0_lane_18[20], level_2_tile_0_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_18[19]}}, level_1_tile_1_lane_18} :
+            {{3{level_0_tile_3_lane_18[18]}}, level_0_tile_3_lane_18});
+    wire [21:0] sums_3_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_0_lane_19[20], level_2_tile_0_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_19[19]}}, level_1_tile_1_lane_19} :
+            {{3{level_0_tile_3_lane_19[18]}}, level_0_tile_3_lane_19});
+    wire [21:0] sums_3_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_0_lane_20[20], level_2_tile_0_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_20[19]}}, level_1_tile_1_lane_20} :
+            {{3{level_0_tile_3_lane_20[18]}}, level_0_tile_3_lane_20});
+    wire [21:0] sums_3_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_0_lane_21[20], level_2_tile_0_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_21[19]}}, level_1_tile_1_lane_21} :
+            {{3{level_0_tile_3_lane_21[18]}}, level_0_tile_3_lane_21});
+    wire [21:0] sums_3_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_0_lane_22[20], level_2_tile_0_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_22[19]}}, level_1_tile_1_lane_22} :
+            {{3{level_0_tile_3_lane_22[18]}}, level_0_tile_3_lane_22});
+    wire [21:0] sums_3_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_0_lane_23[20], level_2_tile_0_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_1_lane_23[19]}}, level_1_tile_1_lane_23} :
+            {{3{level_0_tile_3_lane_23[18]}}, level_0_tile_3_lane_23});
+    wire [21:0] sums_4_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_1_lane_0[20], level_2_tile_1_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_0[19]}}, level_1_tile_2_lane_0} :
+            {{3{level_0_tile_4_lane_0[18]}}, level_0_tile_4_lane_0});
+    wire [21:0] sums_4_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_1_lane_1[20], level_2_tile_1_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_1[19]}}, level_1_tile_2_lane_1} :
+            {{3{level_0_tile_4_lane_1[18]}}, level_0_tile_4_lane_1});
+    wire [21:0] sums_4_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_1_lane_2[20], level_2_tile_1_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_2[19]}}, level_1_tile_2_lane_2} :
+            {{3{level_0_tile_4_lane_2[18]}}, level_0_tile_4_lane_2});
+    wire [21:0] sums_4_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_1_lane_3[20], level_2_tile_1_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_3[19]}}, level_1_tile_2_lane_3} :
+            {{3{level_0_tile_4_lane_3[18]}}, level_0_tile_4_lane_3});
+    wire [21:0] sums_4_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_1_lane_4[20], level_2_tile_1_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_4[19]}}, level_1_tile_2_lane_4} :
+            {{3{level_0_tile_4_lane_4[18]}}, level_0_tile_4_lane_4});
+    wire [21:0] sums_4_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_1_lane_5[20], level_2_tile_1_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_5[19]}}, level_1_tile_2_lane_5} :
+            {{3{level_0_tile_4_lane_5[18]}}, level_0_tile_4_lane_5});
+    wire [21:0] sums_4_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_1_lane_6[20], level_2_tile_1_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_6[19]}}, level_1_tile_2_lane_6} :
+            {{3{level_0_tile_4_lane_6[18]}}, level_0_tile_4_lane_6});
+    wire [21:0] sums_4_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_1_lane_7[20], level_2_tile_1_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_7[19]}}, level_1_tile_2_lane_7} :
+            {{3{level_0_tile_4_lane_7[18]}}, level_0_tile_4_lane_7});
+    wire [21:0] sums_4_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_1_lane_8[20], level_2_tile_1_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_8[19]}}, level_1_tile_2_lane_8} :
+            {{3{level_0_tile_4_lane_8[18]}}, level_0_tile_4_lane_8});
+    wire [21:0] sums_4_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_1_lane_9[20], level_2_tile_1_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_9[19]}}, level_1_tile_2_lane_9} :
+            {{3{level_0_tile_4_lane_9[18]}}, level_0_tile_4_lane_9});
+    wire [21:0] sums_4_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_1_lane_10[20], level_2_tile_1_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_10[19]}}, level_1_tile_2_lane_10} :
+            {{3{level_0_tile_4_lane_10[18]}}, level_0_tile_4_lane_10});
+    wire [21:0] sums_4_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_1_lane_11[20], level_2_tile_1_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_11[19]}}, level_1_tile_2_lane_11} :
+            {{3{level_0_tile_4_lane_11[18]}}, level_0_tile_4_lane_11});
+    wire [21:0] sums_4_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_1_lane_12[20], level_2_tile_1_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_12[19]}}, level_1_tile_2_lane_12} :
+            {{3{level_0_tile_4_lane_12[18]}}, level_0_tile_4_lane_12});
+    wire [21:0] sums_4_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_1_lane_13[20], level_2_tile_1_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_13[19]}}, level_1_tile_2_lane_13} :
+            {{3{level_0_tile_4_lane_13[18]}}, level_0_tile_4_lane_13});
+    wire [21:0] sums_4_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_1_lane_14[20], level_2_tile_1_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_14[19]}}, level_1_tile_2_lane_14} :
+            {{3{level_0_tile_4_lane_14[18]}}, level_0_tile_4_lane_14});
+    wire [21:0] sums_4_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_1_lane_15[20], level_2_tile_1_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_15[19]}}, level_1_tile_2_lane_15} :
+            {{3{level_0_tile_4_lane_15[18]}}, level_0_tile_4_lane_15});
+    wire [21:0] sums_4_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_1_lane_16[20], level_2_tile_1_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_16[19]}}, level_1_tile_2_lane_16} :
+            {{3{level_0_tile_4_lane_16[18]}}, level_0_tile_4_lane_16});
+    wire [21:0] sums_4_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_1_lane_17[20], level_2_tile_1_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_17[19]}}, level_1_tile_2_lane_17} :
+            {{3{level_0_tile_4_lane_17[18]}}, level_0_tile_4_lane_17});
+    wire [21:0] sums_4_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_1_lane_18[20], level_2_tile_1_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_18[19]}}, level_1_tile_2_lane_18} :
+            {{3{level_0_tile_4_lane_18[18]}}, level_0_tile_4_lane_18});
+    wire [21:0] sums_4_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_1_lane_19[20], level_2_tile_1_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_19[19]}}, level_1_tile_2_lane_19} :
+            {{3{level_0_tile_4_lane_19[18]}}, level_0_tile_4_lane_19});
+    wire [21:0] sums_4_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_1_lane_20[20], level_2_tile_1_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_20[19]}}, level_1_tile_2_lane_20} :
+            {{3{level_0_tile_4_lane_20[18]}}, level_0_tile_4_lane_20});
+    wire [21:0] sums_4_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_1_lane_21[20], level_2_tile_1_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_21[19]}}, level_1_tile_2_lane_21} :
+            {{3{level_0_tile_4_lane_21[18]}}, level_0_tile_4_lane_21});
+    wire [21:0] sums_4_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_1_lane_22[20], level_2_tile_1_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_22[19]}}, level_1_tile_2_lane_22} :
+            {{3{level_0_tile_4_lane_22[18]}}, level_0_tile_4_lane_22});
+    wire [21:0] sums_4_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_1_lane_23[20], level_2_tile_1_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_23[19]}}, level_1_tile_2_lane_23} :
+            {{3{level_0_tile_4_lane_23[18]}}, level_0_tile_4_lane_23});
+    wire [21:0] sums_5_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_1_lane_0[20], level_2_tile_1_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_0[19]}}, level_1_tile_2_lane_0} :
+            {{3{level_0_tile_5_lane_0[18]}}, level_0_tile_5_lane_0});
+    wire [21:0] sums_5_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_1_lane_1[20], level_2_tile_1_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_1[19]}}, level_1_tile_2_lane_1} :
+            {{3{level_0_tile_5_lane_1[18]}}, level_0_tile_5_lane_1});
+    wire [21:0] sums_5_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_1_lane_2[20], level_2_tile_1_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_2[19]}}, level_1_tile_2_lane_2} :
+            {{3{level_0_tile_5_lane_2[18]}}, level_0_tile_5_lane_2});
+    wire [21:0] sums_5_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_1_lane_3[20], level_2_tile_1_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_3[19]}}, level_1_tile_2_lane_3} :
+            {{3{level_0_tile_5_lane_3[18]}}, level_0_tile_5_lane_3});
+    wire [21:0] sums_5_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_1_lane_4[20], level_2_tile_1_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_4[19]}}, level_1_tile_2_lane_4} :
+            {{3{level_0_tile_5_lane_4[18]}}, level_0_tile_5_lane_4});
+    wire [21:0] sums_5_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_1_lane_5[20], level_2_tile_1_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_5[19]}}, level_1_tile_2_lane_5} :
+            {{3{level_0_tile_5_lane_5[18]}}, level_0_tile_5_lane_5});
+    wire [21:0] sums_5_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_1_lane_6[20], level_2_tile_1_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_6[19]}}, level_1_tile_2_lane_6} :
+            {{3{level_0_tile_5_lane_6[18]}}, level_0_tile_5_lane_6});
+    wire [21:0] sums_5_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_1_lane_7[20], level_2_tile_1_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_7[19]}}, level_1_tile_2_lane_7} :
+            {{3{level_0_tile_5_lane_7[18]}}, level_0_tile_5_lane_7});
+    wire [21:0] sums_5_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_1_lane_8[20], level_2_tile_1_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_8[19]}}, level_1_tile_2_lane_8} :
+            {{3{level_0_tile_5_lane_8[18]}}, level_0_tile_5_lane_8});
+    wire [21:0] sums_5_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_1_lane_9[20], level_2_tile_1_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_9[19]}}, level_1_tile_2_lane_9} :
+            {{3{level_0_tile_5_lane_9[18]}}, level_0_tile_5_lane_9});
+    wire [21:0] sums_5_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_1_lane_10[20], level_2_tile_1_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_10[19]}}, level_1_tile_2_lane_10} :
+            {{3{level_0_tile_5_lane_10[18]}}, level_0_tile_5_lane_10});
+    wire [21:0] sums_5_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_1_lane_11[20], level_2_tile_1_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_11[19]}}, level_1_tile_2_lane_11} :
+            {{3{level_0_tile_5_lane_11[18]}}, level_0_tile_5_lane_11});
+    wire [21:0] sums_5_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_1_lane_12[20], level_2_tile_1_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_12[19]}}, level_1_tile_2_lane_12} :
+            {{3{level_0_tile_5_lane_12[18]}}, level_0_tile_5_lane_12});
+    wire [21:0] sums_5_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_1_lane_13[20], level_2_tile_1_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_13[19]}}, level_1_tile_2_lane_13} :
+            {{3{level_0_tile_5_lane_13[18]}}, level_0_tile_5_lane_13});
+    wire [21:0] sums_5_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_1_lane_14[20], level_2_tile_1_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_14[19]}}, level_1_tile_2_lane_14} :
+            {{3{level_0_tile_5_lane_14[18]}}, level_0_tile_5_lane_14});
+    wire [21:0] sums_5_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_1_lane_15[20], level_2_tile_1_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_15[19]}}, level_1_tile_2_lane_15} :
+            {{3{level_0_tile_5_lane_15[18]}}, level_0_tile_5_lane_15});
+    wire [21:0] sums_5_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_1_lane_16[20], level_2_tile_1_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_16[19]}}, level_1_tile_2_lane_16} :
+            {{3{level_0_tile_5_lane_16[18]}}, level_0_tile_5_lane_16});
+    wire [21:0] sums_5_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_1_lane_17[20], level_2_tile_1_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_17[19]}}, level_1_tile_2_lane_17} :
+            {{3{level_0_tile_5_lane_17[18]}}, level_0_tile_5_lane_17});
+    wire [21:0] sums_5_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_1_lane_18[20], level_2_tile_1_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_18[19]}}, level_1_tile_2_lane_18} :
+            {{3{level_0_tile_5_lane_18[18]}}, level_0_tile_5_lane_18});
+    wire [21:0] sums_5_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_1_lane_19[20], level_2_tile_1_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_19[19]}}, level_1_tile_2_lane_19} :
+            {{3{level_0_tile_5_lane_19[18]}}, level_0_tile_5_lane_19});
+    wire [21:0] sums_5_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_1_lane_20[20], level_2_tile_1_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_20[19]}}, level_1_tile_2_lane_20} :
+            {{3{level_0_tile_5_lane_20[18]}}, level_0_tile_5_lane_20});
+    wire [21:0] sums_5_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_1_lane_21[20], level_2_tile_1_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_21[19]}}, level_1_tile_2_lane_21} :
+            {{3{level_0_tile_5_lane_21[18]}}, level_0_tile_5_lane_21});
+    wire [21:0] sums_5_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_1_lane_22[20], level_2_tile_1_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_22[19]}}, level_1_tile_2_lane_22} :
+            {{3{level_0_tile_5_lane_22[18]}}, level_0_tile_5_lane_22});
+    wire [21:0] sums_5_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_1_lane_23[20], level_2_tile_1_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_2_lane_23[19]}}, level_1_tile_2_lane_23} :
+            {{3{level_0_tile_5_lane_23[18]}}, level_0_tile_5_lane_23});
+    wire [21:0] sums_6_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_1_lane_0[20], level_2_tile_1_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_0[19]}}, level_1_tile_3_lane_0} :
+            {{3{level_0_tile_6_lane_0[18]}}, level_0_tile_6_lane_0});
+    wire [21:0] sums_6_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_1_lane_1[20], level_2_tile_1_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_1[19]}}, level_1_tile_3_lane_1} :
+            {{3{level_0_tile_6_lane_1[18]}}, level_0_tile_6_lane_1});
+    wire [21:0] sums_6_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_1_lane_2[20], level_2_tile_1_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_2[19]}}, level_1_tile_3_lane_2} :
+            {{3{level_0_tile_6_lane_2[18]}}, level_0_tile_6_lane_2});
+    wire [21:0] sums_6_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_1_lane_3[20], level_2_tile_1_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_3[19]}}, level_1_tile_3_lane_3} :
+            {{3{level_0_tile_6_lane_3[18]}}, level_0_tile_6_lane_3});
+    wire [21:0] sums_6_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_1_lane_4[20], level_2_tile_1_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_4[19]}}, level_1_tile_3_lane_4} :
+            {{3{level_0_tile_6_lane_4[18]}}, level_0_tile_6_lane_4});
+    wire [21:0] sums_6_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_1_lane_5[20], level_2_tile_1_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_5[19]}}, level_1_tile_3_lane_5} :
+            {{3{level_0_tile_6_lane_5[18]}}, level_0_tile_6_lane_5});
+    wire [21:0] sums_6_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_1_lane_6[20], level_2_tile_1_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_6[19]}}, level_1_tile_3_lane_6} :
+            {{3{level_0_tile_6_lane_6[18]}}, level_0_tile_6_lane_6});
+    wire [21:0] sums_6_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_1_lane_7[20], level_2_tile_1_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_7[19]}}, level_1_tile_3_lane_7} :
+            {{3{level_0_tile_6_lane_7[18]}}, level_0_tile_6_lane_7});
+    wire [21:0] sums_6_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_1_lane_8[20], level_2_tile_1_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_8[19]}}, level_1_tile_3_lane_8} :
+            {{3{level_0_tile_6_lane_8[18]}}, level_0_tile_6_lane_8});
+    wire [21:0] sums_6_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_1_lane_9[20], level_2_tile_1_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_9[19]}}, level_1_tile_3_lane_9} :
+            {{3{level_0_tile_6_lane_9[18]}}, level_0_tile_6_lane_9});
+    wire [21:0] sums_6_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_1_lane_10[20], level_2_tile_1_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_10[19]}}, level_1_tile_3_lane_10} :
+            {{3{level_0_tile_6_lane_10[18]}}, level_0_tile_6_lane_10});
+    wire [21:0] sums_6_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_1_lane_11[20], level_2_tile_1_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_11[19]}}, level_1_tile_3_lane_11} :
+            {{3{level_0_tile_6_lane_11[18]}}, level_0_tile_6_lane_11});
+    wire [21:0] sums_6_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_1_lane_12[20], level_2_tile_1_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_12[19]}}, level_1_tile_3_lane_12} :
+            {{3{level_0_tile_6_lane_12[18]}}, level_0_tile_6_lane_12});
+    wire [21:0] sums_6_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_1_lane_13[20], level_2_tile_1_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_13[19]}}, level_1_tile_3_lane_13} :
+            {{3{level_0_tile_6_lane_13[18]}}, level_0_tile_6_lane_13});
+    wire [21:0] sums_6_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_1_lane_14[20], level_2_tile_1_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_14[19]}}, level_1_tile_3_lane_14} :
+            {{3{level_0_tile_6_lane_14[18]}}, level_0_tile_6_lane_14});
+    wire [21:0] sums_6_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_1_lane_15[20], level_2_tile_1_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_15[19]}}, level_1_tile_3_lane_15} :
+            {{3{level_0_tile_6_lane_15[18]}}, level_0_tile_6_lane_15});
+    wire [21:0] sums_6_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_1_lane_16[20], level_2_tile_1_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_16[19]}}, level_1_tile_3_lane_16} :
+            {{3{level_0_tile_6_lane_16[18]}}, level_0_tile_6_lane_16});
+    wire [21:0] sums_6_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_1_lane_17[20], level_2_tile_1_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_17[19]}}, level_1_tile_3_lane_17} :
+            {{3{level_0_tile_6_lane_17[18]}}, level_0_tile_6_lane_17});
+    wire [21:0] sums_6_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_1_lane_18[20], level_2_tile_1_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_18[19]}}, level_1_tile_3_lane_18} :
+            {{3{level_0_tile_6_lane_18[18]}}, level_0_tile_6_lane_18});
+    wire [21:0] sums_6_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_1_lane_19[20], level_2_tile_1_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_19[19]}}, level_1_tile_3_lane_19} :
+            {{3{level_0_tile_6_lane_19[18]}}, level_0_tile_6_lane_19});
+    wire [21:0] sums_6_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_1_lane_20[20], level_2_tile_1_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_20[19]}}, level_1_tile_3_lane_20} :
+            {{3{level_0_tile_6_lane_20[18]}}, level_0_tile_6_lane_20});
+    wire [21:0] sums_6_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_1_lane_21[20], level_2_tile_1_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_21[19]}}, level_1_tile_3_lane_21} :
+            {{3{level_0_tile_6_lane_21[18]}}, level_0_tile_6_lane_21});
+    wire [21:0] sums_6_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_1_lane_22[20], level_2_tile_1_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_22[19]}}, level_1_tile_3_lane_22} :
+            {{3{level_0_tile_6_lane_22[18]}}, level_0_tile_6_lane_22});
+    wire [21:0] sums_6_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_1_lane_23[20], level_2_tile_1_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_23[19]}}, level_1_tile_3_lane_23} :
+            {{3{level_0_tile_6_lane_23[18]}}, level_0_tile_6_lane_23});
+    wire [21:0] sums_7_lane_0 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_0 :
+            {level_2_tile_1_lane_0[20], level_2_tile_1_lane_0}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_0[19]}}, level_1_tile_3_lane_0} :
+            {{3{level_0_tile_7_lane_0[18]}}, level_0_tile_7_lane_0});
+    wire [21:0] sums_7_lane_1 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_1 :
+            {level_2_tile_1_lane_1[20], level_2_tile_1_lane_1}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_1[19]}}, level_1_tile_3_lane_1} :
+            {{3{level_0_tile_7_lane_1[18]}}, level_0_tile_7_lane_1});
+    wire [21:0] sums_7_lane_2 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_2 :
+            {level_2_tile_1_lane_2[20], level_2_tile_1_lane_2}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_2[19]}}, level_1_tile_3_lane_2} :
+            {{3{level_0_tile_7_lane_2[18]}}, level_0_tile_7_lane_2});
+    wire [21:0] sums_7_lane_3 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_3 :
+            {level_2_tile_1_lane_3[20], level_2_tile_1_lane_3}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_3[19]}}, level_1_tile_3_lane_3} :
+            {{3{level_0_tile_7_lane_3[18]}}, level_0_tile_7_lane_3});
+    wire [21:0] sums_7_lane_4 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_4 :
+            {level_2_tile_1_lane_4[20], level_2_tile_1_lane_4}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_4[19]}}, level_1_tile_3_lane_4} :
+            {{3{level_0_tile_7_lane_4[18]}}, level_0_tile_7_lane_4});
+    wire [21:0] sums_7_lane_5 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_5 :
+            {level_2_tile_1_lane_5[20], level_2_tile_1_lane_5}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_5[19]}}, level_1_tile_3_lane_5} :
+            {{3{level_0_tile_7_lane_5[18]}}, level_0_tile_7_lane_5});
+    wire [21:0] sums_7_lane_6 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_6 :
+            {level_2_tile_1_lane_6[20], level_2_tile_1_lane_6}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_6[19]}}, level_1_tile_3_lane_6} :
+            {{3{level_0_tile_7_lane_6[18]}}, level_0_tile_7_lane_6});
+    wire [21:0] sums_7_lane_7 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_7 :
+            {level_2_tile_1_lane_7[20], level_2_tile_1_lane_7}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_7[19]}}, level_1_tile_3_lane_7} :
+            {{3{level_0_tile_7_lane_7[18]}}, level_0_tile_7_lane_7});
+    wire [21:0] sums_7_lane_8 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_8 :
+            {level_2_tile_1_lane_8[20], level_2_tile_1_lane_8}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_8[19]}}, level_1_tile_3_lane_8} :
+            {{3{level_0_tile_7_lane_8[18]}}, level_0_tile_7_lane_8});
+    wire [21:0] sums_7_lane_9 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_9 :
+            {level_2_tile_1_lane_9[20], level_2_tile_1_lane_9}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_9[19]}}, level_1_tile_3_lane_9} :
+            {{3{level_0_tile_7_lane_9[18]}}, level_0_tile_7_lane_9});
+    wire [21:0] sums_7_lane_10 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_10 :
+            {level_2_tile_1_lane_10[20], level_2_tile_1_lane_10}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_10[19]}}, level_1_tile_3_lane_10} :
+            {{3{level_0_tile_7_lane_10[18]}}, level_0_tile_7_lane_10});
+    wire [21:0] sums_7_lane_11 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_11 :
+            {level_2_tile_1_lane_11[20], level_2_tile_1_lane_11}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_11[19]}}, level_1_tile_3_lane_11} :
+            {{3{level_0_tile_7_lane_11[18]}}, level_0_tile_7_lane_11});
+    wire [21:0] sums_7_lane_12 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_12 :
+            {level_2_tile_1_lane_12[20], level_2_tile_1_lane_12}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_12[19]}}, level_1_tile_3_lane_12} :
+            {{3{level_0_tile_7_lane_12[18]}}, level_0_tile_7_lane_12});
+    wire [21:0] sums_7_lane_13 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_13 :
+            {level_2_tile_1_lane_13[20], level_2_tile_1_lane_13}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_13[19]}}, level_1_tile_3_lane_13} :
+            {{3{level_0_tile_7_lane_13[18]}}, level_0_tile_7_lane_13});
+    wire [21:0] sums_7_lane_14 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_14 :
+            {level_2_tile_1_lane_14[20], level_2_tile_1_lane_14}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_14[19]}}, level_1_tile_3_lane_14} :
+            {{3{level_0_tile_7_lane_14[18]}}, level_0_tile_7_lane_14});
+    wire [21:0] sums_7_lane_15 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_15 :
+            {level_2_tile_1_lane_15[20], level_2_tile_1_lane_15}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_15[19]}}, level_1_tile_3_lane_15} :
+            {{3{level_0_tile_7_lane_15[18]}}, level_0_tile_7_lane_15});
+    wire [21:0] sums_7_lane_16 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_16 :
+            {level_2_tile_1_lane_16[20], level_2_tile_1_lane_16}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_16[19]}}, level_1_tile_3_lane_16} :
+            {{3{level_0_tile_7_lane_16[18]}}, level_0_tile_7_lane_16});
+    wire [21:0] sums_7_lane_17 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_17 :
+            {level_2_tile_1_lane_17[20], level_2_tile_1_lane_17}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_17[19]}}, level_1_tile_3_lane_17} :
+            {{3{level_0_tile_7_lane_17[18]}}, level_0_tile_7_lane_17});
+    wire [21:0] sums_7_lane_18 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_18 :
+            {level_2_tile_1_lane_18[20], level_2_tile_1_lane_18}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_18[19]}}, level_1_tile_3_lane_18} :
+            {{3{level_0_tile_7_lane_18[18]}}, level_0_tile_7_lane_18});
+    wire [21:0] sums_7_lane_19 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_19 :
+            {level_2_tile_1_lane_19[20], level_2_tile_1_lane_19}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_19[19]}}, level_1_tile_3_lane_19} :
+            {{3{level_0_tile_7_lane_19[18]}}, level_0_tile_7_lane_19});
+    wire [21:0] sums_7_lane_20 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_20 :
+            {level_2_tile_1_lane_20[20], level_2_tile_1_lane_20}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_20[19]}}, level_1_tile_3_lane_20} :
+            {{3{level_0_tile_7_lane_20[18]}}, level_0_tile_7_lane_20});
+    wire [21:0] sums_7_lane_21 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_21 :
+            {level_2_tile_1_lane_21[20], level_2_tile_1_lane_21}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_21[19]}}, level_1_tile_3_lane_21} :
+            {{3{level_0_tile_7_lane_21[18]}}, level_0_tile_7_lane_21});
+    wire [21:0] sums_7_lane_22 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_22 :
+            {level_2_tile_1_lane_22[20], level_2_tile_1_lane_22}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_22[19]}}, level_1_tile_3_lane_22} :
+            {{3{level_0_tile_7_lane_22[18]}}, level_0_tile_7_lane_22});
+    wire [21:0] sums_7_lane_23 = tree_levels[1] ? (tree_levels[0] ? level_3_tile_0_lane_23 :
+            {level_2_tile_1_lane_23[20], level_2_tile_1_lane_23}) : (tree_levels[0] ?
+            {{2{level_1_tile_3_lane_23[19]}}, level_1_tile_3_lane_23} :
+            {{3{level_0_tile_7_lane_23[18]}}, level_0_tile_7_lane_23});
+
+    assign sums = {sums_7_lane_23, sums_7_lane_22, sums_7_lane_21, sums_7_lane_20, sums_7_lane_19,
+            sums_7_lane_18, sums_7_lane_17, sums_7_lane_16, sums_7_lane_15, sums_7_lane_14,
+            sums_7_lane_13, sums_7_lane_12, sums_7_lane_11, sums_7_lane_10, sums_7_lane_9,
+            sums_7_lane_8, sums_7_lane_7, sums_7_lane_6, sums_7_lane_5, sums_7_lane_4,
+            sums_7_lane_3, sums_7_lane_2, sums_7_lane_1, sums_7_lane_0, sums_6_lane_23,
+            sums_6_lane_22, sums_6_lane_21, sums_6_lane_20, sums_6_lane_19, sums_6_lane_18,
+            sums_6_lane_17, sums_6_lane_16, sums_6_lane_15, sums_6_lane_14, sums_6_lane_13,
+            sums_6_lane_12, sums_6_lane_11, sums_6_lane_10, sums_6_lane_9, sums_6_lane_8,
+            sums_6_lane_7, sums_6_lane_6, sums_6_lane_5, sums_6_lane_4, sums_6_lane_3,
+            sums_6_lane_2, sums_6_lane_1, sums_6_lane_0, sums_5_lane_23, sums_5_lane_22,
+            sums_5_lane_21, sums_5_lane_20, sums_5_lane_19, sums_5_lane_18, sums_5_lane_17,
+            sums_5_lane_16, sums_5_lane_15, sums_5_lane_14, sums_5_lane_13, sums_5_lane_12,
+            sums_5_lane_11, sums_5_lane_10, sums_5_lane_9, sums_5_lane_8, sums_5_lane_7,
+            sums_5_lane_6, sums_5_lane_5, sums_5_lane_4, sums_5_lane_3, sums_5_lane_2,
+            sums_5_lane_1, sums_5_lane_0, sums_4_lane_23, sums_4_lane_22, sums_4_lane_21,
+            sums_4_lane_20, sums_4_lane_19, sums_4_lane_18, sums_4_lane_17, sums_4_lane_16,
+            sums_4_lane_15, sums_4_lane_14, sums_4_lane_13, sums_4_lane_12, sums_4_lane_11,
+            sums_4_lane_10, sums_4_lane_9, sums_4_lane_8, sums_4_lane_7, sums_4_lane_6,
+            sums_4_lane_5, sums_4_lane_4, sums_4_lane_3, sums_4_lane_2, sums_4_lane_1,
+            sums_4_lane_0, sums_3_lane_23, sums_3_lane_22, sums_3_lane_21, sums_3_lane_20,
+            sums_3_lane_19, sums_3_lane_18, sums_3_lane_17, sums_3_lane_16, sums_3_lane_15,
+            sums_3_lane_14, sums_3_lane_13, sums_3_lane_12, sums_3_lane_11, sums_3_lane_10,
+            sums_3_lane_9, sums_3_lane_8, sums_3_lane_7, sums_3_lane_6, sums_3_lane_5,
+            sums_3_lane_4, sums_3_lane_3, sums_3_lane_2, sums_3_lane_1, sums_3_lane_0,
+            sums_2_lane_23, sums_2_lane_22, sums_2_lane_21, sums_2_lane_20, sums_2_lane_19,
+            sums_2_lane_18, sums_2_lane_17, sums_2_lane_16, sums_2_lane_15, sums_2_lane_14,
+            sums_2_lane_13, sums_2_lane_12, sums_2_lane_11, sums_2_lane_10, sums_2_lane_9,
+            sums_2_lane_8, sums_2_lane_7, sums_2_lane_6, sums_2_lane_5, sums_2_lane_4,
+            sums_2_lane_3, sums_2_lane_2, sums_2_lane_1, sums_2_lane_0, sums_1_lane_23,
+            sums_1_lane_22, sums_1_lane_21, sums_1_lane_20, sums_1_lane_19, sums_1_lane_18,
+            sums_1_lane_17, sums_1_lane_16, sums_1_lane_15, sums_1_lane_14, sums_1_lane_13,
+            sums_1_lane_12, sums_1_lane_11, sums_1_lane_10, sums_1_lane_9, sums_1_lane_8,
+            sums_1_lane_7, sums_1_lane_6, sums_1_lane_5, sums_1_lane_4, sums_1_lane_3,
+            sums_1_lane_2, sums_1_lane_1, sums_1_lane_0, sums_0_lane_23, sums_0_lane_22,
+            sums_0_lane_21, sums_0_lane_20, sums_0_lane_19, sums_0_lane_18, sums_0_lane_17,
+            sums_0_lane_16, sums_0_lane_15, sums_0_lane_14, sums_0_lane_13, sums_0_lane_12,
+            sums_0_lane_11, sums_0_lane_10, sums_0_lane_9, sums_0_lane_8, sums_0_lane_7,
+            sums_0_lane_6, sums_0_lane_5, sums_0_lane_4, sums_0_lane_3, sums_0_lane_2,
+            sums_0_lane_1, sums_0_lane_0};
 
     always @(posedge clk)
         if (!rst_n) first <= 1'b1;
-        else if (feed_valid_4) first <= feed_last;
+        else if (slot_valid) first <= slot_last;
 
     always @(posedge clk)
         if (!rst_n) selected <= 1'b0;
-        else selected <= feed_valid_4;
+        else selected <= slot_valid;
 
     always @(posedge clk)
         if (!rst_n) adding <= 1'b0;
@@ -4196,9 +2481,9 @@ module pe_array_array (
 
     always @(posedge clk)
         if (!rst_n) ending_0 <= 1'b0;
-        else ending_0 <= feed_valid_4 & feed_last;
+        else ending_0 <= slot_valid & slot_last;
 
-    always @(posedge clk) tag_0 <= feed_tag_0_t0;
+    always @(posedge clk) tag_0 <= slot_tag;
 
     always @(posedge clk)
         if (!rst_n) ending_1 <= 1'b0;
@@ -4235,1434 +2520,1234 @@ module pe_array_array (
 
     always @(posedge clk) if (ending_2) level_0_tag <= tag_2;
 
-    always @(posedge clk) if (ending_2) level_0_0_0_0 <= pe_0_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_0 <= pe_0_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_0_0_1 <= pe_0_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_1 <= pe_0_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_0_0_2 <= pe_0_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_2 <= pe_0_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_0_0_3 <= pe_0_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_3 <= pe_0_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_0_1_0 <= pe_0_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_4 <= pe_0_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_0_1_1 <= pe_0_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_5 <= pe_0_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_0_1_2 <= pe_0_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_6 <= pe_0_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_0_1_3 <= pe_0_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_7 <= pe_0_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_0_2_0 <= pe_0_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_8 <= pe_0_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_0_2_1 <= pe_0_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_9 <= pe_0_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_0_2_2 <= pe_0_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_10 <= pe_0_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_0_2_3 <= pe_0_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_11 <= pe_0_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_0_3_0 <= pe_0_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_12 <= pe_0_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_0_3_1 <= pe_0_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_13 <= pe_0_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_0_3_2 <= pe_0_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_14 <= pe_0_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_0_3_3 <= pe_0_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_15 <= pe_0_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_0_4_0 <= pe_0_partial_4_0 + (is_linked_0 ?
-            pe_4_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_16 <= pe_0_partial[322:304] +
+            (is_linked_0 ? pe_4_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_4_1 <= pe_0_partial_4_1 + (is_linked_0 ?
-            pe_4_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_17 <= pe_0_partial[341:323] +
+            (is_linked_0 ? pe_4_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_4_2 <= pe_0_partial_4_2 + (is_linked_0 ?
-            pe_4_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_18 <= pe_0_partial[360:342] +
+            (is_linked_0 ? pe_4_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_4_3 <= pe_0_partial_4_3 + (is_linked_0 ?
-            pe_4_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_19 <= pe_0_partial[379:361] +
+            (is_linked_0 ? pe_4_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_5_0 <= pe_0_partial_5_0 + (is_linked_0 ?
-            pe_4_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_20 <= pe_0_partial[398:380] +
+            (is_linked_0 ? pe_4_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_5_1 <= pe_0_partial_5_1 + (is_linked_0 ?
-            pe_4_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_21 <= pe_0_partial[417:399] +
+            (is_linked_0 ? pe_4_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_5_2 <= pe_0_partial_5_2 + (is_linked_0 ?
-            pe_4_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_22 <= pe_0_partial[436:418] +
+            (is_linked_0 ? pe_4_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_0_5_3 <= pe_0_partial_5_3 + (is_linked_0 ?
-            pe_4_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_0_lane_23 <= pe_0_partial[455:437] +
+            (is_linked_0 ? pe_4_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_0_0 <= pe_1_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_0 <= pe_1_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_1_0_1 <= pe_1_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_1 <= pe_1_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_1_0_2 <= pe_1_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_2 <= pe_1_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_1_0_3 <= pe_1_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_3 <= pe_1_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_1_1_0 <= pe_1_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_4 <= pe_1_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_1_1_1 <= pe_1_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_5 <= pe_1_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_1_1_2 <= pe_1_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_6 <= pe_1_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_1_1_3 <= pe_1_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_7 <= pe_1_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_1_2_0 <= pe_1_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_8 <= pe_1_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_1_2_1 <= pe_1_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_9 <= pe_1_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_1_2_2 <= pe_1_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_10 <= pe_1_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_1_2_3 <= pe_1_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_11 <= pe_1_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_1_3_0 <= pe_1_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_12 <= pe_1_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_1_3_1 <= pe_1_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_13 <= pe_1_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_1_3_2 <= pe_1_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_14 <= pe_1_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_1_3_3 <= pe_1_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_15 <= pe_1_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_1_4_0 <= pe_1_partial_4_0 + (is_linked_1 ?
-            pe_5_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_16 <= pe_1_partial[322:304] +
+            (is_linked_1 ? pe_5_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_4_1 <= pe_1_partial_4_1 + (is_linked_1 ?
-            pe_5_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_17 <= pe_1_partial[341:323] +
+            (is_linked_1 ? pe_5_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_4_2 <= pe_1_partial_4_2 + (is_linked_1 ?
-            pe_5_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_18 <= pe_1_partial[360:342] +
+            (is_linked_1 ? pe_5_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_4_3 <= pe_1_partial_4_3 + (is_linked_1 ?
-            pe_5_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_19 <= pe_1_partial[379:361] +
+            (is_linked_1 ? pe_5_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_5_0 <= pe_1_partial_5_0 + (is_linked_1 ?
-            pe_5_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_20 <= pe_1_partial[398:380] +
+            (is_linked_1 ? pe_5_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_5_1 <= pe_1_partial_5_1 + (is_linked_1 ?
-            pe_5_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_21 <= pe_1_partial[417:399] +
+            (is_linked_1 ? pe_5_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_5_2 <= pe_1_partial_5_2 + (is_linked_1 ?
-            pe_5_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_22 <= pe_1_partial[436:418] +
+            (is_linked_1 ? pe_5_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_1_5_3 <= pe_1_partial_5_3 + (is_linked_1 ?
-            pe_5_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_1_lane_23 <= pe_1_partial[455:437] +
+            (is_linked_1 ? pe_5_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_0_0 <= pe_2_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_0 <= pe_2_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_2_0_1 <= pe_2_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_1 <= pe_2_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_2_0_2 <= pe_2_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_2 <= pe_2_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_2_0_3 <= pe_2_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_3 <= pe_2_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_2_1_0 <= pe_2_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_4 <= pe_2_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_2_1_1 <= pe_2_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_5 <= pe_2_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_2_1_2 <= pe_2_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_6 <= pe_2_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_2_1_3 <= pe_2_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_7 <= pe_2_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_2_2_0 <= pe_2_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_8 <= pe_2_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_2_2_1 <= pe_2_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_9 <= pe_2_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_2_2_2 <= pe_2_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_10 <= pe_2_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_2_2_3 <= pe_2_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_11 <= pe_2_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_2_3_0 <= pe_2_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_12 <= pe_2_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_2_3_1 <= pe_2_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_13 <= pe_2_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_2_3_2 <= pe_2_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_14 <= pe_2_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_2_3_3 <= pe_2_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_15 <= pe_2_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_2_4_0 <= pe_2_partial_4_0 + (is_linked_2 ?
-            pe_6_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_16 <= pe_2_partial[322:304] +
+            (is_linked_2 ? pe_6_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_4_1 <= pe_2_partial_4_1 + (is_linked_2 ?
-            pe_6_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_17 <= pe_2_partial[341:323] +
+            (is_linked_2 ? pe_6_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_4_2 <= pe_2_partial_4_2 + (is_linked_2 ?
-            pe_6_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_18 <= pe_2_partial[360:342] +
+            (is_linked_2 ? pe_6_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_4_3 <= pe_2_partial_4_3 + (is_linked_2 ?
-            pe_6_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_19 <= pe_2_partial[379:361] +
+            (is_linked_2 ? pe_6_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_5_0 <= pe_2_partial_5_0 + (is_linked_2 ?
-            pe_6_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_20 <= pe_2_partial[398:380] +
+            (is_linked_2 ? pe_6_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_5_1 <= pe_2_partial_5_1 + (is_linked_2 ?
-            pe_6_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_21 <= pe_2_partial[417:399] +
+            (is_linked_2 ? pe_6_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_5_2 <= pe_2_partial_5_2 + (is_linked_2 ?
-            pe_6_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_22 <= pe_2_partial[436:418] +
+            (is_linked_2 ? pe_6_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_2_5_3 <= pe_2_partial_5_3 + (is_linked_2 ?
-            pe_6_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_2_lane_23 <= pe_2_partial[455:437] +
+            (is_linked_2 ? pe_6_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_0_0 <= pe_3_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_0 <= pe_3_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_3_0_1 <= pe_3_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_1 <= pe_3_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_3_0_2 <= pe_3_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_2 <= pe_3_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_3_0_3 <= pe_3_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_3 <= pe_3_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_3_1_0 <= pe_3_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_4 <= pe_3_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_3_1_1 <= pe_3_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_5 <= pe_3_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_3_1_2 <= pe_3_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_6 <= pe_3_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_3_1_3 <= pe_3_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_7 <= pe_3_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_3_2_0 <= pe_3_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_8 <= pe_3_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_3_2_1 <= pe_3_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_9 <= pe_3_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_3_2_2 <= pe_3_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_10 <= pe_3_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_3_2_3 <= pe_3_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_11 <= pe_3_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_3_3_0 <= pe_3_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_12 <= pe_3_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_3_3_1 <= pe_3_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_13 <= pe_3_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_3_3_2 <= pe_3_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_14 <= pe_3_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_3_3_3 <= pe_3_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_15 <= pe_3_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_3_4_0 <= pe_3_partial_4_0 + (is_linked_3 ?
-            pe_7_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_16 <= pe_3_partial[322:304] +
+            (is_linked_3 ? pe_7_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_4_1 <= pe_3_partial_4_1 + (is_linked_3 ?
-            pe_7_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_17 <= pe_3_partial[341:323] +
+            (is_linked_3 ? pe_7_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_4_2 <= pe_3_partial_4_2 + (is_linked_3 ?
-            pe_7_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_18 <= pe_3_partial[360:342] +
+            (is_linked_3 ? pe_7_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_4_3 <= pe_3_partial_4_3 + (is_linked_3 ?
-            pe_7_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_19 <= pe_3_partial[379:361] +
+            (is_linked_3 ? pe_7_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_5_0 <= pe_3_partial_5_0 + (is_linked_3 ?
-            pe_7_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_20 <= pe_3_partial[398:380] +
+            (is_linked_3 ? pe_7_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_5_1 <= pe_3_partial_5_1 + (is_linked_3 ?
-            pe_7_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_21 <= pe_3_partial[417:399] +
+            (is_linked_3 ? pe_7_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_5_2 <= pe_3_partial_5_2 + (is_linked_3 ?
-            pe_7_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_22 <= pe_3_partial[436:418] +
+            (is_linked_3 ? pe_7_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_3_5_3 <= pe_3_partial_5_3 + (is_linked_3 ?
-            pe_7_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_3_lane_23 <= pe_3_partial[455:437] +
+            (is_linked_3 ? pe_7_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_0_0 <= pe_4_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_0 <= pe_4_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_4_0_1 <= pe_4_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_1 <= pe_4_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_4_0_2 <= pe_4_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_2 <= pe_4_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_4_0_3 <= pe_4_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_3 <= pe_4_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_4_1_0 <= pe_4_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_4 <= pe_4_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_4_1_1 <= pe_4_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_5 <= pe_4_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_4_1_2 <= pe_4_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_6 <= pe_4_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_4_1_3 <= pe_4_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_7 <= pe_4_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_4_2_0 <= pe_4_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_8 <= pe_4_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_4_2_1 <= pe_4_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_9 <= pe_4_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_4_2_2 <= pe_4_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_10 <= pe_4_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_4_2_3 <= pe_4_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_11 <= pe_4_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_4_3_0 <= pe_4_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_12 <= pe_4_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_4_3_1 <= pe_4_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_13 <= pe_4_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_4_3_2 <= pe_4_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_14 <= pe_4_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_4_3_3 <= pe_4_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_15 <= pe_4_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_4_4_0 <= pe_4_partial_4_0 + (is_linked_4 ?
-            pe_2_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_16 <= pe_4_partial[322:304] +
+            (is_linked_4 ? pe_2_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_4_1 <= pe_4_partial_4_1 + (is_linked_4 ?
-            pe_2_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_17 <= pe_4_partial[341:323] +
+            (is_linked_4 ? pe_2_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_4_2 <= pe_4_partial_4_2 + (is_linked_4 ?
-            pe_2_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_18 <= pe_4_partial[360:342] +
+            (is_linked_4 ? pe_2_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_4_3 <= pe_4_partial_4_3 + (is_linked_4 ?
-            pe_2_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_19 <= pe_4_partial[379:361] +
+            (is_linked_4 ? pe_2_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_5_0 <= pe_4_partial_5_0 + (is_linked_4 ?
-            pe_2_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_20 <= pe_4_partial[398:380] +
+            (is_linked_4 ? pe_2_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_5_1 <= pe_4_partial_5_1 + (is_linked_4 ?
-            pe_2_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_21 <= pe_4_partial[417:399] +
+            (is_linked_4 ? pe_2_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_5_2 <= pe_4_partial_5_2 + (is_linked_4 ?
-            pe_2_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_22 <= pe_4_partial[436:418] +
+            (is_linked_4 ? pe_2_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_4_5_3 <= pe_4_partial_5_3 + (is_linked_4 ?
-            pe_2_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_4_lane_23 <= pe_4_partial[455:437] +
+            (is_linked_4 ? pe_2_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_0_0 <= pe_5_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_0 <= pe_5_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_5_0_1 <= pe_5_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_1 <= pe_5_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_5_0_2 <= pe_5_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_2 <= pe_5_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_5_0_3 <= pe_5_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_3 <= pe_5_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_5_1_0 <= pe_5_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_4 <= pe_5_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_5_1_1 <= pe_5_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_5 <= pe_5_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_5_1_2 <= pe_5_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_6 <= pe_5_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_5_1_3 <= pe_5_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_7 <= pe_5_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_5_2_0 <= pe_5_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_8 <= pe_5_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_5_2_1 <= pe_5_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_9 <= pe_5_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_5_2_2 <= pe_5_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_10 <= pe_5_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_5_2_3 <= pe_5_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_11 <= pe_5_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_5_3_0 <= pe_5_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_12 <= pe_5_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_5_3_1 <= pe_5_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_13 <= pe_5_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_5_3_2 <= pe_5_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_14 <= pe_5_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_5_3_3 <= pe_5_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_15 <= pe_5_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_5_4_0 <= pe_5_partial_4_0 + (is_linked_5 ?
-            pe_3_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_16 <= pe_5_partial[322:304] +
+            (is_linked_5 ? pe_3_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_4_1 <= pe_5_partial_4_1 + (is_linked_5 ?
-            pe_3_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_17 <= pe_5_partial[341:323] +
+            (is_linked_5 ? pe_3_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_4_2 <= pe_5_partial_4_2 + (is_linked_5 ?
-            pe_3_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_18 <= pe_5_partial[360:342] +
+            (is_linked_5 ? pe_3_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_4_3 <= pe_5_partial_4_3 + (is_linked_5 ?
-            pe_3_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_19 <= pe_5_partial[379:361] +
+            (is_linked_5 ? pe_3_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_5_0 <= pe_5_partial_5_0 + (is_linked_5 ?
-            pe_3_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_20 <= pe_5_partial[398:380] +
+            (is_linked_5 ? pe_3_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_5_1 <= pe_5_partial_5_1 + (is_linked_5 ?
-            pe_3_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_21 <= pe_5_partial[417:399] +
+            (is_linked_5 ? pe_3_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_5_2 <= pe_5_partial_5_2 + (is_linked_5 ?
-            pe_3_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_22 <= pe_5_partial[436:418] +
+            (is_linked_5 ? pe_3_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_5_5_3 <= pe_5_partial_5_3 + (is_linked_5 ?
-            pe_3_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_5_lane_23 <= pe_5_partial[455:437] +
+            (is_linked_5 ? pe_3_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_0_0 <= pe_6_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_0 <= pe_6_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_6_0_1 <= pe_6_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_1 <= pe_6_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_6_0_2 <= pe_6_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_2 <= pe_6_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_6_0_3 <= pe_6_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_3 <= pe_6_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_6_1_0 <= pe_6_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_4 <= pe_6_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_6_1_1 <= pe_6_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_5 <= pe_6_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_6_1_2 <= pe_6_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_6 <= pe_6_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_6_1_3 <= pe_6_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_7 <= pe_6_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_6_2_0 <= pe_6_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_8 <= pe_6_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_6_2_1 <= pe_6_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_9 <= pe_6_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_6_2_2 <= pe_6_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_10 <= pe_6_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_6_2_3 <= pe_6_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_11 <= pe_6_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_6_3_0 <= pe_6_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_12 <= pe_6_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_6_3_1 <= pe_6_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_13 <= pe_6_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_6_3_2 <= pe_6_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_14 <= pe_6_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_6_3_3 <= pe_6_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_15 <= pe_6_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_6_4_0 <= pe_6_partial_4_0 + (is_linked_6 ?
-            pe_1_partial_0_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_16 <= pe_6_partial[322:304] +
+            (is_linked_6 ? pe_1_partial[18:0] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_4_1 <= pe_6_partial_4_1 + (is_linked_6 ?
-            pe_1_partial_0_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_17 <= pe_6_partial[341:323] +
+            (is_linked_6 ? pe_1_partial[37:19] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_4_2 <= pe_6_partial_4_2 + (is_linked_6 ?
-            pe_1_partial_0_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_18 <= pe_6_partial[360:342] +
+            (is_linked_6 ? pe_1_partial[56:38] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_4_3 <= pe_6_partial_4_3 + (is_linked_6 ?
-            pe_1_partial_0_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_19 <= pe_6_partial[379:361] +
+            (is_linked_6 ? pe_1_partial[75:57] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_5_0 <= pe_6_partial_5_0 + (is_linked_6 ?
-            pe_1_partial_1_0 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_20 <= pe_6_partial[398:380] +
+            (is_linked_6 ? pe_1_partial[94:76] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_5_1 <= pe_6_partial_5_1 + (is_linked_6 ?
-            pe_1_partial_1_1 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_21 <= pe_6_partial[417:399] +
+            (is_linked_6 ? pe_1_partial[113:95] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_5_2 <= pe_6_partial_5_2 + (is_linked_6 ?
-            pe_1_partial_1_2 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_22 <= pe_6_partial[436:418] +
+            (is_linked_6 ? pe_1_partial[132:114] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_6_5_3 <= pe_6_partial_5_3 + (is_linked_6 ?
-            pe_1_partial_1_3 : 19'd0);
+    always @(posedge clk) if (ending_2) level_0_tile_6_lane_23 <= pe_6_partial[455:437] +
+            (is_linked_6 ? pe_1_partial[151:133] : 19'd0);
 
-    always @(posedge clk) if (ending_2) level_0_7_0_0 <= pe_7_partial_0_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_0 <= pe_7_partial[18:0];
 
-    always @(posedge clk) if (ending_2) level_0_7_0_1 <= pe_7_partial_0_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_1 <= pe_7_partial[37:19];
 
-    always @(posedge clk) if (ending_2) level_0_7_0_2 <= pe_7_partial_0_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_2 <= pe_7_partial[56:38];
 
-    always @(posedge clk) if (ending_2) level_0_7_0_3 <= pe_7_partial_0_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_3 <= pe_7_partial[75:57];
 
-    always @(posedge clk) if (ending_2) level_0_7_1_0 <= pe_7_partial_1_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_4 <= pe_7_partial[94:76];
 
-    always @(posedge clk) if (ending_2) level_0_7_1_1 <= pe_7_partial_1_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_5 <= pe_7_partial[113:95];
 
-    always @(posedge clk) if (ending_2) level_0_7_1_2 <= pe_7_partial_1_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_6 <= pe_7_partial[132:114];
 
-    always @(posedge clk) if (ending_2) level_0_7_1_3 <= pe_7_partial_1_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_7 <= pe_7_partial[151:133];
 
-    always @(posedge clk) if (ending_2) level_0_7_2_0 <= pe_7_partial_2_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_8 <= pe_7_partial[170:152];
 
-    always @(posedge clk) if (ending_2) level_0_7_2_1 <= pe_7_partial_2_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_9 <= pe_7_partial[189:171];
 
-    always @(posedge clk) if (ending_2) level_0_7_2_2 <= pe_7_partial_2_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_10 <= pe_7_partial[208:190];
 
-    always @(posedge clk) if (ending_2) level_0_7_2_3 <= pe_7_partial_2_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_11 <= pe_7_partial[227:209];
 
-    always @(posedge clk) if (ending_2) level_0_7_3_0 <= pe_7_partial_3_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_12 <= pe_7_partial[246:228];
 
-    always @(posedge clk) if (ending_2) level_0_7_3_1 <= pe_7_partial_3_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_13 <= pe_7_partial[265:247];
 
-    always @(posedge clk) if (ending_2) level_0_7_3_2 <= pe_7_partial_3_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_14 <= pe_7_partial[284:266];
 
-    always @(posedge clk) if (ending_2) level_0_7_3_3 <= pe_7_partial_3_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_15 <= pe_7_partial[303:285];
 
-    always @(posedge clk) if (ending_2) level_0_7_4_0 <= pe_7_partial_4_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_16 <= pe_7_partial[322:304];
 
-    always @(posedge clk) if (ending_2) level_0_7_4_1 <= pe_7_partial_4_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_17 <= pe_7_partial[341:323];
 
-    always @(posedge clk) if (ending_2) level_0_7_4_2 <= pe_7_partial_4_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_18 <= pe_7_partial[360:342];
 
-    always @(posedge clk) if (ending_2) level_0_7_4_3 <= pe_7_partial_4_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_19 <= pe_7_partial[379:361];
 
-    always @(posedge clk) if (ending_2) level_0_7_5_0 <= pe_7_partial_5_0;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_20 <= pe_7_partial[398:380];
 
-    always @(posedge clk) if (ending_2) level_0_7_5_1 <= pe_7_partial_5_1;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_21 <= pe_7_partial[417:399];
 
-    always @(posedge clk) if (ending_2) level_0_7_5_2 <= pe_7_partial_5_2;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_22 <= pe_7_partial[436:418];
 
-    always @(posedge clk) if (ending_2) level_0_7_5_3 <= pe_7_partial_5_3;
+    always @(posedge clk) if (ending_2) level_0_tile_7_lane_23 <= pe_7_partial[455:437];
 
     always @(posedge clk)
         if (!rst_n) level_0_valid <= 1'b0;
         else level_0_valid <= ending_2;
 
-    always @(posedge clk) if (level_1_tag_t0) level_1_tag <= level_0_tag;
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_0_0 <= {level_0_0_0_0[18], level_0_0_0_0} +
-            {level_0_1_0_0[18], level_0_1_0_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_0_1 <= {level_0_0_0_1[18], level_0_0_0_1} +
-            {level_0_1_0_1[18], level_0_1_0_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_0_2 <= {level_0_0_0_2[18], level_0_0_0_2} +
-            {level_0_1_0_2[18], level_0_1_0_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_0_3 <= {level_0_0_0_3[18], level_0_0_0_3} +
-            {level_0_1_0_3[18], level_0_1_0_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_1_0 <= {level_0_0_1_0[18], level_0_0_1_0} +
-            {level_0_1_1_0[18], level_0_1_1_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_1_1 <= {level_0_0_1_1[18], level_0_0_1_1} +
-            {level_0_1_1_1[18], level_0_1_1_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_1_2 <= {level_0_0_1_2[18], level_0_0_1_2} +
-            {level_0_1_1_2[18], level_0_1_1_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_1_3 <= {level_0_0_1_3[18], level_0_0_1_3} +
-            {level_0_1_1_3[18], level_0_1_1_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_2_0 <= {level_0_0_2_0[18], level_0_0_2_0} +
-            {level_0_1_2_0[18], level_0_1_2_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_2_1 <= {level_0_0_2_1[18], level_0_0_2_1} +
-            {level_0_1_2_1[18], level_0_1_2_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_2_2 <= {level_0_0_2_2[18], level_0_0_2_2} +
-            {level_0_1_2_2[18], level_0_1_2_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_2_3 <= {level_0_0_2_3[18], level_0_0_2_3} +
-            {level_0_1_2_3[18], level_0_1_2_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_3_0 <= {level_0_0_3_0[18], level_0_0_3_0} +
-            {level_0_1_3_0[18], level_0_1_3_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_3_1 <= {level_0_0_3_1[18], level_0_0_3_1} +
-            {level_0_1_3_1[18], level_0_1_3_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_3_2 <= {level_0_0_3_2[18], level_0_0_3_2} +
-            {level_0_1_3_2[18], level_0_1_3_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_3_3 <= {level_0_0_3_3[18], level_0_0_3_3} +
-            {level_0_1_3_3[18], level_0_1_3_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_4_0 <= {level_0_0_4_0[18], level_0_0_4_0} +
-            {level_0_1_4_0[18], level_0_1_4_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_4_1 <= {level_0_0_4_1[18], level_0_0_4_1} +
-            {level_0_1_4_1[18], level_0_1_4_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_4_2 <= {level_0_0_4_2[18], level_0_0_4_2} +
-            {level_0_1_4_2[18], level_0_1_4_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_4_3 <= {level_0_0_4_3[18], level_0_0_4_3} +
-            {level_0_1_4_3[18], level_0_1_4_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_5_0 <= {level_0_0_5_0[18], level_0_0_5_0} +
-            {level_0_1_5_0[18], level_0_1_5_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_5_1 <= {level_0_0_5_1[18], level_0_0_5_1} +
-            {level_0_1_5_1[18], level_0_1_5_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_5_2 <= {level_0_0_5_2[18], level_0_0_5_2} +
-            {level_0_1_5_2[18], level_0_1_5_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_0_5_3 <= {level_0_0_5_3[18], level_0_0_5_3} +
-            {level_0_1_5_3[18], level_0_1_5_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_0_0 <= {level_0_2_0_0[18], level_0_2_0_0} +
-            {level_0_3_0_0[18], level_0_3_0_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_0_1 <= {level_0_2_0_1[18], level_0_2_0_1} +
-            {level_0_3_0_1[18], level_0_3_0_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_0_2 <= {level_0_2_0_2[18], level_0_2_0_2} +
-            {level_0_3_0_2[18], level_0_3_0_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_0_3 <= {level_0_2_0_3[18], level_0_2_0_3} +
-            {level_0_3_0_3[18], level_0_3_0_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_1_0 <= {level_0_2_1_0[18], level_0_2_1_0} +
-            {level_0_3_1_0[18], level_0_3_1_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_1_1 <= {level_0_2_1_1[18], level_0_2_1_1} +
-            {level_0_3_1_1[18], level_0_3_1_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_1_2 <= {level_0_2_1_2[18], level_0_2_1_2} +
-            {level_0_3_1_2[18], level_0_3_1_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_1_3 <= {level_0_2_1_3[18], level_0_2_1_3} +
-            {level_0_3_1_3[18], level_0_3_1_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_2_0 <= {level_0_2_2_0[18], level_0_2_2_0} +
-            {level_0_3_2_0[18], level_0_3_2_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_2_1 <= {level_0_2_2_1[18], level_0_2_2_1} +
-            {level_0_3_2_1[18], level_0_3_2_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_2_2 <= {level_0_2_2_2[18], level_0_2_2_2} +
-            {level_0_3_2_2[18], level_0_3_2_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_2_3 <= {level_0_2_2_3[18], level_0_2_2_3} +
-            {level_0_3_2_3[18], level_0_3_2_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_3_0 <= {level_0_2_3_0[18], level_0_2_3_0} +
-            {level_0_3_3_0[18], level_0_3_3_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_3_1 <= {level_0_2_3_1[18], level_0_2_3_1} +
-            {level_0_3_3_1[18], level_0_3_3_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_3_2 <= {level_0_2_3_2[18], level_0_2_3_2} +
-            {level_0_3_3_2[18], level_0_3_3_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_3_3 <= {level_0_2_3_3[18], level_0_2_3_3} +
-            {level_0_3_3_3[18], level_0_3_3_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_4_0 <= {level_0_2_4_0[18], level_0_2_4_0} +
-            {level_0_3_4_0[18], level_0_3_4_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_4_1 <= {level_0_2_4_1[18], level_0_2_4_1} +
-            {level_0_3_4_1[18], level_0_3_4_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_4_2 <= {level_0_2_4_2[18], level_0_2_4_2} +
-            {level_0_3_4_2[18], level_0_3_4_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_4_3 <= {level_0_2_4_3[18], level_0_2_4_3} +
-            {level_0_3_4_3[18], level_0_3_4_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_5_0 <= {level_0_2_5_0[18], level_0_2_5_0} +
-            {level_0_3_5_0[18], level_0_3_5_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_5_1 <= {level_0_2_5_1[18], level_0_2_5_1} +
-            {level_0_3_5_1[18], level_0_3_5_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_5_2 <= {level_0_2_5_2[18], level_0_2_5_2} +
-            {level_0_3_5_2[18], level_0_3_5_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_1_5_3 <= {level_0_2_5_3[18], level_0_2_5_3} +
-            {level_0_3_5_3[18], level_0_3_5_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_0_0 <= {level_0_4_0_0[18], level_0_4_0_0} +
-            {level_0_5_0_0[18], level_0_5_0_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_0_1 <= {level_0_4_0_1[18], level_0_4_0_1} +
-            {level_0_5_0_1[18], level_0_5_0_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_0_2 <= {level_0_4_0_2[18], level_0_4_0_2} +
-            {level_0_5_0_2[18], level_0_5_0_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_0_3 <= {level_0_4_0_3[18], level_0_4_0_3} +
-            {level_0_5_0_3[18], level_0_5_0_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_1_0 <= {level_0_4_1_0[18], level_0_4_1_0} +
-            {level_0_5_1_0[18], level_0_5_1_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_1_1 <= {level_0_4_1_1[18], level_0_4_1_1} +
-            {level_0_5_1_1[18], level_0_5_1_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_1_2 <= {level_0_4_1_2[18], level_0_4_1_2} +
-            {level_0_5_1_2[18], level_0_5_1_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_1_3 <= {level_0_4_1_3[18], level_0_4_1_3} +
-            {level_0_5_1_3[18], level_0_5_1_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_2_0 <= {level_0_4_2_0[18], level_0_4_2_0} +
-            {level_0_5_2_0[18], level_0_5_2_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_2_1 <= {level_0_4_2_1[18], level_0_4_2_1} +
-            {level_0_5_2_1[18], level_0_5_2_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_2_2 <= {level_0_4_2_2[18], level_0_4_2_2} +
-            {level_0_5_2_2[18], level_0_5_2_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_2_3 <= {level_0_4_2_3[18], level_0_4_2_3} +
-            {level_0_5_2_3[18], level_0_5_2_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_3_0 <= {level_0_4_3_0[18], level_0_4_3_0} +
-            {level_0_5_3_0[18], level_0_5_3_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_3_1 <= {level_0_4_3_1[18], level_0_4_3_1} +
-            {level_0_5_3_1[18], level_0_5_3_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_3_2 <= {level_0_4_3_2[18], level_0_4_3_2} +
-            {level_0_5_3_2[18], level_0_5_3_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_3_3 <= {level_0_4_3_3[18], level_0_4_3_3} +
-            {level_0_5_3_3[18], level_0_5_3_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_4_0 <= {level_0_4_4_0[18], level_0_4_4_0} +
-            {level_0_5_4_0[18], level_0_5_4_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_4_1 <= {level_0_4_4_1[18], level_0_4_4_1} +
-            {level_0_5_4_1[18], level_0_5_4_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_4_2 <= {level_0_4_4_2[18], level_0_4_4_2} +
-            {level_0_5_4_2[18], level_0_5_4_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_4_3 <= {level_0_4_4_3[18], level_0_4_4_3} +
-            {level_0_5_4_3[18], level_0_5_4_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_5_0 <= {level_0_4_5_0[18], level_0_4_5_0} +
-            {level_0_5_5_0[18], level_0_5_5_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_5_1 <= {level_0_4_5_1[18], level_0_4_5_1} +
-            {level_0_5_5_1[18], level_0_5_5_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_5_2 <= {level_0_4_5_2[18], level_0_4_5_2} +
-            {level_0_5_5_2[18], level_0_5_5_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_2_5_3 <= {level_0_4_5_3[18], level_0_4_5_3} +
-            {level_0_5_5_3[18], level_0_5_5_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_0_0 <= {level_0_6_0_0[18], level_0_6_0_0} +
-            {level_0_7_0_0[18], level_0_7_0_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_0_1 <= {level_0_6_0_1[18], level_0_6_0_1} +
-            {level_0_7_0_1[18], level_0_7_0_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_0_2 <= {level_0_6_0_2[18], level_0_6_0_2} +
-            {level_0_7_0_2[18], level_0_7_0_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_0_3 <= {level_0_6_0_3[18], level_0_6_0_3} +
-            {level_0_7_0_3[18], level_0_7_0_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_1_0 <= {level_0_6_1_0[18], level_0_6_1_0} +
-            {level_0_7_1_0[18], level_0_7_1_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_1_1 <= {level_0_6_1_1[18], level_0_6_1_1} +
-            {level_0_7_1_1[18], level_0_7_1_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_1_2 <= {level_0_6_1_2[18], level_0_6_1_2} +
-            {level_0_7_1_2[18], level_0_7_1_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_1_3 <= {level_0_6_1_3[18], level_0_6_1_3} +
-            {level_0_7_1_3[18], level_0_7_1_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_2_0 <= {level_0_6_2_0[18], level_0_6_2_0} +
-            {level_0_7_2_0[18], level_0_7_2_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_2_1 <= {level_0_6_2_1[18], level_0_6_2_1} +
-            {level_0_7_2_1[18], level_0_7_2_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_2_2 <= {level_0_6_2_2[18], level_0_6_2_2} +
-            {level_0_7_2_2[18], level_0_7_2_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_2_3 <= {level_0_6_2_3[18], level_0_6_2_3} +
-            {level_0_7_2_3[18], level_0_7_2_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_3_0 <= {level_0_6_3_0[18], level_0_6_3_0} +
-            {level_0_7_3_0[18], level_0_7_3_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_3_1 <= {level_0_6_3_1[18], level_0_6_3_1} +
-            {level_0_7_3_1[18], level_0_7_3_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_3_2 <= {level_0_6_3_2[18], level_0_6_3_2} +
-            {level_0_7_3_2[18], level_0_7_3_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_3_3 <= {level_0_6_3_3[18], level_0_6_3_3} +
-            {level_0_7_3_3[18], level_0_7_3_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_4_0 <= {level_0_6_4_0[18], level_0_6_4_0} +
-            {level_0_7_4_0[18], level_0_7_4_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_4_1 <= {level_0_6_4_1[18], level_0_6_4_1} +
-            {level_0_7_4_1[18], level_0_7_4_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_4_2 <= {level_0_6_4_2[18], level_0_6_4_2} +
-            {level_0_7_4_2[18], level_0_7_4_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_4_3 <= {level_0_6_4_3[18], level_0_6_4_3} +
-            {level_0_7_4_3[18], level_0_7_4_3};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_5_0 <= {level_0_6_5_0[18], level_0_6_5_0} +
-            {level_0_7_5_0[18], level_0_7_5_0};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_5_1 <= {level_0_6_5_1[18], level_0_6_5_1} +
-            {level_0_7_5_1[18], level_0_7_5_1};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_5_2 <= {level_0_6_5_2[18], level_0_6_5_2} +
-            {level_0_7_5_2[18], level_0_7_5_2};
-
-    always @(posedge clk) if (level_1_tag_t0) level_1_3_5_3 <= {level_0_6_5_3[18], level_0_6_5_3} +
-            {level_0_7_5_3[18], level_0_7_5_3};
+    always @(posedge clk) if (level_1_tag_enable) level_1_tag <= level_0_tag;
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_0 <=
+            {level_0_tile_0_lane_0[18], level_0_tile_0_lane_0} + {level_0_tile_1_lane_0[18],
+            level_0_tile_1_lane_0};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_1 <=
+            {level_0_tile_0_lane_1[18], level_0_tile_0_lane_1} + {level_0_tile_1_lane_1[18],
+            level_0_tile_1_lane_1};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_2 <=
+            {level_0_tile_0_lane_2[18], level_0_tile_0_lane_2} + {level_0_tile_1_lane_2[18],
+            level_0_tile_1_lane_2};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_3 <=
+            {level_0_tile_0_lane_3[18], level_0_tile_0_lane_3} + {level_0_tile_1_lane_3[18],
+            level_0_tile_1_lane_3};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_4 <=
+            {level_0_tile_0_lane_4[18], level_0_tile_0_lane_4} + {level_0_tile_1_lane_4[18],
+            level_0_tile_1_lane_4};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_5 <=
+            {level_0_tile_0_lane_5[18], level_0_tile_0_lane_5} + {level_0_tile_1_lane_5[18],
+            level_0_tile_1_lane_5};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_6 <=
+            {level_0_tile_0_lane_6[18], level_0_tile_0_lane_6} + {level_0_tile_1_lane_6[18],
+            level_0_tile_1_lane_6};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_7 <=
+            {level_0_tile_0_lane_7[18], level_0_tile_0_lane_7} + {level_0_tile_1_lane_7[18],
+            level_0_tile_1_lane_7};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_8 <=
+            {level_0_tile_0_lane_8[18], level_0_tile_0_lane_8} + {level_0_tile_1_lane_8[18],
+            level_0_tile_1_lane_8};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_9 <=
+            {level_0_tile_0_lane_9[18], level_0_tile_0_lane_9} + {level_0_tile_1_lane_9[18],
+            level_0_tile_1_lane_9};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_10 <=
+            {level_0_tile_0_lane_10[18], level_0_tile_0_lane_10} + {level_0_tile_1_lane_10[18],
+            level_0_tile_1_lane_10};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_11 <=
+            {level_0_tile_0_lane_11[18], level_0_tile_0_lane_11} + {level_0_tile_1_lane_11[18],
+            level_0_tile_1_lane_11};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_12 <=
+            {level_0_tile_0_lane_12[18], level_0_tile_0_lane_12} + {level_0_tile_1_lane_12[18],
+            level_0_tile_1_lane_12};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_13 <=
+            {level_0_tile_0_lane_13[18], level_0_tile_0_lane_13} + {level_0_tile_1_lane_13[18],
+            level_0_tile_1_lane_13};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_14 <=
+            {level_0_tile_0_lane_14[18], level_0_tile_0_lane_14} + {level_0_tile_1_lane_14[18],
+            level_0_tile_1_lane_14};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_15 <=
+            {level_0_tile_0_lane_15[18], level_0_tile_0_lane_15} + {level_0_tile_1_lane_15[18],
+            level_0_tile_1_lane_15};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_16 <=
+            {level_0_tile_0_lane_16[18], level_0_tile_0_lane_16} + {level_0_tile_1_lane_16[18],
+            level_0_tile_1_lane_16};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_17 <=
+            {level_0_tile_0_lane_17[18], level_0_tile_0_lane_17} + {level_0_tile_1_lane_17[18],
+            level_0_tile_1_lane_17};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_18 <=
+            {level_0_tile_0_lane_18[18], level_0_tile_0_lane_18} + {level_0_tile_1_lane_18[18],
+            level_0_tile_1_lane_18};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_19 <=
+            {level_0_tile_0_lane_19[18], level_0_tile_0_lane_19} + {level_0_tile_1_lane_19[18],
+            level_0_tile_1_lane_19};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_20 <=
+            {level_0_tile_0_lane_20[18], level_0_tile_0_lane_20} + {level_0_tile_1_lane_20[18],
+            level_0_tile_1_lane_20};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_21 <=
+            {level_0_tile_0_lane_21[18], level_0_tile_0_lane_21} + {level_0_tile_1_lane_21[18],
+            level_0_tile_1_lane_21};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_22 <=
+            {level_0_tile_0_lane_22[18], level_0_tile_0_lane_22} + {level_0_tile_1_lane_22[18],
+            level_0_tile_1_lane_22};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_0_lane_23 <=
+            {level_0_tile_0_lane_23[18], level_0_tile_0_lane_23} + {level_0_tile_1_lane_23[18],
+            level_0_tile_1_lane_23};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_0 <=
+            {level_0_tile_2_lane_0[18], level_0_tile_2_lane_0} + {level_0_tile_3_lane_0[18],
+            level_0_tile_3_lane_0};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_1 <=
+            {level_0_tile_2_lane_1[18], level_0_tile_2_lane_1} + {level_0_tile_3_lane_1[18],
+            level_0_tile_3_lane_1};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_2 <=
+            {level_0_tile_2_lane_2[18], level_0_tile_2_lane_2} + {level_0_tile_3_lane_2[18],
+            level_0_tile_3_lane_2};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_3 <=
+            {level_0_tile_2_lane_3[18], level_0_tile_2_lane_3} + {level_0_tile_3_lane_3[18],
+            level_0_tile_3_lane_3};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_4 <=
+            {level_0_tile_2_lane_4[18], level_0_tile_2_lane_4} + {level_0_tile_3_lane_4[18],
+            level_0_tile_3_lane_4};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_5 <=
+            {level_0_tile_2_lane_5[18], level_0_tile_2_lane_5} + {level_0_tile_3_lane_5[18],
+            level_0_tile_3_lane_5};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_6 <=
+            {level_0_tile_2_lane_6[18], level_0_tile_2_lane_6} + {level_0_tile_3_lane_6[18],
+            level_0_tile_3_lane_6};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_7 <=
+            {level_0_tile_2_lane_7[18], level_0_tile_2_lane_7} + {level_0_tile_3_lane_7[18],
+            level_0_tile_3_lane_7};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_8 <=
+            {level_0_tile_2_lane_8[18], level_0_tile_2_lane_8} + {level_0_tile_3_lane_8[18],
+            level_0_tile_3_lane_8};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_9 <=
+            {level_0_tile_2_lane_9[18], level_0_tile_2_lane_9} + {level_0_tile_3_lane_9[18],
+            level_0_tile_3_lane_9};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_10 <=
+            {level_0_tile_2_lane_10[18], level_0_tile_2_lane_10} + {level_0_tile_3_lane_10[18],
+            level_0_tile_3_lane_10};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_11 <=
+            {level_0_tile_2_lane_11[18], level_0_tile_2_lane_11} + {level_0_tile_3_lane_11[18],
+            level_0_tile_3_lane_11};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_12 <=
+            {level_0_tile_2_lane_12[18], level_0_tile_2_lane_12} + {level_0_tile_3_lane_12[18],
+            level_0_tile_3_lane_12};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_13 <=
+            {level_0_tile_2_lane_13[18], level_0_tile_2_lane_13} + {level_0_tile_3_lane_13[18],
+            level_0_tile_3_lane_13};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_14 <=
+            {level_0_tile_2_lane_14[18], level_0_tile_2_lane_14} + {level_0_tile_3_lane_14[18],
+            level_0_tile_3_lane_14};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_15 <=
+            {level_0_tile_2_lane_15[18], level_0_tile_2_lane_15} + {level_0_tile_3_lane_15[18],
+            level_0_tile_3_lane_15};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_16 <=
+            {level_0_tile_2_lane_16[18], level_0_tile_2_lane_16} + {level_0_tile_3_lane_16[18],
+            level_0_tile_3_lane_16};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_17 <=
+            {level_0_tile_2_lane_17[18], level_0_tile_2_lane_17} + {level_0_tile_3_lane_17[18],
+            level_0_tile_3_lane_17};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_18 <=
+            {level_0_tile_2_lane_18[18], level_0_tile_2_lane_18} + {level_0_tile_3_lane_18[18],
+            level_0_tile_3_lane_18};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_19 <=
+            {level_0_tile_2_lane_19[18], level_0_tile_2_lane_19} + {level_0_tile_3_lane_19[18],
+            level_0_tile_3_lane_19};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_20 <=
+            {level_0_tile_2_lane_20[18], level_0_tile_2_lane_20} + {level_0_tile_3_lane_20[18],
+            level_0_tile_3_lane_20};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_21 <=
+            {level_0_tile_2_lane_21[18], level_0_tile_2_lane_21} + {level_0_tile_3_lane_21[18],
+            level_0_tile_3_lane_21};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_22 <=
+            {level_0_tile_2_lane_22[18], level_0_tile_2_lane_22} + {level_0_tile_3_lane_22[18],
+            level_0_tile_3_lane_22};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_1_lane_23 <=
+            {level_0_tile_2_lane_23[18], level_0_tile_2_lane_23} + {level_0_tile_3_lane_23[18],
+            level_0_tile_3_lane_23};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_0 <=
+            {level_0_tile_4_lane_0[18], level_0_tile_4_lane_0} + {level_0_tile_5_lane_0[18],
+            level_0_tile_5_lane_0};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_1 <=
+            {level_0_tile_4_lane_1[18], level_0_tile_4_lane_1} + {level_0_tile_5_lane_1[18],
+            level_0_tile_5_lane_1};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_2 <=
+            {level_0_tile_4_lane_2[18], level_0_tile_4_lane_2} + {level_0_tile_5_lane_2[18],
+            level_0_tile_5_lane_2};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_3 <=
+            {level_0_tile_4_lane_3[18], level_0_tile_4_lane_3} + {level_0_tile_5_lane_3[18],
+            level_0_tile_5_lane_3};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_4 <=
+            {level_0_tile_4_lane_4[18], level_0_tile_4_lane_4} + {level_0_tile_5_lane_4[18],
+            level_0_tile_5_lane_4};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_5 <=
+            {level_0_tile_4_lane_5[18], level_0_tile_4_lane_5} + {level_0_tile_5_lane_5[18],
+            level_0_tile_5_lane_5};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_6 <=
+            {level_0_tile_4_lane_6[18], level_0_tile_4_lane_6} + {level_0_tile_5_lane_6[18],
+            level_0_tile_5_lane_6};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_7 <=
+            {level_0_tile_4_lane_7[18], level_0_tile_4_lane_7} + {level_0_tile_5_lane_7[18],
+            level_0_tile_5_lane_7};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_8 <=
+            {level_0_tile_4_lane_8[18], level_0_tile_4_lane_8} + {level_0_tile_5_lane_8[18],
+            level_0_tile_5_lane_8};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_9 <=
+            {level_0_tile_4_lane_9[18], level_0_tile_4_lane_9} + {level_0_tile_5_lane_9[18],
+            level_0_tile_5_lane_9};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_10 <=
+            {level_0_tile_4_lane_10[18], level_0_tile_4_lane_10} + {level_0_tile_5_lane_10[18],
+            level_0_tile_5_lane_10};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_11 <=
+            {level_0_tile_4_lane_11[18], level_0_tile_4_lane_11} + {level_0_tile_5_lane_11[18],
+            level_0_tile_5_lane_11};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_12 <=
+            {level_0_tile_4_lane_12[18], level_0_tile_4_lane_12} + {level_0_tile_5_lane_12[18],
+            level_0_tile_5_lane_12};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_13 <=
+            {level_0_tile_4_lane_13[18], level_0_tile_4_lane_13} + {level_0_tile_5_lane_13[18],
+            level_0_tile_5_lane_13};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_14 <=
+            {level_0_tile_4_lane_14[18], level_0_tile_4_lane_14} + {level_0_tile_5_lane_14[18],
+            level_0_tile_5_lane_14};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_15 <=
+            {level_0_tile_4_lane_15[18], level_0_tile_4_lane_15} + {level_0_tile_5_lane_15[18],
+            level_0_tile_5_lane_15};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_16 <=
+            {level_0_tile_4_lane_16[18], level_0_tile_4_lane_16} + {level_0_tile_5_lane_16[18],
+            level_0_tile_5_lane_16};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_17 <=
+            {level_0_tile_4_lane_17[18], level_0_tile_4_lane_17} + {level_0_tile_5_lane_17[18],
+            level_0_tile_5_lane_17};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_18 <=
+            {level_0_tile_4_lane_18[18], level_0_tile_4_lane_18} + {level_0_tile_5_lane_18[18],
+            level_0_tile_5_lane_18};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_19 <=
+            {level_0_tile_4_lane_19[18], level_0_tile_4_lane_19} + {level_0_tile_5_lane_19[18],
+            level_0_tile_5_lane_19};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_20 <=
+            {level_0_tile_4_lane_20[18], level_0_tile_4_lane_20} + {level_0_tile_5_lane_20[18],
+            level_0_tile_5_lane_20};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_21 <=
+            {level_0_tile_4_lane_21[18], level_0_tile_4_lane_21} + {level_0_tile_5_lane_21[18],
+            level_0_tile_5_lane_21};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_22 <=
+            {level_0_tile_4_lane_22[18], level_0_tile_4_lane_22} + {level_0_tile_5_lane_22[18],
+            level_0_tile_5_lane_22};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_2_lane_23 <=
+            {level_0_tile_4_lane_23[18], level_0_tile_4_lane_23} + {level_0_tile_5_lane_23[18],
+            level_0_tile_5_lane_23};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_0 <=
+            {level_0_tile_6_lane_0[18], level_0_tile_6_lane_0} + {level_0_tile_7_lane_0[18],
+            level_0_tile_7_lane_0};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_1 <=
+            {level_0_tile_6_lane_1[18], level_0_tile_6_lane_1} + {level_0_tile_7_lane_1[18],
+            level_0_tile_7_lane_1};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_2 <=
+            {level_0_tile_6_lane_2[18], level_0_tile_6_lane_2} + {level_0_tile_7_lane_2[18],
+            level_0_tile_7_lane_2};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_3 <=
+            {level_0_tile_6_lane_3[18], level_0_tile_6_lane_3} + {level_0_tile_7_lane_3[18],
+            level_0_tile_7_lane_3};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_4 <=
+            {level_0_tile_6_lane_4[18], level_0_tile_6_lane_4} + {level_0_tile_7_lane_4[18],
+            level_0_tile_7_lane_4};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_5 <=
+            {level_0_tile_6_lane_5[18], level_0_tile_6_lane_5} + {level_0_tile_7_lane_5[18],
+            level_0_tile_7_lane_5};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_6 <=
+            {level_0_tile_6_lane_6[18], level_0_tile_6_lane_6} + {level_0_tile_7_lane_6[18],
+            level_0_tile_7_lane_6};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_7 <=
+            {level_0_tile_6_lane_7[18], level_0_tile_6_lane_7} + {level_0_tile_7_lane_7[18],
+            level_0_tile_7_lane_7};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_8 <=
+            {level_0_tile_6_lane_8[18], level_0_tile_6_lane_8} + {level_0_tile_7_lane_8[18],
+            level_0_tile_7_lane_8};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_9 <=
+            {level_0_tile_6_lane_9[18], level_0_tile_6_lane_9} + {level_0_tile_7_lane_9[18],
+            level_0_tile_7_lane_9};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_10 <=
+            {level_0_tile_6_lane_10[18], level_0_tile_6_lane_10} + {level_0_tile_7_lane_10[18],
+            level_0_tile_7_lane_10};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_11 <=
+            {level_0_tile_6_lane_11[18], level_0_tile_6_lane_11} + {level_0_tile_7_lane_11[18],
+            level_0_tile_7_lane_11};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_12 <=
+            {level_0_tile_6_lane_12[18], level_0_tile_6_lane_12} + {level_0_tile_7_lane_12[18],
+            level_0_tile_7_lane_12};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_13 <=
+            {level_0_tile_6_lane_13[18], level_0_tile_6_lane_13} + {level_0_tile_7_lane_13[18],
+            level_0_tile_7_lane_13};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_14 <=
+            {level_0_tile_6_lane_14[18], level_0_tile_6_lane_14} + {level_0_tile_7_lane_14[18],
+            level_0_tile_7_lane_14};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_15 <=
+            {level_0_tile_6_lane_15[18], level_0_tile_6_lane_15} + {level_0_tile_7_lane_15[18],
+            level_0_tile_7_lane_15};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_16 <=
+            {level_0_tile_6_lane_16[18], level_0_tile_6_lane_16} + {level_0_tile_7_lane_16[18],
+            level_0_tile_7_lane_16};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_17 <=
+            {level_0_tile_6_lane_17[18], level_0_tile_6_lane_17} + {level_0_tile_7_lane_17[18],
+            level_0_tile_7_lane_17};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_18 <=
+            {level_0_tile_6_lane_18[18], level_0_tile_6_lane_18} + {level_0_tile_7_lane_18[18],
+            level_0_tile_7_lane_18};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_19 <=
+            {level_0_tile_6_lane_19[18], level_0_tile_6_lane_19} + {level_0_tile_7_lane_19[18],
+            level_0_tile_7_lane_19};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_20 <=
+            {level_0_tile_6_lane_20[18], level_0_tile_6_lane_20} + {level_0_tile_7_lane_20[18],
+            level_0_tile_7_lane_20};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_21 <=
+            {level_0_tile_6_lane_21[18], level_0_tile_6_lane_21} + {level_0_tile_7_lane_21[18],
+            level_0_tile_7_lane_21};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_22 <=
+            {level_0_tile_6_lane_22[18], level_0_tile_6_lane_22} + {level_0_tile_7_lane_22[18],
+            level_0_tile_7_lane_22};
+
+    always @(posedge clk) if (level_1_tag_enable) level_1_tile_3_lane_23 <=
+            {level_0_tile_6_lane_23[18], level_0_tile_6_lane_23} + {level_0_tile_7_lane_23[18],
+            level_0_tile_7_lane_23};
 
     always @(posedge clk)
         if (!rst_n) level_1_valid <= 1'b0;
-        else level_1_valid <= level_1_tag_t0;
+        else level_1_valid <= level_1_tag_enable;
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_tag <= level_1_tag;
+    always @(posedge clk) if (level_2_tag_enable) level_2_tag <= level_1_tag;
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_0_0 <= {level_1_0_0_0[19], level_1_0_0_0} +
-            {level_1_1_0_0[19], level_1_1_0_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_0 <=
+            {level_1_tile_0_lane_0[19], level_1_tile_0_lane_0} + {level_1_tile_1_lane_0[19],
+            level_1_tile_1_lane_0};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_0_1 <= {level_1_0_0_1[19], level_1_0_0_1} +
-            {level_1_1_0_1[19], level_1_1_0_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_1 <=
+            {level_1_tile_0_lane_1[19], level_1_tile_0_lane_1} + {level_1_tile_1_lane_1[19],
+            level_1_tile_1_lane_1};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_0_2 <= {level_1_0_0_2[19], level_1_0_0_2} +
-            {level_1_1_0_2[19], level_1_1_0_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_2 <=
+            {level_1_tile_0_lane_2[19], level_1_tile_0_lane_2} + {level_1_tile_1_lane_2[19],
+            level_1_tile_1_lane_2};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_0_3 <= {level_1_0_0_3[19], level_1_0_0_3} +
-            {level_1_1_0_3[19], level_1_1_0_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_3 <=
+            {level_1_tile_0_lane_3[19], level_1_tile_0_lane_3} + {level_1_tile_1_lane_3[19],
+            level_1_tile_1_lane_3};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_1_0 <= {level_1_0_1_0[19], level_1_0_1_0} +
-            {level_1_1_1_0[19], level_1_1_1_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_4 <=
+            {level_1_tile_0_lane_4[19], level_1_tile_0_lane_4} + {level_1_tile_1_lane_4[19],
+            level_1_tile_1_lane_4};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_1_1 <= {level_1_0_1_1[19], level_1_0_1_1} +
-            {level_1_1_1_1[19], level_1_1_1_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_5 <=
+            {level_1_tile_0_lane_5[19], level_1_tile_0_lane_5} + {level_1_tile_1_lane_5[19],
+            level_1_tile_1_lane_5};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_1_2 <= {level_1_0_1_2[19], level_1_0_1_2} +
-            {level_1_1_1_2[19], level_1_1_1_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_6 <=
+            {level_1_tile_0_lane_6[19], level_1_tile_0_lane_6} + {level_1_tile_1_lane_6[19],
+            level_1_tile_1_lane_6};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_1_3 <= {level_1_0_1_3[19], level_1_0_1_3} +
-            {level_1_1_1_3[19], level_1_1_1_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_7 <=
+            {level_1_tile_0_lane_7[19], level_1_tile_0_lane_7} + {level_1_tile_1_lane_7[19],
+            level_1_tile_1_lane_7};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_2_0 <= {level_1_0_2_0[19], level_1_0_2_0} +
-            {level_1_1_2_0[19], level_1_1_2_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_8 <=
+            {level_1_tile_0_lane_8[19], level_1_tile_0_lane_8} + {level_1_tile_1_lane_8[19],
+            level_1_tile_1_lane_8};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_2_1 <= {level_1_0_2_1[19], level_1_0_2_1} +
-            {level_1_1_2_1[19], level_1_1_2_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_9 <=
+            {level_1_tile_0_lane_9[19], level_1_tile_0_lane_9} + {level_1_tile_1_lane_9[19],
+            level_1_tile_1_lane_9};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_2_2 <= {level_1_0_2_2[19], level_1_0_2_2} +
-            {level_1_1_2_2[19], level_1_1_2_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_10 <=
+            {level_1_tile_0_lane_10[19], level_1_tile_0_lane_10} + {level_1_tile_1_lane_10[19],
+            level_1_tile_1_lane_10};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_2_3 <= {level_1_0_2_3[19], level_1_0_2_3} +
-            {level_1_1_2_3[19], level_1_1_2_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_11 <=
+            {level_1_tile_0_lane_11[19], level_1_tile_0_lane_11} + {level_1_tile_1_lane_11[19],
+            level_1_tile_1_lane_11};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_3_0 <= {level_1_0_3_0[19], level_1_0_3_0} +
-            {level_1_1_3_0[19], level_1_1_3_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_12 <=
+            {level_1_tile_0_lane_12[19], level_1_tile_0_lane_12} + {level_1_tile_1_lane_12[19],
+            level_1_tile_1_lane_12};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_3_1 <= {level_1_0_3_1[19], level_1_0_3_1} +
-            {level_1_1_3_1[19], level_1_1_3_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_13 <=
+            {level_1_tile_0_lane_13[19], level_1_tile_0_lane_13} + {level_1_tile_1_lane_13[19],
+            level_1_tile_1_lane_13};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_3_2 <= {level_1_0_3_2[19], level_1_0_3_2} +
-            {level_1_1_3_2[19], level_1_1_3_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_14 <=
+            {level_1_tile_0_lane_14[19], level_1_tile_0_lane_14} + {level_1_tile_1_lane_14[19],
+            level_1_tile_1_lane_14};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_3_3 <= {level_1_0_3_3[19], level_1_0_3_3} +
-            {level_1_1_3_3[19], level_1_1_3_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_15 <=
+            {level_1_tile_0_lane_15[19], level_1_tile_0_lane_15} + {level_1_tile_1_lane_15[19],
+            level_1_tile_1_lane_15};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_4_0 <= {level_1_0_4_0[19], level_1_0_4_0} +
-            {level_1_1_4_0[19], level_1_1_4_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_16 <=
+            {level_1_tile_0_lane_16[19], level_1_tile_0_lane_16} + {level_1_tile_1_lane_16[19],
+            level_1_tile_1_lane_16};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_4_1 <= {level_1_0_4_1[19], level_1_0_4_1} +
-            {level_1_1_4_1[19], level_1_1_4_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_17 <=
+            {level_1_tile_0_lane_17[19], level_1_tile_0_lane_17} + {level_1_tile_1_lane_17[19],
+            level_1_tile_1_lane_17};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_4_2 <= {level_1_0_4_2[19], level_1_0_4_2} +
-            {level_1_1_4_2[19], level_1_1_4_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_18 <=
+            {level_1_tile_0_lane_18[19], level_1_tile_0_lane_18} + {level_1_tile_1_lane_18[19],
+            level_1_tile_1_lane_18};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_4_3 <= {level_1_0_4_3[19], level_1_0_4_3} +
-            {level_1_1_4_3[19], level_1_1_4_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_19 <=
+            {level_1_tile_0_lane_19[19], level_1_tile_0_lane_19} + {level_1_tile_1_lane_19[19],
+            level_1_tile_1_lane_19};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_5_0 <= {level_1_0_5_0[19], level_1_0_5_0} +
-            {level_1_1_5_0[19], level_1_1_5_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_20 <=
+            {level_1_tile_0_lane_20[19], level_1_tile_0_lane_20} + {level_1_tile_1_lane_20[19],
+            level_1_tile_1_lane_20};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_5_1 <= {level_1_0_5_1[19], level_1_0_5_1} +
-            {level_1_1_5_1[19], level_1_1_5_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_21 <=
+            {level_1_tile_0_lane_21[19], level_1_tile_0_lane_21} + {level_1_tile_1_lane_21[19],
+            level_1_tile_1_lane_21};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_5_2 <= {level_1_0_5_2[19], level_1_0_5_2} +
-            {level_1_1_5_2[19], level_1_1_5_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_22 <=
+            {level_1_tile_0_lane_22[19], level_1_tile_0_lane_22} + {level_1_tile_1_lane_22[19],
+            level_1_tile_1_lane_22};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_0_5_3 <= {level_1_0_5_3[19], level_1_0_5_3} +
-            {level_1_1_5_3[19], level_1_1_5_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_0_lane_23 <=
+            {level_1_tile_0_lane_23[19], level_1_tile_0_lane_23} + {level_1_tile_1_lane_23[19],
+            level_1_tile_1_lane_23};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_0_0 <= {level_1_2_0_0[19], level_1_2_0_0} +
-            {level_1_3_0_0[19], level_1_3_0_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_0 <=
+            {level_1_tile_2_lane_0[19], level_1_tile_2_lane_0} + {level_1_tile_3_lane_0[19],
+            level_1_tile_3_lane_0};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_0_1 <= {level_1_2_0_1[19], level_1_2_0_1} +
-            {level_1_3_0_1[19], level_1_3_0_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_1 <=
+            {level_1_tile_2_lane_1[19], level_1_tile_2_lane_1} + {level_1_tile_3_lane_1[19],
+            level_1_tile_3_lane_1};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_0_2 <= {level_1_2_0_2[19], level_1_2_0_2} +
-            {level_1_3_0_2[19], level_1_3_0_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_2 <=
+            {level_1_tile_2_lane_2[19], level_1_tile_2_lane_2} + {level_1_tile_3_lane_2[19],
+            level_1_tile_3_lane_2};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_0_3 <= {level_1_2_0_3[19], level_1_2_0_3} +
-            {level_1_3_0_3[19], level_1_3_0_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_3 <=
+            {level_1_tile_2_lane_3[19], level_1_tile_2_lane_3} + {level_1_tile_3_lane_3[19],
+            level_1_tile_3_lane_3};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_1_0 <= {level_1_2_1_0[19], level_1_2_1_0} +
-            {level_1_3_1_0[19], level_1_3_1_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_4 <=
+            {level_1_tile_2_lane_4[19], level_1_tile_2_lane_4} + {level_1_tile_3_lane_4[19],
+            level_1_tile_3_lane_4};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_1_1 <= {level_1_2_1_1[19], level_1_2_1_1} +
-            {level_1_3_1_1[19], level_1_3_1_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_5 <=
+            {level_1_tile_2_lane_5[19], level_1_tile_2_lane_5} + {level_1_tile_3_lane_5[19],
+            level_1_tile_3_lane_5};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_1_2 <= {level_1_2_1_2[19], level_1_2_1_2} +
-            {level_1_3_1_2[19], level_1_3_1_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_6 <=
+            {level_1_tile_2_lane_6[19], level_1_tile_2_lane_6} + {level_1_tile_3_lane_6[19],
+            level_1_tile_3_lane_6};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_1_3 <= {level_1_2_1_3[19], level_1_2_1_3} +
-            {level_1_3_1_3[19], level_1_3_1_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_7 <=
+            {level_1_tile_2_lane_7[19], level_1_tile_2_lane_7} + {level_1_tile_3_lane_7[19],
+            level_1_tile_3_lane_7};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_2_0 <= {level_1_2_2_0[19], level_1_2_2_0} +
-            {level_1_3_2_0[19], level_1_3_2_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_8 <=
+            {level_1_tile_2_lane_8[19], level_1_tile_2_lane_8} + {level_1_tile_3_lane_8[19],
+            level_1_tile_3_lane_8};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_2_1 <= {level_1_2_2_1[19], level_1_2_2_1} +
-            {level_1_3_2_1[19], level_1_3_2_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_9 <=
+            {level_1_tile_2_lane_9[19], level_1_tile_2_lane_9} + {level_1_tile_3_lane_9[19],
+            level_1_tile_3_lane_9};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_2_2 <= {level_1_2_2_2[19], level_1_2_2_2} +
-            {level_1_3_2_2[19], level_1_3_2_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_10 <=
+            {level_1_tile_2_lane_10[19], level_1_tile_2_lane_10} + {level_1_tile_3_lane_10[19],
+            level_1_tile_3_lane_10};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_2_3 <= {level_1_2_2_3[19], level_1_2_2_3} +
-            {level_1_3_2_3[19], level_1_3_2_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_11 <=
+            {level_1_tile_2_lane_11[19], level_1_tile_2_lane_11} + {level_1_tile_3_lane_11[19],
+            level_1_tile_3_lane_11};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_3_0 <= {level_1_2_3_0[19], level_1_2_3_0} +
-            {level_1_3_3_0[19], level_1_3_3_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_12 <=
+            {level_1_tile_2_lane_12[19], level_1_tile_2_lane_12} + {level_1_tile_3_lane_12[19],
+            level_1_tile_3_lane_12};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_3_1 <= {level_1_2_3_1[19], level_1_2_3_1} +
-            {level_1_3_3_1[19], level_1_3_3_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_13 <=
+            {level_1_tile_2_lane_13[19], level_1_tile_2_lane_13} + {level_1_tile_3_lane_13[19],
+            level_1_tile_3_lane_13};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_3_2 <= {level_1_2_3_2[19], level_1_2_3_2} +
-            {level_1_3_3_2[19], level_1_3_3_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_14 <=
+            {level_1_tile_2_lane_14[19], level_1_tile_2_lane_14} + {level_1_tile_3_lane_14[19],
+            level_1_tile_3_lane_14};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_3_3 <= {level_1_2_3_3[19], level_1_2_3_3} +
-            {level_1_3_3_3[19], level_1_3_3_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_15 <=
+            {level_1_tile_2_lane_15[19], level_1_tile_2_lane_15} + {level_1_tile_3_lane_15[19],
+            level_1_tile_3_lane_15};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_4_0 <= {level_1_2_4_0[19], level_1_2_4_0} +
-            {level_1_3_4_0[19], level_1_3_4_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_16 <=
+            {level_1_tile_2_lane_16[19], level_1_tile_2_lane_16} + {level_1_tile_3_lane_16[19],
+            level_1_tile_3_lane_16};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_4_1 <= {level_1_2_4_1[19], level_1_2_4_1} +
-            {level_1_3_4_1[19], level_1_3_4_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_17 <=
+            {level_1_tile_2_lane_17[19], level_1_tile_2_lane_17} + {level_1_tile_3_lane_17[19],
+            level_1_tile_3_lane_17};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_4_2 <= {level_1_2_4_2[19], level_1_2_4_2} +
-            {level_1_3_4_2[19], level_1_3_4_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_18 <=
+            {level_1_tile_2_lane_18[19], level_1_tile_2_lane_18} + {level_1_tile_3_lane_18[19],
+            level_1_tile_3_lane_18};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_4_3 <= {level_1_2_4_3[19], level_1_2_4_3} +
-            {level_1_3_4_3[19], level_1_3_4_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_19 <=
+            {level_1_tile_2_lane_19[19], level_1_tile_2_lane_19} + {level_1_tile_3_lane_19[19],
+            level_1_tile_3_lane_19};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_5_0 <= {level_1_2_5_0[19], level_1_2_5_0} +
-            {level_1_3_5_0[19], level_1_3_5_0};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_20 <=
+            {level_1_tile_2_lane_20[19], level_1_tile_2_lane_20} + {level_1_tile_3_lane_20[19],
+            level_1_tile_3_lane_20};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_5_1 <= {level_1_2_5_1[19], level_1_2_5_1} +
-            {level_1_3_5_1[19], level_1_3_5_1};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_21 <=
+            {level_1_tile_2_lane_21[19], level_1_tile_2_lane_21} + {level_1_tile_3_lane_21[19],
+            level_1_tile_3_lane_21};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_5_2 <= {level_1_2_5_2[19], level_1_2_5_2} +
-            {level_1_3_5_2[19], level_1_3_5_2};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_22 <=
+            {level_1_tile_2_lane_22[19], level_1_tile_2_lane_22} + {level_1_tile_3_lane_22[19],
+            level_1_tile_3_lane_22};
 
-    always @(posedge clk) if (level_2_tag_t0) level_2_1_5_3 <= {level_1_2_5_3[19], level_1_2_5_3} +
-            {level_1_3_5_3[19], level_1_3_5_3};
+    always @(posedge clk) if (level_2_tag_enable) level_2_tile_1_lane_23 <=
+            {level_1_tile_2_lane_23[19], level_1_tile_2_lane_23} + {level_1_tile_3_lane_23[19],
+            level_1_tile_3_lane_23};
 
     always @(posedge clk)
         if (!rst_n) level_2_valid <= 1'b0;
-        else level_2_valid <= level_2_tag_t0;
+        else level_2_valid <= level_2_tag_enable;
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_tag <= level_2_tag;
+    always @(posedge clk) if (level_3_tag_enable) level_3_tag <= level_2_tag;
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_0_0 <= {level_2_0_0_0[20], level_2_0_0_0} +
-            {level_2_1_0_0[20], level_2_1_0_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_0 <=
+            {level_2_tile_0_lane_0[20], level_2_tile_0_lane_0} + {level_2_tile_1_lane_0[20],
+            level_2_tile_1_lane_0};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_0_1 <= {level_2_0_0_1[20], level_2_0_0_1} +
-            {level_2_1_0_1[20], level_2_1_0_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_1 <=
+            {level_2_tile_0_lane_1[20], level_2_tile_0_lane_1} + {level_2_tile_1_lane_1[20],
+            level_2_tile_1_lane_1};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_0_2 <= {level_2_0_0_2[20], level_2_0_0_2} +
-            {level_2_1_0_2[20], level_2_1_0_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_2 <=
+            {level_2_tile_0_lane_2[20], level_2_tile_0_lane_2} + {level_2_tile_1_lane_2[20],
+            level_2_tile_1_lane_2};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_0_3 <= {level_2_0_0_3[20], level_2_0_0_3} +
-            {level_2_1_0_3[20], level_2_1_0_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_3 <=
+            {level_2_tile_0_lane_3[20], level_2_tile_0_lane_3} + {level_2_tile_1_lane_3[20],
+            level_2_tile_1_lane_3};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_1_0 <= {level_2_0_1_0[20], level_2_0_1_0} +
-            {level_2_1_1_0[20], level_2_1_1_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_4 <=
+            {level_2_tile_0_lane_4[20], level_2_tile_0_lane_4} + {level_2_tile_1_lane_4[20],
+            level_2_tile_1_lane_4};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_1_1 <= {level_2_0_1_1[20], level_2_0_1_1} +
-            {level_2_1_1_1[20], level_2_1_1_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_5 <=
+            {level_2_tile_0_lane_5[20], level_2_tile_0_lane_5} + {level_2_tile_1_lane_5[20],
+            level_2_tile_1_lane_5};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_1_2 <= {level_2_0_1_2[20], level_2_0_1_2} +
-            {level_2_1_1_2[20], level_2_1_1_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_6 <=
+            {level_2_tile_0_lane_6[20], level_2_tile_0_lane_6} + {level_2_tile_1_lane_6[20],
+            level_2_tile_1_lane_6};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_1_3 <= {level_2_0_1_3[20], level_2_0_1_3} +
-            {level_2_1_1_3[20], level_2_1_1_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_7 <=
+            {level_2_tile_0_lane_7[20], level_2_tile_0_lane_7} + {level_2_tile_1_lane_7[20],
+            level_2_tile_1_lane_7};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_2_0 <= {level_2_0_2_0[20], level_2_0_2_0} +
-            {level_2_1_2_0[20], level_2_1_2_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_8 <=
+            {level_2_tile_0_lane_8[20], level_2_tile_0_lane_8} + {level_2_tile_1_lane_8[20],
+            level_2_tile_1_lane_8};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_2_1 <= {level_2_0_2_1[20], level_2_0_2_1} +
-            {level_2_1_2_1[20], level_2_1_2_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_9 <=
+            {level_2_tile_0_lane_9[20], level_2_tile_0_lane_9} + {level_2_tile_1_lane_9[20],
+            level_2_tile_1_lane_9};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_2_2 <= {level_2_0_2_2[20], level_2_0_2_2} +
-            {level_2_1_2_2[20], level_2_1_2_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_10 <=
+            {level_2_tile_0_lane_10[20], level_2_tile_0_lane_10} + {level_2_tile_1_lane_10[20],
+            level_2_tile_1_lane_10};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_2_3 <= {level_2_0_2_3[20], level_2_0_2_3} +
-            {level_2_1_2_3[20], level_2_1_2_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_11 <=
+            {level_2_tile_0_lane_11[20], level_2_tile_0_lane_11} + {level_2_tile_1_lane_11[20],
+            level_2_tile_1_lane_11};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_3_0 <= {level_2_0_3_0[20], level_2_0_3_0} +
-            {level_2_1_3_0[20], level_2_1_3_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_12 <=
+            {level_2_tile_0_lane_12[20], level_2_tile_0_lane_12} + {level_2_tile_1_lane_12[20],
+            level_2_tile_1_lane_12};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_3_1 <= {level_2_0_3_1[20], level_2_0_3_1} +
-            {level_2_1_3_1[20], level_2_1_3_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_13 <=
+            {level_2_tile_0_lane_13[20], level_2_tile_0_lane_13} + {level_2_tile_1_lane_13[20],
+            level_2_tile_1_lane_13};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_3_2 <= {level_2_0_3_2[20], level_2_0_3_2} +
-            {level_2_1_3_2[20], level_2_1_3_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_14 <=
+            {level_2_tile_0_lane_14[20], level_2_tile_0_lane_14} + {level_2_tile_1_lane_14[20],
+            level_2_tile_1_lane_14};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_3_3 <= {level_2_0_3_3[20], level_2_0_3_3} +
-            {level_2_1_3_3[20], level_2_1_3_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_15 <=
+            {level_2_tile_0_lane_15[20], level_2_tile_0_lane_15} + {level_2_tile_1_lane_15[20],
+            level_2_tile_1_lane_15};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_4_0 <= {level_2_0_4_0[20], level_2_0_4_0} +
-            {level_2_1_4_0[20], level_2_1_4_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_16 <=
+            {level_2_tile_0_lane_16[20], level_2_tile_0_lane_16} + {level_2_tile_1_lane_16[20],
+            level_2_tile_1_lane_16};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_4_1 <= {level_2_0_4_1[20], level_2_0_4_1} +
-            {level_2_1_4_1[20], level_2_1_4_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_17 <=
+            {level_2_tile_0_lane_17[20], level_2_tile_0_lane_17} + {level_2_tile_1_lane_17[20],
+            level_2_tile_1_lane_17};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_4_2 <= {level_2_0_4_2[20], level_2_0_4_2} +
-            {level_2_1_4_2[20], level_2_1_4_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_18 <=
+            {level_2_tile_0_lane_18[20], level_2_tile_0_lane_18} + {level_2_tile_1_lane_18[20],
+            level_2_tile_1_lane_18};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_4_3 <= {level_2_0_4_3[20], level_2_0_4_3} +
-            {level_2_1_4_3[20], level_2_1_4_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_19 <=
+            {level_2_tile_0_lane_19[20], level_2_tile_0_lane_19} + {level_2_tile_1_lane_19[20],
+            level_2_tile_1_lane_19};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_5_0 <= {level_2_0_5_0[20], level_2_0_5_0} +
-            {level_2_1_5_0[20], level_2_1_5_0};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_20 <=
+            {level_2_tile_0_lane_20[20], level_2_tile_0_lane_20} + {level_2_tile_1_lane_20[20],
+            level_2_tile_1_lane_20};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_5_1 <= {level_2_0_5_1[20], level_2_0_5_1} +
-            {level_2_1_5_1[20], level_2_1_5_1};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_21 <=
+            {level_2_tile_0_lane_21[20], level_2_tile_0_lane_21} + {level_2_tile_1_lane_21[20],
+            level_2_tile_1_lane_21};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_5_2 <= {level_2_0_5_2[20], level_2_0_5_2} +
-            {level_2_1_5_2[20], level_2_1_5_2};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_22 <=
+            {level_2_tile_0_lane_22[20], level_2_tile_0_lane_22} + {level_2_tile_1_lane_22[20],
+            level_2_tile_1_lane_22};
 
-    always @(posedge clk) if (level_3_tag_t0) level_3_0_5_3 <= {level_2_0_5_3[20], level_2_0_5_3} +
-            {level_2_1_5_3[20], level_2_1_5_3};
+    always @(posedge clk) if (level_3_tag_enable) level_3_tile_0_lane_23 <=
+            {level_2_tile_0_lane_23[20], level_2_tile_0_lane_23} + {level_2_tile_1_lane_23[20],
+            level_2_tile_1_lane_23};
 
     always @(posedge clk)
         if (!rst_n) level_3_valid <= 1'b0;
-        else level_3_valid <= level_3_tag_t0;
+        else level_3_valid <= level_3_tag_enable;
 
     pe_array_pe u_pe_0 (
         .clk(clk),
-        .weight_value(feed_weight_0_value),
-        .weight_row(feed_weight_0_row),
-        .weight_column(feed_weight_0_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_0_window_0_0),
-        .window_0_1(feed_overlap_0_window_0_1),
-        .window_0_2(feed_overlap_0_window_0_2),
-        .window_0_3(feed_overlap_0_window_0_3),
-        .window_0_4(feed_overlap_0_window_0_4),
-        .window_0_5(feed_overlap_0_window_0_5),
-        .window_1_0(feed_overlap_0_window_1_0),
-        .window_1_1(feed_overlap_0_window_1_1),
-        .window_1_2(feed_overlap_0_window_1_2),
-        .window_1_3(feed_overlap_0_window_1_3),
-        .window_1_4(feed_overlap_0_window_1_4),
-        .window_1_5(feed_overlap_0_window_1_5),
-        .window_2_0(feed_overlap_0_window_2_0),
-        .window_2_1(feed_overlap_0_window_2_1),
-        .window_2_2(feed_overlap_0_window_2_2),
-        .window_2_3(feed_overlap_0_window_2_3),
-        .window_2_4(feed_overlap_0_window_2_4),
-        .window_2_5(feed_overlap_0_window_2_5),
-        .window_3_0(feed_overlap_0_window_3_0),
-        .window_3_1(feed_overlap_0_window_3_1),
-        .window_3_2(feed_overlap_0_window_3_2),
-        .window_3_3(feed_overlap_0_window_3_3),
-        .window_3_4(feed_overlap_0_window_3_4),
-        .window_3_5(feed_overlap_0_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_0_partial_0_0),
-        .partial_0_1(pe_0_partial_0_1),
-        .partial_0_2(pe_0_partial_0_2),
-        .partial_0_3(pe_0_partial_0_3),
-        .partial_1_0(pe_0_partial_1_0),
-        .partial_1_1(pe_0_partial_1_1),
-        .partial_1_2(pe_0_partial_1_2),
-        .partial_1_3(pe_0_partial_1_3),
-        .partial_2_0(pe_0_partial_2_0),
-        .partial_2_1(pe_0_partial_2_1),
-        .partial_2_2(pe_0_partial_2_2),
-        .partial_2_3(pe_0_partial_2_3),
-        .partial_3_0(pe_0_partial_3_0),
-        .partial_3_1(pe_0_partial_3_1),
-        .partial_3_2(pe_0_partial_3_2),
-        .partial_3_3(pe_0_partial_3_3),
-        .partial_4_0(pe_0_partial_4_0),
-        .partial_4_1(pe_0_partial_4_1),
-        .partial_4_2(pe_0_partial_4_2),
-        .partial_4_3(pe_0_partial_4_3),
-        .partial_5_0(pe_0_partial_5_0),
-        .partial_5_1(pe_0_partial_5_1),
-        .partial_5_2(pe_0_partial_5_2),
-        .partial_5_3(pe_0_partial_5_3)
+        .weight_value(slot_weight_value[7:0]),
+        .weight_row(slot_weight_row[1:0]),
+        .weight_column(slot_weight_column[1:0]),
+        .window(slot_window[191:0]),
+        .partial(pe_0_partial)
     );
 
     pe_array_pe u_pe_1 (
         .clk(clk),
-        .weight_value(feed_weight_1_value),
-        .weight_row(feed_weight_1_row),
-        .weight_column(feed_weight_1_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_1_window_0_0),
-        .window_0_1(feed_overlap_1_window_0_1),
-        .window_0_2(feed_overlap_1_window_0_2),
-        .window_0_3(feed_overlap_1_window_0_3),
-        .window_0_4(feed_overlap_1_window_0_4),
-        .window_0_5(feed_overlap_1_window_0_5),
-        .window_1_0(feed_overlap_1_window_1_0),
-        .window_1_1(feed_overlap_1_window_1_1),
-        .window_1_2(feed_overlap_1_window_1_2),
-        .window_1_3(feed_overlap_1_window_1_3),
-        .window_1_4(feed_overlap_1_window_1_4),
-        .window_1_5(feed_overlap_1_window_1_5),
-        .window_2_0(feed_overlap_1_window_2_0),
-        .window_2_1(feed_overlap_1_window_2_1),
-        .window_2_2(feed_overlap_1_window_2_2),
-        .window_2_3(feed_overlap_1_window_2_3),
-        .window_2_4(feed_overlap_1_window_2_4),
-        .window_2_5(feed_overlap_1_window_2_5),
-        .window_3_0(feed_overlap_1_window_3_0),
-        .window_3_1(feed_overlap_1_window_3_1),
-        .window_3_2(feed_overlap_1_window_3_2),
-        .window_3_3(feed_overlap_1_window_3_3),
-        .window_3_4(feed_overlap_1_window_3_4),
-        .window_3_5(feed_overlap_1_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_1_partial_0_0),
-        .partial_0_1(pe_1_partial_0_1),
-        .partial_0_2(pe_1_partial_0_2),
-        .partial_0_3(pe_1_partial_0_3),
-        .partial_1_0(pe_1_partial_1_0),
-        .partial_1_1(pe_1_partial_1_1),
-        .partial_1_2(pe_1_partial_1_2),
-        .partial_1_3(pe_1_partial_1_3),
-        .partial_2_0(pe_1_partial_2_0),
-        .partial_2_1(pe_1_partial_2_1),
-        .partial_2_2(pe_1_partial_2_2),
-        .partial_2_3(pe_1_partial_2_3),
-        .partial_3_0(pe_1_partial_3_0),
-        .partial_3_1(pe_1_partial_3_1),
-        .partial_3_2(pe_1_partial_3_2),
-        .partial_3_3(pe_1_partial_3_3),
-        .partial_4_0(pe_1_partial_4_0),
-        .partial_4_1(pe_1_partial_4_1),
-        .partial_4_2(pe_1_partial_4_2),
-        .partial_4_3(pe_1_partial_4_3),
-        .partial_5_0(pe_1_partial_5_0),
-        .partial_5_1(pe_1_partial_5_1),
-        .partial_5_2(pe_1_partial_5_2),
-        .partial_5_3(pe_1_partial_5_3)
+        .weight_value(slot_weight_value[15:8]),
+        .weight_row(slot_weight_row[3:2]),
+        .weight_column(slot_weight_column[3:2]),
+        .window(slot_window[383:192]),
+        .partial(pe_1_partial)
     );
 
     pe_array_pe u_pe_2 (
         .clk(clk),
-        .weight_value(feed_weight_2_value),
-        .weight_row(feed_weight_2_row),
-        .weight_column(feed_weight_2_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_2_window_0_0),
-        .window_0_1(feed_overlap_2_window_0_1),
-        .window_0_2(feed_overlap_2_window_0_2),
-        .window_0_3(feed_overlap_2_window_0_3),
-        .window_0_4(feed_overlap_2_window_0_4),
-        .window_0_5(feed_overlap_2_window_0_5),
-        .window_1_0(feed_overlap_2_window_1_0),
-        .window_1_1(feed_overlap_2_window_1_1),
-        .window_1_2(feed_overlap_2_window_1_2),
-        .window_1_3(feed_overlap_2_window_1_3),
-        .window_1_4(feed_overlap_2_window_1_4),
-        .window_1_5(feed_overlap_2_window_1_5),
-        .window_2_0(feed_overlap_2_window_2_0),
-        .window_2_1(feed_overlap_2_window_2_1),
-        .window_2_2(feed_overlap_2_window_2_2),
-        .window_2_3(feed_overlap_2_window_2_3),
-        .window_2_4(feed_overlap_2_window_2_4),
-        .window_2_5(feed_overlap_2_window_2_5),
-        .window_3_0(feed_overlap_2_window_3_0),
-        .window_3_1(feed_overlap_2_window_3_1),
-        .window_3_2(feed_overlap_2_window_3_2),
-        .window_3_3(feed_overlap_2_window_3_3),
-        .window_3_4(feed_overlap_2_window_3_4),
-        .window_3_5(feed_overlap_2_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_2_partial_0_0),
-        .partial_0_1(pe_2_partial_0_1),
-        .partial_0_2(pe_2_partial_0_2),
-        .partial_0_3(pe_2_partial_0_3),
-        .partial_1_0(pe_2_partial_1_0),
-        .partial_1_1(pe_2_partial_1_1),
-        .partial_1_2(pe_2_partial_1_2),
-        .partial_1_3(pe_2_partial_1_3),
-        .partial_2_0(pe_2_partial_2_0),
-        .partial_2_1(pe_2_partial_2_1),
-        .partial_2_2(pe_2_partial_2_2),
-        .partial_2_3(pe_2_partial_2_3),
-        .partial_3_0(pe_2_partial_3_0),
-        .partial_3_1(pe_2_partial_3_1),
-        .partial_3_2(pe_2_partial_3_2),
-        .partial_3_3(pe_2_partial_3_3),
-        .partial_4_0(pe_2_partial_4_0),
-        .partial_4_1(pe_2_partial_4_1),
-        .partial_4_2(pe_2_partial_4_2),
-        .partial_4_3(pe_2_partial_4_3),
-        .partial_5_0(pe_2_partial_5_0),
-        .partial_5_1(pe_2_partial_5_1),
-        .partial_5_2(pe_2_partial_5_2),
-        .partial_5_3(pe_2_partial_5_3)
+        .weight_value(slot_weight_value[23:16]),
+        .weight_row(slot_weight_row[5:4]),
+        .weight_column(slot_weight_column[5:4]),
+        .window(slot_window[575:384]),
+        .partial(pe_2_partial)
     );
 
     pe_array_pe u_pe_3 (
         .clk(clk),
-        .weight_value(feed_weight_3_value),
-        .weight_row(feed_weight_3_row),
-        .weight_column(feed_weight_3_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_3_window_0_0),
-        .window_0_1(feed_overlap_3_window_0_1),
-        .window_0_2(feed_overlap_3_window_0_2),
-        .window_0_3(feed_overlap_3_window_0_3),
-        .window_0_4(feed_overlap_3_window_0_4),
-        .window_0_5(feed_overlap_3_window_0_5),
-        .window_1_0(feed_overlap_3_window_1_0),
-        .window_1_1(feed_overlap_3_window_1_1),
-        .window_1_2(feed_overlap_3_window_1_2),
-        .window_1_3(feed_overlap_3_window_1_3),
-        .window_1_4(feed_overlap_3_window_1_4),
-        .window_1_5(feed_overlap_3_window_1_5),
-        .window_2_0(feed_overlap_3_window_2_0),
-        .window_2_1(feed_overlap_3_window_2_1),
-        .window_2_2(feed_overlap_3_window_2_2),
-        .window_2_3(feed_overlap_3_window_2_3),
-        .window_2_4(feed_overlap_3_window_2_4),
-        .window_2_5(feed_overlap_3_window_2_5),
-        .window_3_0(feed_overlap_3_window_3_0),
-        .window_3_1(feed_overlap_3_window_3_1),
-        .window_3_2(feed_overlap_3_window_3_2),
-        .window_3_3(feed_overlap_3_window_3_3),
-        .window_3_4(feed_overlap_3_window_3_4),
-        .window_3_5(feed_overlap_3_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_3_partial_0_0),
-        .partial_0_1(pe_3_partial_0_1),
-        .partial_0_2(pe_3_partial_0_2),
-        .partial_0_3(pe_3_partial_0_3),
-        .partial_1_0(pe_3_partial_1_0),
-        .partial_1_1(pe_3_partial_1_1),
-        .partial_1_2(pe_3_partial_1_2),
-        .partial_1_3(pe_3_partial_1_3),
-        .partial_2_0(pe_3_partial_2_0),
-        .partial_2_1(pe_3_partial_2_1),
-        .partial_2_2(pe_3_partial_2_2),
-        .partial_2_3(pe_3_partial_2_3),
-        .partial_3_0(pe_3_partial_3_0),
-        .partial_3_1(pe_3_partial_3_1),
-        .partial_3_2(pe_3_partial_3_2),
-        .partial_3_3(pe_3_partial_3_3),
-        .partial_4_0(pe_3_partial_4_0),
-        .partial_4_1(pe_3_partial_4_1),
-        .partial_4_2(pe_3_partial_4_2),
-        .partial_4_3(pe_3_partial_4_3),
-        .partial_5_0(pe_3_partial_5_0),
-        .partial_5_1(pe_3_partial_5_1),
-        .partial_5_2(pe_3_partial_5_2),
-        .partial_5_3(pe_3_partial_5_3)
+        .weight_value(slot_weight_value[31:24]),
+        .weight_row(slot_weight_row[7:6]),
+        .weight_column(slot_weight_column[7:6]),
+        .window(slot_window[767:576]),
+        .partial(pe_3_partial)
     );
 
     pe_array_pe u_pe_4 (
         .clk(clk),
-        .weight_value(feed_weight_4_value),
-        .weight_row(feed_weight_4_row),
-        .weight_column(feed_weight_4_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_4_window_0_0),
-        .window_0_1(feed_overlap_4_window_0_1),
-        .window_0_2(feed_overlap_4_window_0_2),
-        .window_0_3(feed_overlap_4_window_0_3),
-        .window_0_4(feed_overlap_4_window_0_4),
-        .window_0_5(feed_overlap_4_window_0_5),
-        .window_1_0(feed_overlap_4_window_1_0),
-        .window_1_1(feed_overlap_4_window_1_1),
-        .window_1_2(feed_overlap_4_window_1_2),
-        .window_1_3(feed_overlap_4_window_1_3),
-        .window_1_4(feed_overlap_4_window_1_4),
-        .window_1_5(feed_overlap_4_window_1_5),
-        .window_2_0(feed_overlap_4_window_2_0),
-        .window_2_1(feed_overlap_4_window_2_1),
-        .window_2_2(feed_overlap_4_window_2_2),
-        .window_2_3(feed_overlap_4_window_2_3),
-        .window_2_4(feed_overlap_4_window_2_4),
-        .window_2_5(feed_overlap_4_window_2_5),
-        .window_3_0(feed_overlap_4_window_3_0),
-        .window_3_1(feed_overlap_4_window_3_1),
-        .window_3_2(feed_overlap_4_window_3_2),
-        .window_3_3(feed_overlap_4_window_3_3),
-        .window_3_4(feed_overlap_4_window_3_4),
-        .window_3_5(feed_overlap_4_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_4_partial_0_0),
-        .partial_0_1(pe_4_partial_0_1),
-        .partial_0_2(pe_4_partial_0_2),
-        .partial_0_3(pe_4_partial_0_3),
-        .partial_1_0(pe_4_partial_1_0),
-        .partial_1_1(pe_4_partial_1_1),
-        .partial_1_2(pe_4_partial_1_2),
-        .partial_1_3(pe_4_partial_1_3),
-        .partial_2_0(pe_4_partial_2_0),
-        .partial_2_1(pe_4_partial_2_1),
-        .partial_2_2(pe_4_partial_2_2),
-        .partial_2_3(pe_4_partial_2_3),
-        .partial_3_0(pe_4_partial_3_0),
-        .partial_3_1(pe_4_partial_3_1),
-        .partial_3_2(pe_4_partial_3_2),
-        .partial_3_3(pe_4_partial_3_3),
-        .partial_4_0(pe_4_partial_4_0),
-        .partial_4_1(pe_4_partial_4_1),
-        .partial_4_2(pe_4_partial_4_2),
-        .partial_4_3(pe_4_partial_4_3),
-        .partial_5_0(pe_4_partial_5_0),
-        .partial_5_1(pe_4_partial_5_1),
-        .partial_5_2(pe_4_partial_5_2),
-        .partial_5_3(pe_4_partial_5_3)
+        .weight_value(slot_weight_value[39:32]),
+        .weight_row(slot_weight_row[9:8]),
+        .weight_column(slot_weight_column[9:8]),
+        .window(slot_window[959:768]),
+        .partial(pe_4_partial)
     );
 
     pe_array_pe u_pe_5 (
         .clk(clk),
-        .weight_value(feed_weight_5_value),
-        .weight_row(feed_weight_5_row),
-        .weight_column(feed_weight_5_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_5_window_0_0),
-        .window_0_1(feed_overlap_5_window_0_1),
-        .window_0_2(feed_overlap_5_window_0_2),
-        .window_0_3(feed_overlap_5_window_0_3),
-        .window_0_4(feed_overlap_5_window_0_4),
-        .window_0_5(feed_overlap_5_window_0_5),
-        .window_1_0(feed_overlap_5_window_1_0),
-        .window_1_1(feed_overlap_5_window_1_1),
-        .window_1_2(feed_overlap_5_window_1_2),
-        .window_1_3(feed_overlap_5_window_1_3),
-        .window_1_4(feed_overlap_5_window_1_4),
-        .window_1_5(feed_overlap_5_window_1_5),
-        .window_2_0(feed_overlap_5_window_2_0),
-        .window_2_1(feed_overlap_5_window_2_1),
-        .window_2_2(feed_overlap_5_window_2_2),
-        .window_2_3(feed_overlap_5_window_2_3),
-        .window_2_4(feed_overlap_5_window_2_4),
-        .window_2_5(feed_overlap_5_window_2_5),
-        .window_3_0(feed_overlap_5_window_3_0),
-        .window_3_1(feed_overlap_5_window_3_1),
-        .window_3_2(feed_overlap_5_window_3_2),
-        .window_3_3(feed_overlap_5_window_3_3),
-        .window_3_4(feed_overlap_5_window_3_4),
-        .window_3_5(feed_overlap_5_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_5_partial_0_0),
-        .partial_0_1(pe_5_partial_0_1),
-        .partial_0_2(pe_5_partial_0_2),
-        .partial_0_3(pe_5_partial_0_3),
-        .partial_1_0(pe_5_partial_1_0),
-        .partial_1_1(pe_5_partial_1_1),
-        .partial_1_2(pe_5_partial_1_2),
-        .partial_1_3(pe_5_partial_1_3),
-        .partial_2_0(pe_5_partial_2_0),
-        .partial_2_1(pe_5_partial_2_1),
-        .partial_2_2(pe_5_partial_2_2),
-        .partial_2_3(pe_5_partial_2_3),
-        .partial_3_0(pe_5_partial_3_0),
-        .partial_3_1(pe_5_partial_3_1),
-        .partial_3_2(pe_5_partial_3_2),
-        .partial_3_3(pe_5_partial_3_3),
-        .partial_4_0(pe_5_partial_4_0),
-        .partial_4_1(pe_5_partial_4_1),
-        .partial_4_2(pe_5_partial_4_2),
-        .partial_4_3(pe_5_partial_4_3),
-        .partial_5_0(pe_5_partial_5_0),
-        .partial_5_1(pe_5_partial_5_1),
-        .partial_5_2(pe_5_partial_5_2),
-        .partial_5_3(pe_5_partial_5_3)
+        .weight_value(slot_weight_value[47:40]),
+        .weight_row(slot_weight_row[11:10]),
+        .weight_column(slot_weight_column[11:10]),
+        .window(slot_window[1151:960]),
+        .partial(pe_5_partial)
     );
 
     pe_array_pe u_pe_6 (
         .clk(clk),
-        .weight_value(feed_weight_6_value),
-        .weight_row(feed_weight_6_row),
-        .weight_column(feed_weight_6_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_6_window_0_0),
-        .window_0_1(feed_overlap_6_window_0_1),
-        .window_0_2(feed_overlap_6_window_0_2),
-        .window_0_3(feed_overlap_6_window_0_3),
-        .window_0_4(feed_overlap_6_window_0_4),
-        .window_0_5(feed_overlap_6_window_0_5),
-        .window_1_0(feed_overlap_6_window_1_0),
-        .window_1_1(feed_overlap_6_window_1_1),
-        .window_1_2(feed_overlap_6_window_1_2),
-        .window_1_3(feed_overlap_6_window_1_3),
-        .window_1_4(feed_overlap_6_window_1_4),
-        .window_1_5(feed_overlap_6_window_1_5),
-        .window_2_0(feed_overlap_6_window_2_0),
-        .window_2_1(feed_overlap_6_window_2_1),
-        .window_2_2(feed_overlap_6_window_2_2),
-        .window_2_3(feed_overlap_6_window_2_3),
-        .window_2_4(feed_overlap_6_window_2_4),
-        .window_2_5(feed_overlap_6_window_2_5),
-        .window_3_0(feed_overlap_6_window_3_0),
-        .window_3_1(feed_overlap_6_window_3_1),
-        .window_3_2(feed_overlap_6_window_3_2),
-        .window_3_3(feed_overlap_6_window_3_3),
-        .window_3_4(feed_overlap_6_window_3_4),
-        .window_3_5(feed_overlap_6_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_6_partial_0_0),
-        .partial_0_1(pe_6_partial_0_1),
-        .partial_0_2(pe_6_partial_0_2),
-        .partial_0_3(pe_6_partial_0_3),
-        .partial_1_0(pe_6_partial_1_0),
-        .partial_1_1(pe_6_partial_1_1),
-        .partial_1_2(pe_6_partial_1_2),
-        .partial_1_3(pe_6_partial_1_3),
-        .partial_2_0(pe_6_partial_2_0),
-        .partial_2_1(pe_6_partial_2_1),
-        .partial_2_2(pe_6_partial_2_2),
-        .partial_2_3(pe_6_partial_2_3),
-        .partial_3_0(pe_6_partial_3_0),
-        .partial_3_1(pe_6_partial_3_1),
-        .partial_3_2(pe_6_partial_3_2),
-        .partial_3_3(pe_6_partial_3_3),
-        .partial_4_0(pe_6_partial_4_0),
-        .partial_4_1(pe_6_partial_4_1),
-        .partial_4_2(pe_6_partial_4_2),
-        .partial_4_3(pe_6_partial_4_3),
-        .partial_5_0(pe_6_partial_5_0),
-        .partial_5_1(pe_6_partial_5_1),
-        .partial_5_2(pe_6_partial_5_2),
-        .partial_5_3(pe_6_partial_5_3)
+        .weight_value(slot_weight_value[55:48]),
+        .weight_row(slot_weight_row[13:12]),
+        .weight_column(slot_weight_column[13:12]),
+        .window(slot_window[1343:1152]),
+        .partial(pe_6_partial)
     );
 
     pe_array_pe u_pe_7 (
         .clk(clk),
-        .weight_value(feed_weight_7_value),
-        .weight_row(feed_weight_7_row),
-        .weight_column(feed_weight_7_column),
-        .slot_valid(feed_valid_4),
-        .window_0_0(feed_overlap_7_window_0_0),
-        .window_0_1(feed_overlap_7_window_0_1),
-        .window_0_2(feed_overlap_7_window_0_2),
-        .window_0_3(feed_overlap_7_window_0_3),
-        .window_0_4(feed_overlap_7_window_0_4),
-        .window_0_5(feed_overlap_7_window_0_5),
-        .window_1_0(feed_overlap_7_window_1_0),
-        .window_1_1(feed_overlap_7_window_1_1),
-        .window_1_2(feed_overlap_7_window_1_2),
-        .window_1_3(feed_overlap_7_window_1_3),
-        .window_1_4(feed_overlap_7_window_1_4),
-        .window_1_5(feed_overlap_7_window_1_5),
-        .window_2_0(feed_overlap_7_window_2_0),
-        .window_2_1(feed_overlap_7_window_2_1),
-        .window_2_2(feed_overlap_7_window_2_2),
-        .window_2_3(feed_overlap_7_window_2_3),
-        .window_2_4(feed_overlap_7_window_2_4),
-        .window_2_5(feed_overlap_7_window_2_5),
-        .window_3_0(feed_overlap_7_window_3_0),
-        .window_3_1(feed_overlap_7_window_3_1),
-        .window_3_2(feed_overlap_7_window_3_2),
-        .window_3_3(feed_overlap_7_window_3_3),
-        .window_3_4(feed_overlap_7_window_3_4),
-        .window_3_5(feed_overlap_7_window_3_5),
+        .slot_valid(slot_valid),
         .slot_first(first),
         .slot_adding(adding),
-        .partial_0_0(pe_7_partial_0_0),
-        .partial_0_1(pe_7_partial_0_1),
-        .partial_0_2(pe_7_partial_0_2),
-        .partial_0_3(pe_7_partial_0_3),
-        .partial_1_0(pe_7_partial_1_0),
-        .partial_1_1(pe_7_partial_1_1),
-        .partial_1_2(pe_7_partial_1_2),
-        .partial_1_3(pe_7_partial_1_3),
-        .partial_2_0(pe_7_partial_2_0),
-        .partial_2_1(pe_7_partial_2_1),
-        .partial_2_2(pe_7_partial_2_2),
-        .partial_2_3(pe_7_partial_2_3),
-        .partial_3_0(pe_7_partial_3_0),
-        .partial_3_1(pe_7_partial_3_1),
-        .partial_3_2(pe_7_partial_3_2),
-        .partial_3_3(pe_7_partial_3_3),
-        .partial_4_0(pe_7_partial_4_0),
-        .partial_4_1(pe_7_partial_4_1),
-        .partial_4_2(pe_7_partial_4_2),
-        .partial_4_3(pe_7_partial_4_3),
-        .partial_5_0(pe_7_partial_5_0),
-        .partial_5_1(pe_7_partial_5_1),
-        .partial_5_2(pe_7_partial_5_2),
-        .partial_5_3(pe_7_partial_5_3)
+        .weight_value(slot_weight_value[63:56]),
+        .weight_row(slot_weight_row[15:14]),
+        .weight_column(slot_weight_column[15:14]),
+        .window(slot_window[1535:1344]),
+        .partial(pe_7_partial)
     );
 endmodule
 
@@ -5670,247 +3755,228 @@ endmodule
 // and the sums move up when its row changes.
 module pe_array_pe (
     input  wire clk,
+    input  wire slot_valid,
+    input  wire slot_first,
+    input  wire slot_adding,
     input  wire [7:0] weight_value,
     input  wire [1:0] weight_row,
     input  wire [1:0] weight_column,
-    input  wire slot_valid,
-    input  wire [7:0] window_0_0,
-    input  wire [7:0] window_0_1,
-    input  wire [7:0] window_0_2,
-    input  wire [7:0] window_0_3,
-    input  wire [7:0] window_0_4,
-    input  wire [7:0] window_0_5,
-    input  wire [7:0] window_1_0,
-    input  wire [7:0] window_1_1,
-    input  wire [7:0] window_1_2,
-    input  wire [7:0] window_1_3,
-    input  wire [7:0] window_1_4,
-    input  wire [7:0] window_1_5,
-    input  wire [7:0] window_2_0,
-    input  wire [7:0] window_2_1,
-    input  wire [7:0] window_2_2,
-    input  wire [7:0] window_2_3,
-    input  wire [7:0] window_2_4,
-    input  wire [7:0] window_2_5,
-    input  wire [7:0] window_3_0,
-    input  wire [7:0] window_3_1,
-    input  wire [7:0] window_3_2,
-    input  wire [7:0] window_3_3,
-    input  wire [7:0] window_3_4,
-    input  wire [7:0] window_3_5,
-    input  wire slot_first,
-    input  wire slot_adding,
-    output wire [18:0] partial_0_0,
-    output wire [18:0] partial_0_1,
-    output wire [18:0] partial_0_2,
-    output wire [18:0] partial_0_3,
-    output wire [18:0] partial_1_0,
-    output wire [18:0] partial_1_1,
-    output wire [18:0] partial_1_2,
-    output wire [18:0] partial_1_3,
-    output wire [18:0] partial_2_0,
-    output wire [18:0] partial_2_1,
-    output wire [18:0] partial_2_2,
-    output wire [18:0] partial_2_3,
-    output wire [18:0] partial_3_0,
-    output wire [18:0] partial_3_1,
-    output wire [18:0] partial_3_2,
-    output wire [18:0] partial_3_3,
-    output wire [18:0] partial_4_0,
-    output wire [18:0] partial_4_1,
-    output wire [18:0] partial_4_2,
-    output wire [18:0] partial_4_3,
-    output wire [18:0] partial_5_0,
-    output wire [18:0] partial_5_1,
-    output wire [18:0] partial_5_2,
-    output wire [18:0] partial_5_3
+    input  wire [191:0] window,  // 4 x 6 lanes of 8 bits
+    output wire [455:0] partial  // 6 x 4 lanes of 19 bits
 );
-    reg  [7:0] operand_0_0;
-    reg  [7:0] operand_0_1;
-    reg  [7:0] operand_0_2;
-    reg  [7:0] operand_0_3;
-    reg  [7:0] operand_1_0;
-    reg  [7:0] operand_1_1;
-    reg  [7:0] operand_1_2;
-    reg  [7:0] operand_1_3;
-    reg  [7:0] operand_2_0;
-    reg  [7:0] operand_2_1;
-    reg  [7:0] operand_2_2;
-    reg  [7:0] operand_2_3;
-    reg  [7:0] operand_3_0;
-    reg  [7:0] operand_3_1;
-    reg  [7:0] operand_3_2;
-    reg  [7:0] operand_3_3;
+    reg  [7:0] operand_0_lane_0;
+    reg  [7:0] operand_0_lane_1;
+    reg  [7:0] operand_0_lane_2;
+    reg  [7:0] operand_0_lane_3;
+    reg  [7:0] operand_1_lane_0;
+    reg  [7:0] operand_1_lane_1;
+    reg  [7:0] operand_1_lane_2;
+    reg  [7:0] operand_1_lane_3;
+    reg  [7:0] operand_2_lane_0;
+    reg  [7:0] operand_2_lane_1;
+    reg  [7:0] operand_2_lane_2;
+    reg  [7:0] operand_2_lane_3;
+    reg  [7:0] operand_3_lane_0;
+    reg  [7:0] operand_3_lane_1;
+    reg  [7:0] operand_3_lane_2;
+    reg  [7:0] operand_3_lane_3;
     reg  [7:0] value;
-    reg  [15:0] product_0_0;
-    reg  [15:0] product_0_1;
-    reg  [15:0] product_0_2;
-    reg  [15:0] product_0_3;
-    reg  [15:0] product_1_0;
-    reg  [15:0] product_1_1;
-    reg  [15:0] product_1_2;
-    reg  [15:0] product_1_3;
-    reg  [15:0] product_2_0;
-    reg  [15:0] product_2_1;
-    reg  [15:0] product_2_2;
-    reg  [15:0] product_2_3;
-    reg  [15:0] product_3_0;
-    reg  [15:0] product_3_1;
-    reg  [15:0] product_3_2;
-    reg  [15:0] product_3_3;
+    reg  [15:0] product_0_lane_0;
+    reg  [15:0] product_0_lane_1;
+    reg  [15:0] product_0_lane_2;
+    reg  [15:0] product_0_lane_3;
+    reg  [15:0] product_1_lane_0;
+    reg  [15:0] product_1_lane_1;
+    reg  [15:0] product_1_lane_2;
+    reg  [15:0] product_1_lane_3;
+    reg  [15:0] product_2_lane_0;
+    reg  [15:0] product_2_lane_1;
+    reg  [15:0] product_2_lane_2;
+    reg  [15:0] product_2_lane_3;
+    reg  [15:0] product_3_lane_0;
+    reg  [15:0] product_3_lane_1;
+    reg  [15:0] product_3_lane_2;
+    reg  [15:0] product_3_lane_3;
     reg  [1:0] previous_row;
     reg  [1:0] distance_0;
     reg  [1:0] distance_1;
     reg  [1:0] adding_row;
     reg  [1:0] added_row;
-    reg  [18:0] sum_0_0;
-    reg  [18:0] sum_0_1;
-    reg  [18:0] sum_0_2;
-    reg  [18:0] sum_0_3;
-    reg  [18:0] sum_1_0;
-    reg  [18:0] sum_1_1;
-    reg  [18:0] sum_1_2;
-    reg  [18:0] sum_1_3;
-    reg  [18:0] sum_2_0;
-    reg  [18:0] sum_2_1;
-    reg  [18:0] sum_2_2;
-    reg  [18:0] sum_2_3;
-    reg  [18:0] sum_3_0;
-    reg  [18:0] sum_3_1;
-    reg  [18:0] sum_3_2;
-    reg  [18:0] sum_3_3;
-    reg  [18:0] sum_4_0;
-    reg  [18:0] sum_4_1;
-    reg  [18:0] sum_4_2;
-    reg  [18:0] sum_4_3;
-    reg  [18:0] sum_5_0;
-    reg  [18:0] sum_5_1;
-    reg  [18:0] sum_5_2;
-    reg  [18:0] sum_5_3;
+    reg  [18:0] sum_0_lane_0;
+    reg  [18:0] sum_0_lane_1;
+    reg  [18:0] sum_0_lane_2;
+    reg  [18:0] sum_0_lane_3;
+    reg  [18:0] sum_1_lane_0;
+    reg  [18:0] sum_1_lane_1;
+    reg  [18:0] sum_1_lane_2;
+    reg  [18:0] sum_1_lane_3;
+    reg  [18:0] sum_2_lane_0;
+    reg  [18:0] sum_2_lane_1;
+    reg  [18:0] sum_2_lane_2;
+    reg  [18:0] sum_2_lane_3;
+    reg  [18:0] sum_3_lane_0;
+    reg  [18:0] sum_3_lane_1;
+    reg  [18:0] sum_3_lane_2;
+    reg  [18:0] sum_3_lane_3;
+    reg  [18:0] sum_4_lane_0;
+    reg  [18:0] sum_4_lane_1;
+    reg  [18:0] sum_4_lane_2;
+    reg  [18:0] sum_4_lane_3;
+    reg  [18:0] sum_5_lane_0;
+    reg  [18:0] sum_5_lane_1;
+    reg  [18:0] sum_5_lane_2;
+    reg  [18:0] sum_5_lane_3;
 
     wire [1:0] column = (|weight_value) ? weight_column : 2'd3;
-    wire [15:0] product_0_0_t0 = $signed(operand_0_0) * $signed(value);
-    wire [15:0] product_0_1_t0 = $signed(operand_0_1) * $signed(value);
-    wire [15:0] product_0_2_t0 = $signed(operand_0_2) * $signed(value);
-    wire [15:0] product_0_3_t0 = $signed(operand_0_3) * $signed(value);
-    wire [15:0] product_1_0_t0 = $signed(operand_1_0) * $signed(value);
-    wire [15:0] product_1_1_t0 = $signed(operand_1_1) * $signed(value);
-    wire [15:0] product_1_2_t0 = $signed(operand_1_2) * $signed(value);
-    wire [15:0] product_1_3_t0 = $signed(operand_1_3) * $signed(value);
-    wire [15:0] product_2_0_t0 = $signed(operand_2_0) * $signed(value);
-    wire [15:0] product_2_1_t0 = $signed(operand_2_1) * $signed(value);
-    wire [15:0] product_2_2_t0 = $signed(operand_2_2) * $signed(value);
-    wire [15:0] product_2_3_t0 = $signed(operand_2_3) * $signed(value);
-    wire [15:0] product_3_0_t0 = $signed(operand_3_0) * $signed(value);
-    wire [15:0] product_3_1_t0 = $signed(operand_3_1) * $signed(value);
-    wire [15:0] product_3_2_t0 = $signed(operand_3_2) * $signed(value);
-    wire [15:0] product_3_3_t0 = $signed(operand_3_3) * $signed(value);
-    assign partial_0_0 = added_row[1] ? sum_2_0 : (added_row[0] ? sum_1_0 : sum_0_0);
-    assign partial_0_1 = added_row[1] ? sum_2_1 : (added_row[0] ? sum_1_1 : sum_0_1);
-    assign partial_0_2 = added_row[1] ? sum_2_2 : (added_row[0] ? sum_1_2 : sum_0_2);
-    assign partial_0_3 = added_row[1] ? sum_2_3 : (added_row[0] ? sum_1_3 : sum_0_3);
-    assign partial_1_0 = added_row[1] ? sum_3_0 : (added_row[0] ? sum_2_0 : sum_1_0);
-    assign partial_1_1 = added_row[1] ? sum_3_1 : (added_row[0] ? sum_2_1 : sum_1_1);
-    assign partial_1_2 = added_row[1] ? sum_3_2 : (added_row[0] ? sum_2_2 : sum_1_2);
-    assign partial_1_3 = added_row[1] ? sum_3_3 : (added_row[0] ? sum_2_3 : sum_1_3);
-    assign partial_2_0 = added_row[1] ? sum_4_0 : (added_row[0] ? sum_3_0 : sum_2_0);
-    assign partial_2_1 = added_row[1] ? sum_4_1 : (added_row[0] ? sum_3_1 : sum_2_1);
-    assign partial_2_2 = added_row[1] ? sum_4_2 : (added_row[0] ? sum_3_2 : sum_2_2);
-    assign partial_2_3 = added_row[1] ? sum_4_3 : (added_row[0] ? sum_3_3 : sum_2_3);
-    assign partial_3_0 = added_row[1] ? sum_5_0 : (added_row[0] ? sum_4_0 : sum_3_0);
-    assign partial_3_1 = added_row[1] ? sum_5_1 : (added_row[0] ? sum_4_1 : sum_3_1);
-    assign partial_3_2 = added_row[1] ? sum_5_2 : (added_row[0] ? sum_4_2 : sum_3_2);
-    assign partial_3_3 = added_row[1] ? sum_5_3 : (added_row[0] ? sum_4_3 : sum_3_3);
-    assign partial_4_0 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_0 : sum_4_0);
-    assign partial_4_1 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_1 : sum_4_1);
-    assign partial_4_2 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_2 : sum_4_2);
-    assign partial_4_3 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_3 : sum_4_3);
-    assign partial_5_0 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_0);
-    assign partial_5_1 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_1);
-    assign partial_5_2 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_2);
-    assign partial_5_3 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_3);
+    wire [15:0] product_0_lane_0_next = $signed(operand_0_lane_0) * $signed(value);
+    wire [15:0] product_0_lane_1_next = $signed(operand_0_lane_1) * $signed(value);
+    wire [15:0] product_0_lane_2_next = $signed(operand_0_lane_2) * $signed(value);
+    wire [15:0] product_0_lane_3_next = $signed(operand_0_lane_3) * $signed(value);
+    wire [15:0] product_1_lane_0_next = $signed(operand_1_lane_0) * $signed(value);
+    wire [15:0] product_1_lane_1_next = $signed(operand_1_lane_1) * $signed(value);
+    wire [15:0] product_1_lane_2_next = $signed(operand_1_lane_2) * $signed(value);
+    wire [15:0] product_1_lane_3_next = $signed(operand_1_lane_3) * $signed(value);
+    wire [15:0] product_2_lane_0_next = $signed(operand_2_lane_0) * $signed(value);
+    wire [15:0] product_2_lane_1_next = $signed(operand_2_lane_1) * $signed(value);
+    wire [15:0] product_2_lane_2_next = $signed(operand_2_lane_2) * $signed(value);
+    wire [15:0] product_2_lane_3_next = $signed(operand_2_lane_3) * $signed(value);
+    wire [15:0] product_3_lane_0_next = $signed(operand_3_lane_0) * $signed(value);
+    wire [15:0] product_3_lane_1_next = $signed(operand_3_lane_1) * $signed(value);
+    wire [15:0] product_3_lane_2_next = $signed(operand_3_lane_2) * $signed(value);
+    wire [15:0] product_3_lane_3_next = $signed(operand_3_lane_3) * $signed(value);
+    wire [18:0] partial_0_lane_0 = added_row[1] ? sum_2_lane_0 : (added_row[0] ? sum_1_lane_0 :
+            sum_0_lane_0);
+    wire [18:0] partial_0_lane_1 = added_row[1] ? sum_2_lane_1 : (added_row[0] ? sum_1_lane_1 :
+            sum_0_lane_1);
+    wire [18:0] partial_0_lane_2 = added_row[1] ? sum_2_lane_2 : (added_row[0] ? sum_1_lane_2 :
+            sum_0_lane_2);
+    wire [18:0] partial_0_lane_3 = added_row[1] ? sum_2_lane_3 : (added_row[0] ? sum_1_lane_3 :
+            sum_0_lane_3);
+    wire [18:0] partial_1_lane_0 = added_row[1] ? sum_3_lane_0 : (added_row[0] ? sum_2_lane_0 :
+            sum_1_lane_0);
+    wire [18:0] partial_1_lane_1 = added_row[1] ? sum_3_lane_1 : (added_row[0] ? sum_2_lane_1 :
+            sum_1_lane_1);
+    wire [18:0] partial_1_lane_2 = added_row[1] ? sum_3_lane_2 : (added_row[0] ? sum_2_lane_2 :
+            sum_1_lane_2);
+    wire [18:0] partial_1_lane_3 = added_row[1] ? sum_3_lane_3 : (added_row[0] ? sum_2_lane_3 :
+            sum_1_lane_3);
+    wire [18:0] partial_2_lane_0 = added_row[1] ? sum_4_lane_0 : (added_row[0] ? sum_3_lane_0 :
+            sum_2_lane_0);
+    wire [18:0] partial_2_lane_1 = added_row[1] ? sum_4_lane_1 : (added_row[0] ? sum_3_lane_1 :
+            sum_2_lane_1);
+    wire [18:0] partial_2_lane_2 = added_row[1] ? sum_4_lane_2 : (added_row[0] ? sum_3_lane_2 :
+            sum_2_lane_2);
+    wire [18:0] partial_2_lane_3 = added_row[1] ? sum_4_lane_3 : (added_row[0] ? sum_3_lane_3 :
+            sum_2_lane_3);
+    wire [18:0] partial_3_lane_0 = added_row[1] ? sum_5_lane_0 : (added_row[0] ? sum_4_lane_0 :
+            sum_3_lane_0);
+    wire [18:0] partial_3_lane_1 = added_row[1] ? sum_5_lane_1 : (added_row[0] ? sum_4_lane_1 :
+            sum_3_lane_1);
+    wire [18:0] partial_3_lane_2 = added_row[1] ? sum_5_lane_2 : (added_row[0] ? sum_4_lane_2 :
+            sum_3_lane_2);
+    wire [18:0] partial_3_lane_3 = added_row[1] ? sum_5_lane_3 : (added_row[0] ? sum_4_lane_3 :
+            sum_3_lane_3);
+    wire [18:0] partial_4_lane_0 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_lane_0 :
+            sum_4_lane_0);
+    wire [18:0] partial_4_lane_1 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_lane_1 :
+            sum_4_lane_1);
+    wire [18:0] partial_4_lane_2 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_lane_2 :
+            sum_4_lane_2);
+    wire [18:0] partial_4_lane_3 = added_row[1] ? 19'd0 : (added_row[0] ? sum_5_lane_3 :
+            sum_4_lane_3);
+    wire [18:0] partial_5_lane_0 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_lane_0);
+    wire [18:0] partial_5_lane_1 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_lane_1);
+    wire [18:0] partial_5_lane_2 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_lane_2);
+    wire [18:0] partial_5_lane_3 = added_row[1] ? 19'd0 : (added_row[0] ? 19'd0 : sum_5_lane_3);
 
-    always @(posedge clk) operand_0_0 <= column[1] ? (column[0] ? 8'd0 : window_0_2) : (column[0] ?
-            window_0_1 : window_0_0);
+    assign partial = {partial_5_lane_3, partial_5_lane_2, partial_5_lane_1, partial_5_lane_0,
+            partial_4_lane_3, partial_4_lane_2, partial_4_lane_1, partial_4_lane_0,
+            partial_3_lane_3, partial_3_lane_2, partial_3_lane_1, partial_3_lane_0,
+            partial_2_lane_3, partial_2_lane_2, partial_2_lane_1, partial_2_lane_0,
+            partial_1_lane_3, partial_1_lane_2, partial_1_lane_1, partial_1_lane_0,
+            partial_0_lane_3, partial_0_lane_2, partial_0_lane_1, partial_0_lane_0};
 
-    always @(posedge clk) operand_0_1 <= column[1] ? (column[0] ? 8'd0 : window_0_3) : (column[0] ?
-            window_0_2 : window_0_1);
+    always @(posedge clk) operand_0_lane_0 <= column[1] ? (column[0] ? 8'd0 : window[23:16]) :
+            (column[0] ? window[15:8] : window[7:0]);
 
-    always @(posedge clk) operand_0_2 <= column[1] ? (column[0] ? 8'd0 : window_0_4) : (column[0] ?
-            window_0_3 : window_0_2);
+    always @(posedge clk) operand_0_lane_1 <= column[1] ? (column[0] ? 8'd0 : window[31:24]) :
+            (column[0] ? window[23:16] : window[15:8]);
 
-    always @(posedge clk) operand_0_3 <= column[1] ? (column[0] ? 8'd0 : window_0_5) : (column[0] ?
-            window_0_4 : window_0_3);
+    always @(posedge clk) operand_0_lane_2 <= column[1] ? (column[0] ? 8'd0 : window[39:32]) :
+            (column[0] ? window[31:24] : window[23:16]);
 
-    always @(posedge clk) operand_1_0 <= column[1] ? (column[0] ? 8'd0 : window_1_2) : (column[0] ?
-            window_1_1 : window_1_0);
+    always @(posedge clk) operand_0_lane_3 <= column[1] ? (column[0] ? 8'd0 : window[47:40]) :
+            (column[0] ? window[39:32] : window[31:24]);
 
-    always @(posedge clk) operand_1_1 <= column[1] ? (column[0] ? 8'd0 : window_1_3) : (column[0] ?
-            window_1_2 : window_1_1);
+    always @(posedge clk) operand_1_lane_0 <= column[1] ? (column[0] ? 8'd0 : window[71:64]) :
+            (column[0] ? window[63:56] : window[55:48]);
 
-    always @(posedge clk) operand_1_2 <= column[1] ? (column[0] ? 8'd0 : window_1_4) : (column[0] ?
-            window_1_3 : window_1_2);
+    always @(posedge clk) operand_1_lane_1 <= column[1] ? (column[0] ? 8'd0 : window[79:72]) :
+            (column[0] ? window[71:64] : window[63:56]);
 
-    always @(posedge clk) operand_1_3 <= column[1] ? (column[0] ? 8'd0 : window_1_5) : (column[0] ?
-            window_1_4 : window_1_3);
+    always @(posedge clk) operand_1_lane_2 <= column[1] ? (column[0] ? 8'd0 : window[87:80]) :
+            (column[0] ? window[79:72] : window[71:64]);
 
-    always @(posedge clk) operand_2_0 <= column[1] ? (column[0] ? 8'd0 : window_2_2) : (column[0] ?
-            window_2_1 : window_2_0);
+    always @(posedge clk) operand_1_lane_3 <= column[1] ? (column[0] ? 8'd0 : window[95:88]) :
+            (column[0] ? window[87:80] : window[79:72]);
 
-    always @(posedge clk) operand_2_1 <= column[1] ? (column[0] ? 8'd0 : window_2_3) : (column[0] ?
-            window_2_2 : window_2_1);
+    always @(posedge clk) operand_2_lane_0 <= column[1] ? (column[0] ? 8'd0 : window[119:112]) :
+            (column[0] ? window[111:104] : window[103:96]);
 
-    always @(posedge clk) operand_2_2 <= column[1] ? (column[0] ? 8'd0 : window_2_4) : (column[0] ?
-            window_2_3 : window_2_2);
+    always @(posedge clk) operand_2_lane_1 <= column[1] ? (column[0] ? 8'd0 : window[127:120]) :
+            (column[0] ? window[119:112] : window[111:104]);
 
-    always @(posedge clk) operand_2_3 <= column[1] ? (column[0] ? 8'd0 : window_2_5) : (column[0] ?
-            window_2_4 : window_2_3);
+    always @(posedge clk) operand_2_lane_2 <= column[1] ? (column[0] ? 8'd0 : window[135:128]) :
+            (column[0] ? window[127:120] : window[119:112]);
 
-    always @(posedge clk) operand_3_0 <= column[1] ? (column[0] ? 8'd0 : window_3_2) : (column[0] ?
-            window_3_1 : window_3_0);
+    always @(posedge clk) operand_2_lane_3 <= column[1] ? (column[0] ? 8'd0 : window[143:136]) :
+            (column[0] ? window[135:128] : window[127:120]);
 
-    always @(posedge clk) operand_3_1 <= column[1] ? (column[0] ? 8'd0 : window_3_3) : (column[0] ?
-            window_3_2 : window_3_1);
+    always @(posedge clk) operand_3_lane_0 <= column[1] ? (column[0] ? 8'd0 : window[167:160]) :
+            (column[0] ? window[159:152] : window[151:144]);
 
-    always @(posedge clk) operand_3_2 <= column[1] ? (column[0] ? 8'd0 : window_3_4) : (column[0] ?
-            window_3_3 : window_3_2);
+    always @(posedge clk) operand_3_lane_1 <= column[1] ? (column[0] ? 8'd0 : window[175:168]) :
+            (column[0] ? window[167:160] : window[159:152]);
 
-    always @(posedge clk) operand_3_3 <= column[1] ? (column[0] ? 8'd0 : window_3_5) : (column[0] ?
-            window_3_4 : window_3_3);
+    always @(posedge clk) operand_3_lane_2 <= column[1] ? (column[0] ? 8'd0 : window[183:176]) :
+            (column[0] ? window[175:168] : window[167:160]);
+
+    always @(posedge clk) operand_3_lane_3 <= column[1] ? (column[0] ? 8'd0 : window[191:184]) :
+            (column[0] ? window[183:176] : window[175:168]);
 
     always @(posedge clk) value <= weight_value;
 
-    always @(posedge clk) product_0_0 <= product_0_0_t0;
+    always @(posedge clk) product_0_lane_0 <= product_0_lane_0_next;
 
-    always @(posedge clk) product_0_1 <= product_0_1_t0;
+    always @(posedge clk) product_0_lane_1 <= product_0_lane_1_next;
 
-    always @(posedge clk) product_0_2 <= product_0_2_t0;
+    always @(posedge clk) product_0_lane_2 <= product_0_lane_2_next;
 
-    always @(posedge clk) product_0_3 <= product_0_3_t0;
+    always @(posedge clk) product_0_lane_3 <= product_0_lane_3_next;
 
-    always @(posedge clk) product_1_0 <= product_1_0_t0;
+    always @(posedge clk) product_1_lane_0 <= product_1_lane_0_next;
 
-    always @(posedge clk) product_1_1 <= product_1_1_t0;
+    always @(posedge clk) product_1_lane_1 <= product_1_lane_1_next;
 
-    always @(posedge clk) product_1_2 <= product_1_2_t0;
+    always @(posedge clk) product_1_lane_2 <= product_1_lane_2_next;
 
-    always @(posedge clk) product_1_3 <= product_1_3_t0;
+    always @(posedge clk) product_1_lane_3 <= product_1_lane_3_next;
 
-    always @(posedge clk) product_2_0 <= product_2_0_t0;
+    always @(posedge clk) product_2_lane_0 <= product_2_lane_0_next;
 
-    always @(posedge clk) product_2_1 <= product_2_1_t0;
+    always @(posedge clk) product_2_lane_1 <= product_2_lane_1_next;
 
-    always @(posedge clk) product_2_2 <= product_2_2_t0;
+    always @(posedge clk) product_2_lane_2 <= product_2_lane_2_next;
 
-    always @(posedge clk) product_2_3 <= product_2_3_t0;
+    always @(posedge clk) product_2_lane_3 <= product_2_lane_3_next;
 
-    always @(posedge clk) product_3_0 <= product_3_0_t0;
+    always @(posedge clk) product_3_lane_0 <= product_3_lane_0_next;
 
-    always @(posedge clk) product_3_1 <= product_3_1_t0;
+    always @(posedge clk) product_3_lane_1 <= product_3_lane_1_next;
 
-    always @(posedge clk) product_3_2 <= product_3_2_t0;
+    always @(posedge clk) product_3_lane_2 <= product_3_lane_2_next;
 
-    always @(posedge clk) product_3_3 <= product_3_3_t0;
+    always @(posedge clk) product_3_lane_3 <= product_3_lane_3_next;
 
     always @(posedge clk) if (slot_valid) previous_row <= weight_row;
 
@@ -5922,309 +3988,105 @@ module pe_array_pe (
 
     always @(posedge clk) added_row <= adding_row;
 
-    always @(posedge clk) if (slot_adding) sum_0_0 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_2_0) : (distance_1[0] ? sum_1_0 : sum_0_0);
+    always @(posedge clk) if (slot_adding) sum_0_lane_0 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_2_lane_0) : (distance_1[0] ? sum_1_lane_0 : sum_0_lane_0);
 
-    always @(posedge clk) if (slot_adding) sum_0_1 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_2_1) : (distance_1[0] ? sum_1_1 : sum_0_1);
+    always @(posedge clk) if (slot_adding) sum_0_lane_1 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_2_lane_1) : (distance_1[0] ? sum_1_lane_1 : sum_0_lane_1);
 
-    always @(posedge clk) if (slot_adding) sum_0_2 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_2_2) : (distance_1[0] ? sum_1_2 : sum_0_2);
+    always @(posedge clk) if (slot_adding) sum_0_lane_2 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_2_lane_2) : (distance_1[0] ? sum_1_lane_2 : sum_0_lane_2);
 
-    always @(posedge clk) if (slot_adding) sum_0_3 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_2_3) : (distance_1[0] ? sum_1_3 : sum_0_3);
+    always @(posedge clk) if (slot_adding) sum_0_lane_3 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_2_lane_3) : (distance_1[0] ? sum_1_lane_3 : sum_0_lane_3);
 
-    always @(posedge clk) if (slot_adding) sum_1_0 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_3_0) : (distance_1[0] ? sum_2_0 : sum_1_0);
+    always @(posedge clk) if (slot_adding) sum_1_lane_0 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_3_lane_0) : (distance_1[0] ? sum_2_lane_0 : sum_1_lane_0);
 
-    always @(posedge clk) if (slot_adding) sum_1_1 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_3_1) : (distance_1[0] ? sum_2_1 : sum_1_1);
+    always @(posedge clk) if (slot_adding) sum_1_lane_1 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_3_lane_1) : (distance_1[0] ? sum_2_lane_1 : sum_1_lane_1);
 
-    always @(posedge clk) if (slot_adding) sum_1_2 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_3_2) : (distance_1[0] ? sum_2_2 : sum_1_2);
+    always @(posedge clk) if (slot_adding) sum_1_lane_2 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_3_lane_2) : (distance_1[0] ? sum_2_lane_2 : sum_1_lane_2);
 
-    always @(posedge clk) if (slot_adding) sum_1_3 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_3_3) : (distance_1[0] ? sum_2_3 : sum_1_3);
+    always @(posedge clk) if (slot_adding) sum_1_lane_3 <= distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_3_lane_3) : (distance_1[0] ? sum_2_lane_3 : sum_1_lane_3);
 
-    always @(posedge clk) if (slot_adding) sum_2_0 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_4_0) : (distance_1[0] ? sum_3_0 : sum_2_0)) + {{3{product_0_0[15]}}, product_0_0};
+    always @(posedge clk) if (slot_adding) sum_2_lane_0 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_4_lane_0) : (distance_1[0] ? sum_3_lane_0 : sum_2_lane_0)) +
+            {{3{product_0_lane_0[15]}}, product_0_lane_0};
 
-    always @(posedge clk) if (slot_adding) sum_2_1 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_4_1) : (distance_1[0] ? sum_3_1 : sum_2_1)) + {{3{product_0_1[15]}}, product_0_1};
+    always @(posedge clk) if (slot_adding) sum_2_lane_1 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_4_lane_1) : (distance_1[0] ? sum_3_lane_1 : sum_2_lane_1)) +
+            {{3{product_0_lane_1[15]}}, product_0_lane_1};
 
-    always @(posedge clk) if (slot_adding) sum_2_2 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_4_2) : (distance_1[0] ? sum_3_2 : sum_2_2)) + {{3{product_0_2[15]}}, product_0_2};
+    always @(posedge clk) if (slot_adding) sum_2_lane_2 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_4_lane_2) : (distance_1[0] ? sum_3_lane_2 : sum_2_lane_2)) +
+            {{3{product_0_lane_2[15]}}, product_0_lane_2};
 
-    always @(posedge clk) if (slot_adding) sum_2_3 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_4_3) : (distance_1[0] ? sum_3_3 : sum_2_3)) + {{3{product_0_3[15]}}, product_0_3};
+    always @(posedge clk) if (slot_adding) sum_2_lane_3 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_4_lane_3) : (distance_1[0] ? sum_3_lane_3 : sum_2_lane_3)) +
+            {{3{product_0_lane_3[15]}}, product_0_lane_3};
 
-    always @(posedge clk) if (slot_adding) sum_3_0 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_5_0) : (distance_1[0] ? sum_4_0 : sum_3_0)) + {{3{product_1_0[15]}}, product_1_0};
+    always @(posedge clk) if (slot_adding) sum_3_lane_0 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_5_lane_0) : (distance_1[0] ? sum_4_lane_0 : sum_3_lane_0)) +
+            {{3{product_1_lane_0[15]}}, product_1_lane_0};
 
-    always @(posedge clk) if (slot_adding) sum_3_1 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_5_1) : (distance_1[0] ? sum_4_1 : sum_3_1)) + {{3{product_1_1[15]}}, product_1_1};
+    always @(posedge clk) if (slot_adding) sum_3_lane_1 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_5_lane_1) : (distance_1[0] ? sum_4_lane_1 : sum_3_lane_1)) +
+            {{3{product_1_lane_1[15]}}, product_1_lane_1};
 
-    always @(posedge clk) if (slot_adding) sum_3_2 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_5_2) : (distance_1[0] ? sum_4_2 : sum_3_2)) + {{3{product_1_2[15]}}, product_1_2};
+    always @(posedge clk) if (slot_adding) sum_3_lane_2 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_5_lane_2) : (distance_1[0] ? sum_4_lane_2 : sum_3_lane_2)) +
+            {{3{product_1_lane_2[15]}}, product_1_lane_2};
 
-    always @(posedge clk) if (slot_adding) sum_3_3 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
-            sum_5_3) : (distance_1[0] ? sum_4_3 : sum_3_3)) + {{3{product_1_3[15]}}, product_1_3};
+    always @(posedge clk) if (slot_adding) sum_3_lane_3 <= (distance_1[1] ? (distance_1[0] ? 19'd0 :
+            sum_5_lane_3) : (distance_1[0] ? sum_4_lane_3 : sum_3_lane_3)) +
+            {{3{product_1_lane_3[15]}}, product_1_lane_3};
 
-    always @(posedge clk) if (slot_adding) sum_4_0 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            sum_5_0 : sum_4_0)) + {{3{product_2_0[15]}}, product_2_0};
+    always @(posedge clk) if (slot_adding) sum_4_lane_0 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            sum_5_lane_0 : sum_4_lane_0)) + {{3{product_2_lane_0[15]}}, product_2_lane_0};
 
-    always @(posedge clk) if (slot_adding) sum_4_1 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            sum_5_1 : sum_4_1)) + {{3{product_2_1[15]}}, product_2_1};
+    always @(posedge clk) if (slot_adding) sum_4_lane_1 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            sum_5_lane_1 : sum_4_lane_1)) + {{3{product_2_lane_1[15]}}, product_2_lane_1};
 
-    always @(posedge clk) if (slot_adding) sum_4_2 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            sum_5_2 : sum_4_2)) + {{3{product_2_2[15]}}, product_2_2};
+    always @(posedge clk) if (slot_adding) sum_4_lane_2 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            sum_5_lane_2 : sum_4_lane_2)) + {{3{product_2_lane_2[15]}}, product_2_lane_2};
 
-    always @(posedge clk) if (slot_adding) sum_4_3 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            sum_5_3 : sum_4_3)) + {{3{product_2_3[15]}}, product_2_3};
+    always @(posedge clk) if (slot_adding) sum_4_lane_3 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            sum_5_lane_3 : sum_4_lane_3)) + {{3{product_2_lane_3[15]}}, product_2_lane_3};
 
-    always @(posedge clk) if (slot_adding) sum_5_0 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            19'd0 : sum_5_0)) + {{3{product_3_0[15]}}, product_3_0};
+    always @(posedge clk) if (slot_adding) sum_5_lane_0 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            19'd0 : sum_5_lane_0)) + {{3{product_3_lane_0[15]}}, product_3_lane_0};
 
-    always @(posedge clk) if (slot_adding) sum_5_1 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            19'd0 : sum_5_1)) + {{3{product_3_1[15]}}, product_3_1};
+    always @(posedge clk) if (slot_adding) sum_5_lane_1 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            19'd0 : sum_5_lane_1)) + {{3{product_3_lane_1[15]}}, product_3_lane_1};
 
-    always @(posedge clk) if (slot_adding) sum_5_2 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            19'd0 : sum_5_2)) + {{3{product_3_2[15]}}, product_3_2};
+    always @(posedge clk) if (slot_adding) sum_5_lane_2 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            19'd0 : sum_5_lane_2)) + {{3{product_3_lane_2[15]}}, product_3_lane_2};
 
-    always @(posedge clk) if (slot_adding) sum_5_3 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
-            19'd0 : sum_5_3)) + {{3{product_3_3[15]}}, product_3_3};
+    always @(posedge clk) if (slot_adding) sum_5_lane_3 <= (distance_1[1] ? 19'd0 : (distance_1[0] ?
+            19'd0 : sum_5_lane_3)) + {{3{product_3_lane_3[15]}}, product_3_lane_3};
 endmodule
 
 // Accumulates each tile over its input channels, and turns it into activations.
 module pe_array_finish (
     input  wire clk,
     input  wire rst_n,
-    input  wire [7:0] opcodes,
-    input  wire [15:0] address,
-    input  wire [127:0] data,
+    input  wire [7:0] request_opcodes,
+    input  wire [15:0] request_address,
+    input  wire [127:0] request_data,
     input  wire [1:0] levels,
-    input  wire [127:0] fetched_0,
-    input  wire [127:0] fetched_1,
-    input  wire [127:0] fetched_2,
-    input  wire [127:0] fetched_3,
-    input  wire [127:0] fetched_4,
-    input  wire [127:0] fetched_5,
-    input  wire [127:0] fetched_6,
-    input  wire [127:0] fetched_7,
+    input  wire [1023:0] fetched,  // 8 lanes of 128 bits
     input  wire array_sums_valid,
     input  wire [2:0] array_sums_tag,
-    input  wire [21:0] array_sums_0_0_0,
-    input  wire [21:0] array_sums_0_0_1,
-    input  wire [21:0] array_sums_0_0_2,
-    input  wire [21:0] array_sums_0_0_3,
-    input  wire [21:0] array_sums_0_1_0,
-    input  wire [21:0] array_sums_0_1_1,
-    input  wire [21:0] array_sums_0_1_2,
-    input  wire [21:0] array_sums_0_1_3,
-    input  wire [21:0] array_sums_0_2_0,
-    input  wire [21:0] array_sums_0_2_1,
-    input  wire [21:0] array_sums_0_2_2,
-    input  wire [21:0] array_sums_0_2_3,
-    input  wire [21:0] array_sums_0_3_0,
-    input  wire [21:0] array_sums_0_3_1,
-    input  wire [21:0] array_sums_0_3_2,
-    input  wire [21:0] array_sums_0_3_3,
-    input  wire [21:0] array_sums_0_4_0,
-    input  wire [21:0] array_sums_0_4_1,
-    input  wire [21:0] array_sums_0_4_2,
-    input  wire [21:0] array_sums_0_4_3,
-    input  wire [21:0] array_sums_0_5_0,
-    input  wire [21:0] array_sums_0_5_1,
-    input  wire [21:0] array_sums_0_5_2,
-    input  wire [21:0] array_sums_0_5_3,
-    input  wire [21:0] array_sums_1_0_0,
-    input  wire [21:0] array_sums_1_0_1,
-    input  wire [21:0] array_sums_1_0_2,
-    input  wire [21:0] array_sums_1_0_3,
-    input  wire [21:0] array_sums_1_1_0,
-    input  wire [21:0] array_sums_1_1_1,
-    input  wire [21:0] array_sums_1_1_2,
-    input  wire [21:0] array_sums_1_1_3,
-    input  wire [21:0] array_sums_1_2_0,
-    input  wire [21:0] array_sums_1_2_1,
-    input  wire [21:0] array_sums_1_2_2,
-    input  wire [21:0] array_sums_1_2_3,
-    input  wire [21:0] array_sums_1_3_0,
-    input  wire [21:0] array_sums_1_3_1,
-    input  wire [21:0] array_sums_1_3_2,
-    input  wire [21:0] array_sums_1_3_3,
-    input  wire [21:0] array_sums_1_4_0,
-    input  wire [21:0] array_sums_1_4_1,
-    input  wire [21:0] array_sums_1_4_2,
-    input  wire [21:0] array_sums_1_4_3,
-    input  wire [21:0] array_sums_1_5_0,
-    input  wire [21:0] array_sums_1_5_1,
-    input  wire [21:0] array_sums_1_5_2,
-    input  wire [21:0] array_sums_1_5_3,
-    input  wire [21:0] array_sums_2_0_0,
-    input  wire [21:0] array_sums_2_0_1,
-    input  wire [21:0] array_sums_2_0_2,
-    input  wire [21:0] array_sums_2_0_3,
-    input  wire [21:0] array_sums_2_1_0,
-    input  wire [21:0] array_sums_2_1_1,
-    input  wire [21:0] array_sums_2_1_2,
-    input  wire [21:0] array_sums_2_1_3,
-    input  wire [21:0] array_sums_2_2_0,
-    input  wire [21:0] array_sums_2_2_1,
-    input  wire [21:0] array_sums_2_2_2,
-    input  wire [21:0] array_sums_2_2_3,
-    input  wire [21:0] array_sums_2_3_0,
-    input  wire [21:0] array_sums_2_3_1,
-    input  wire [21:0] array_sums_2_3_2,
-    input  wire [21:0] array_sums_2_3_3,
-    input  wire [21:0] array_sums_2_4_0,
-    input  wire [21:0] array_sums_2_4_1,
-    input  wire [21:0] array_sums_2_4_2,
-    input  wire [21:0] array_sums_2_4_3,
-    input  wire [21:0] array_sums_2_5_0,
-    input  wire [21:0] array_sums_2_5_1,
-    input  wire [21:0] array_sums_2_5_2,
-    input  wire [21:0] array_sums_2_5_3,
-    input  wire [21:0] array_sums_3_0_0,
-    input  wire [21:0] array_sums_3_0_1,
-    input  wire [21:0] array_sums_3_0_2,
-    input  wire [21:0] array_sums_3_0_3,
-    input  wire [21:0] array_sums_3_1_0,
-    input  wire [21:0] array_sums_3_1_1,
-    input  wire [21:0] array_sums_3_1_2,
-    input  wire [21:0] array_sums_3_1_3,
-    input  wire [21:0] array_sums_3_2_0,
-    input  wire [21:0] array_sums_3_2_1,
-    input  wire [21:0] array_sums_3_2_2,
-    input  wire [21:0] array_sums_3_2_3,
-    input  wire [21:0] array_sums_3_3_0,
-    input  wire [21:0] array_sums_3_3_1,
-    input  wire [21:0] array_sums_3_3_2,
-    input  wire [21:0] array_sums_3_3_3,
-    input  wire [21:0] array_sums_3_4_0,
-    input  wire [21:0] array_sums_3_4_1,
-    input  wire [21:0] array_sums_3_4_2,
-    input  wire [21:0] array_sums_3_4_3,
-    input  wire [21:0] array_sums_3_5_0,
-    input  wire [21:0] array_sums_3_5_1,
-    input  wire [21:0] array_sums_3_5_2,
-    input  wire [21:0] array_sums_3_5_3,
-    input  wire [21:0] array_sums_4_0_0,
-    input  wire [21:0] array_sums_4_0_1,
-    input  wire [21:0] array_sums_4_0_2,
-    input  wire [21:0] array_sums_4_0_3,
-    input  wire [21:0] array_sums_4_1_0,
-    input  wire [21:0] array_sums_4_1_1,
-    input  wire [21:0] array_sums_4_1_2,
-    input  wire [21:0] array_sums_4_1_3,
-    input  wire [21:0] array_sums_4_2_0,
-    input  wire [21:0] array_sums_4_2_1,
-    input  wire [21:0] array_sums_4_2_2,
-    input  wire [21:0] array_sums_4_2_3,
-    input  wire [21:0] array_sums_4_3_0,
-    input  wire [21:0] array_sums_4_3_1,
-    input  wire [21:0] array_sums_4_3_2,
-    input  wire [21:0] array_sums_4_3_3,
-    input  wire [21:0] array_sums_4_4_0,
-    input  wire [21:0] array_sums_4_4_1,
-    input  wire [21:0] array_sums_4_4_2,
-    input  wire [21:0] array_sums_4_4_3,
-    input  wire [21:0] array_sums_4_5_0,
-    input  wire [21:0] array_sums_4_5_1,
-    input  wire [21:0] array_sums_4_5_2,
-    input  wire [21:0] array_sums_4_5_3,
-    input  wire [21:0] array_sums_5_0_0,
-    input  wire [21:0] array_sums_5_0_1,
-    input  wire [21:0] array_sums_5_0_2,
-    input  wire [21:0] array_sums_5_0_3,
-    input  wire [21:0] array_sums_5_1_0,
-    input  wire [21:0] array_sums_5_1_1,
-    input  wire [21:0] array_sums_5_1_2,
-    input  wire [21:0] array_sums_5_1_3,
-    input  wire [21:0] array_sums_5_2_0,
-    input  wire [21:0] array_sums_5_2_1,
-    input  wire [21:0] array_sums_5_2_2,
-    input  wire [21:0] array_sums_5_2_3,
-    input  wire [21:0] array_sums_5_3_0,
-    input  wire [21:0] array_sums_5_3_1,
-    input  wire [21:0] array_sums_5_3_2,
-    input  wire [21:0] array_sums_5_3_3,
-    input  wire [21:0] array_sums_5_4_0,
-    input  wire [21:0] array_sums_5_4_1,
-    input  wire [21:0] array_sums_5_4_2,
-    input  wire [21:0] array_sums_5_4_3,
-    input  wire [21:0] array_sums_5_5_0,
-    input  wire [21:0] array_sums_5_5_1,
-    input  wire [21:0] array_sums_5_5_2,
-    input  wire [21:0] array_sums_5_5_3,
-    input  wire [21:0] array_sums_6_0_0,
-    input  wire [21:0] array_sums_6_0_1,
-    input  wire [21:0] array_sums_6_0_2,
-    input  wire [21:0] array_sums_6_0_3,
-    input  wire [21:0] array_sums_6_1_0,
-    input  wire [21:0] array_sums_6_1_1,
-    input  wire [21:0] array_sums_6_1_2,
-    input  wire [21:0] array_sums_6_1_3,
-    input  wire [21:0] array_sums_6_2_0,
-    input  wire [21:0] array_sums_6_2_1,
-    input  wire [21:0] array_sums_6_2_2,
-    input  wire [21:0] array_sums_6_2_3,
-    input  wire [21:0] array_sums_6_3_0,
-    input  wire [21:0] array_sums_6_3_1,
-    input  wire [21:0] array_sums_6_3_2,
-    input  wire [21:0] array_sums_6_3_3,
-    input  wire [21:0] array_sums_6_4_0,
-    input  wire [21:0] array_sums_6_4_1,
-    input  wire [21:0] array_sums_6_4_2,
-    input  wire [21:0] array_sums_6_4_3,
-    input  wire [21:0] array_sums_6_5_0,
-    input  wire [21:0] array_sums_6_5_1,
-    input  wire [21:0] array_sums_6_5_2,
-    input  wire [21:0] array_sums_6_5_3,
-    input  wire [21:0] array_sums_7_0_0,
-    input  wire [21:0] array_sums_7_0_1,
-    input  wire [21:0] array_sums_7_0_2,
-    input  wire [21:0] array_sums_7_0_3,
-    input  wire [21:0] array_sums_7_1_0,
-    input  wire [21:0] array_sums_7_1_1,
-    input  wire [21:0] array_sums_7_1_2,
-    input  wire [21:0] array_sums_7_1_3,
-    input  wire [21:0] array_sums_7_2_0,
-    input  wire [21:0] array_sums_7_2_1,
-    input  wire [21:0] array_sums_7_2_2,
-    input  wire [21:0] array_sums_7_2_3,
-    input  wire [21:0] array_sums_7_3_0,
-    input  wire [21:0] array_sums_7_3_1,
-    input  wire [21:0] array_sums_7_3_2,
-    input  wire [21:0] array_sums_7_3_3,
-    input  wire [21:0] array_sums_7_4_0,
-    input  wire [21:0] array_sums_7_4_1,
-    input  wire [21:0] array_sums_7_4_2,
-    input  wire [21:0] array_sums_7_4_3,
-    input  wire [21:0] array_sums_7_5_0,
-    input  wire [21:0] array_sums_7_5_1,
-    input  wire [21:0] array_sums_7_5_2,
-    input  wire [21:0] array_sums_7_5_3,
-    input  wire [31:0] bias_0,
-    input  wire [31:0] bias_1,
-    input  wire [31:0] bias_2,
-    input  wire [31:0] bias_3,
-    input  wire [31:0] bias_4,
-    input  wire [31:0] bias_5,
-    input  wire [31:0] bias_6,
-    input  wire [31:0] bias_7,
-    output reg  complete_4,
-    output reg  ends_4_pass,
+    input  wire [4223:0] array_sums,  // 8 x 24 lanes of 22 bits
+    input  wire [255:0] bias,  // 8 lanes of 32 bits
     output reg  [8:0] shortcut_address,
     output reg  [8:0] destination_address,
-    output wire [127:0] post_processor_0_tile,
-    output wire [127:0] post_processor_1_tile,
-    output wire [127:0] post_processor_2_tile,
-    output wire [127:0] post_processor_3_tile,
-    output wire [127:0] post_processor_4_tile,
-    output wire [127:0] post_processor_5_tile,
-    output wire [127:0] post_processor_6_tile,
-    output wire [127:0] post_processor_7_tile
+    output wire [1023:0] post_processor_tile,  // 8 lanes of 128 bits
+    output wire result_valid,
+    output wire result_ends_pass
 );
     reg  complete_0;
     reg  ends_0_column;
@@ -6236,6 +4098,8 @@ module pe_array_finish (
     reg  ends_2_pass;
     reg  complete_3;
     reg  ends_3_pass;
+    reg  complete_4;
+    reg  ends_4_pass;
     reg  [8:0] shortcut;
     reg  [8:0] destination;
     reg  fresh;
@@ -6253,267 +4117,99 @@ module pe_array_finish (
     reg  add_shortcut;
     reg  relu;
     reg  pool;
-    reg  [30:0] carried_0_0_0;
-    reg  [30:0] carried_0_0_1;
-    reg  [30:0] carried_0_0_2;
-    reg  [30:0] carried_0_0_3;
-    reg  [30:0] carried_0_1_0;
-    reg  [30:0] carried_0_1_1;
-    reg  [30:0] carried_0_1_2;
-    reg  [30:0] carried_0_1_3;
-    reg  [30:0] carried_1_0_0;
-    reg  [30:0] carried_1_0_1;
-    reg  [30:0] carried_1_0_2;
-    reg  [30:0] carried_1_0_3;
-    reg  [30:0] carried_1_1_0;
-    reg  [30:0] carried_1_1_1;
-    reg  [30:0] carried_1_1_2;
-    reg  [30:0] carried_1_1_3;
-    reg  [30:0] carried_2_0_0;
-    reg  [30:0] carried_2_0_1;
-    reg  [30:0] carried_2_0_2;
-    reg  [30:0] carried_2_0_3;
-    reg  [30:0] carried_2_1_0;
-    reg  [30:0] carried_2_1_1;
-    reg  [30:0] carried_2_1_2;
-    reg  [30:0] carried_2_1_3;
-    reg  [30:0] carried_3_0_0;
-    reg  [30:0] carried_3_0_1;
-    reg  [30:0] carried_3_0_2;
-    reg  [30:0] carried_3_0_3;
-    reg  [30:0] carried_3_1_0;
-    reg  [30:0] carried_3_1_1;
-    reg  [30:0] carried_3_1_2;
-    reg  [30:0] carried_3_1_3;
-    reg  [30:0] carried_4_0_0;
-    reg  [30:0] carried_4_0_1;
-    reg  [30:0] carried_4_0_2;
-    reg  [30:0] carried_4_0_3;
-    reg  [30:0] carried_4_1_0;
-    reg  [30:0] carried_4_1_1;
-    reg  [30:0] carried_4_1_2;
-    reg  [30:0] carried_4_1_3;
-    reg  [30:0] carried_5_0_0;
-    reg  [30:0] carried_5_0_1;
-    reg  [30:0] carried_5_0_2;
-    reg  [30:0] carried_5_0_3;
-    reg  [30:0] carried_5_1_0;
-    reg  [30:0] carried_5_1_1;
-    reg  [30:0] carried_5_1_2;
-    reg  [30:0] carried_5_1_3;
-    reg  [30:0] carried_6_0_0;
-    reg  [30:0] carried_6_0_1;
-    reg  [30:0] carried_6_0_2;
-    reg  [30:0] carried_6_0_3;
-    reg  [30:0] carried_6_1_0;
-    reg  [30:0] carried_6_1_1;
-    reg  [30:0] carried_6_1_2;
-    reg  [30:0] carried_6_1_3;
-    reg  [30:0] carried_7_0_0;
-    reg  [30:0] carried_7_0_1;
-    reg  [30:0] carried_7_0_2;
-    reg  [30:0] carried_7_0_3;
-    reg  [30:0] carried_7_1_0;
-    reg  [30:0] carried_7_1_1;
-    reg  [30:0] carried_7_1_2;
-    reg  [30:0] carried_7_1_3;
-    wire [30:0] accumulators_0_total_0_0;
-    wire [30:0] accumulators_0_total_0_1;
-    wire [30:0] accumulators_0_total_0_2;
-    wire [30:0] accumulators_0_total_0_3;
-    wire [30:0] accumulators_0_total_1_0;
-    wire [30:0] accumulators_0_total_1_1;
-    wire [30:0] accumulators_0_total_1_2;
-    wire [30:0] accumulators_0_total_1_3;
-    wire [31:0] accumulators_0_total_2_0;
-    wire [31:0] accumulators_0_total_2_1;
-    wire [31:0] accumulators_0_total_2_2;
-    wire [31:0] accumulators_0_total_2_3;
-    wire [31:0] accumulators_0_total_3_0;
-    wire [31:0] accumulators_0_total_3_1;
-    wire [31:0] accumulators_0_total_3_2;
-    wire [31:0] accumulators_0_total_3_3;
-    wire [31:0] accumulators_0_total_4_0;
-    wire [31:0] accumulators_0_total_4_1;
-    wire [31:0] accumulators_0_total_4_2;
-    wire [31:0] accumulators_0_total_4_3;
-    wire [31:0] accumulators_0_total_5_0;
-    wire [31:0] accumulators_0_total_5_1;
-    wire [31:0] accumulators_0_total_5_2;
-    wire [31:0] accumulators_0_total_5_3;
-    wire [30:0] accumulators_1_total_0_0;
-    wire [30:0] accumulators_1_total_0_1;
-    wire [30:0] accumulators_1_total_0_2;
-    wire [30:0] accumulators_1_total_0_3;
-    wire [30:0] accumulators_1_total_1_0;
-    wire [30:0] accumulators_1_total_1_1;
-    wire [30:0] accumulators_1_total_1_2;
-    wire [30:0] accumulators_1_total_1_3;
-    wire [31:0] accumulators_1_total_2_0;
-    wire [31:0] accumulators_1_total_2_1;
-    wire [31:0] accumulators_1_total_2_2;
-    wire [31:0] accumulators_1_total_2_3;
-    wire [31:0] accumulators_1_total_3_0;
-    wire [31:0] accumulators_1_total_3_1;
-    wire [31:0] accumulators_1_total_3_2;
-    wire [31:0] accumulators_1_total_3_3;
-    wire [31:0] accumulators_1_total_4_0;
-    wire [31:0] accumulators_1_total_4_1;
-    wire [31:0] accumulators_1_total_4_2;
-    wire [31:0] accumulators_1_total_4_3;
-    wire [31:0] accumulators_1_total_5_0;
-    wire [31:0] accumulators_1_total_5_1;
-    wire [31:0] accumulators_1_total_5_2;
-    wire [31:0] accumulators_1_total_5_3;
-    wire [30:0] accumulators_2_total_0_0;
-    wire [30:0] accumulators_2_total_0_1;
-    wire [30:0] accumulators_2_total_0_2;
-    wire [30:0] accumulators_2_total_0_3;
-    wire [30:0] accumulators_2_total_1_0;
-    wire [30:0] accumulators_2_total_1_1;
-    wire [30:0] accumulators_2_total_1_2;
-    wire [30:0] accumulators_2_total_1_3;
-    wire [31:0] accumulators_2_total_2_0;
-    wire [31:0] accumulators_2_total_2_1;
-    wire [31:0] accumulators_2_total_2_2;
-    wire [31:0] accumulators_2_total_2_3;
-    wire [31:0] accumulators_2_total_3_0;
-    wire [31:0] accumulators_2_total_3_1;
-    wire [31:0] accumulators_2_total_3_2;
-    wire [31:0] accumulators_2_total_3_3;
-    wire [31:0] accumulators_2_total_4_0;
-    wire [31:0] accumulators_2_total_4_1;
-    wire [31:0] accumulators_2_total_4_2;
-    wire [31:0] accumulators_2_total_4_3;
-    wire [31:0] accumulators_2_total_5_0;
-    wire [31:0] accumulators_2_total_5_1;
-    wire [31:0] accumulators_2_total_5_2;
-    wire [31:0] accumulators_2_total_5_3;
-    wire [30:0] accumulators_3_total_0_0;
-    wire [30:0] accumulators_3_total_0_1;
-    wire [30:0] accumulators_3_total_0_2;
-    wire [30:0] accumulators_3_total_0_3;
-    wire [30:0] accumulators_3_total_1_0;
-    wire [30:0] accumulators_3_total_1_1;
-    wire [30:0] accumulators_3_total_1_2;
-    wire [30:0] accumulators_3_total_1_3;
-    wire [31:0] accumulators_3_total_2_0;
-    wire [31:0] accumulators_3_total_2_1;
-    wire [31:0] accumulators_3_total_2_2;
-    wire [31:0] accumulators_3_total_2_3;
-    wire [31:0] accumulators_3_total_3_0;
-    wire [31:0] accumulators_3_total_3_1;
-    wire [31:0] accumulators_3_total_3_2;
-    wire [31:0] accumulators_3_total_3_3;
-    wire [31:0] accumulators_3_total_4_0;
-    wire [31:0] accumulators_3_total_4_1;
-    wire [31:0] accumulators_3_total_4_2;
-    wire [31:0] accumulators_3_total_4_3;
-    wire [31:0] accumulators_3_total_5_0;
-    wire [31:0] accumulators_3_total_5_1;
-    wire [31:0] accumulators_3_total_5_2;
-    wire [31:0] accumulators_3_total_5_3;
-    wire [30:0] accumulators_4_total_0_0;
-    wire [30:0] accumulators_4_total_0_1;
-    wire [30:0] accumulators_4_total_0_2;
-    wire [30:0] accumulators_4_total_0_3;
-    wire [30:0] accumulators_4_total_1_0;
-    wire [30:0] accumulators_4_total_1_1;
-    wire [30:0] accumulators_4_total_1_2;
-    wire [30:0] accumulators_4_total_1_3;
-    wire [31:0] accumulators_4_total_2_0;
-    wire [31:0] accumulators_4_total_2_1;
-    wire [31:0] accumulators_4_total_2_2;
-    wire [31:0] accumulators_4_total_2_3;
-    wire [31:0] accumulators_4_total_3_0;
-    wire [31:0] accumulators_4_total_3_1;
-    wire [31:0] accumulators_4_total_3_2;
-    wire [31:0] accumulators_4_total_3_3;
-    wire [31:0] accumulators_4_total_4_0;
-    wire [31:0] accumulators_4_total_4_1;
-    wire [31:0] accumulators_4_total_4_2;
-    wire [31:0] accumulators_4_total_4_3;
-    wire [31:0] accumulators_4_total_5_0;
-    wire [31:0] accumulators_4_total_5_1;
-    wire [31:0] accumulators_4_total_5_2;
-    wire [31:0] accumulators_4_total_5_3;
-    wire [30:0] accumulators_5_total_0_0;
-    wire [30:0] accumulators_5_total_0_1;
-    wire [30:0] accumulators_5_total_0_2;
-    wire [30:0] accumulators_5_total_0_3;
-    wire [30:0] accumulators_5_total_1_0;
-    wire [30:0] accumulators_5_total_1_1;
-    wire [30:0] accumulators_5_total_1_2;
-    wire [30:0] accumulators_5_total_1_3;
-    wire [31:0] accumulators_5_total_2_0;
-    wire [31:0] accumulators_5_total_2_1;
-    wire [31:0] accumulators_5_total_2_2;
-    wire [31:0] accumulators_5_total_2_3;
-    wire [31:0] accumulators_5_total_3_0;
-    wire [31:0] accumulators_5_total_3_1;
-    wire [31:0] accumulators_5_total_3_2;
-    wire [31:0] accumulators_5_total_3_3;
-    wire [31:0] accumulators_5_total_4_0;
-    wire [31:0] accumulators_5_total_4_1;
-    wire [31:0] accumulators_5_total_4_2;
-    wire [31:0] accumulators_5_total_4_3;
-    wire [31:0] accumulators_5_total_5_0;
-    wire [31:0] accumulators_5_total_5_1;
-    wire [31:0] accumulators_5_total_5_2;
-    wire [31:0] accumulators_5_total_5_3;
-    wire [30:0] accumulators_6_total_0_0;
-    wire [30:0] accumulators_6_total_0_1;
-    wire [30:0] accumulators_6_total_0_2;
-    wire [30:0] accumulators_6_total_0_3;
-    wire [30:0] accumulators_6_total_1_0;
-    wire [30:0] accumulators_6_total_1_1;
-    wire [30:0] accumulators_6_total_1_2;
-    wire [30:0] accumulators_6_total_1_3;
-    wire [31:0] accumulators_6_total_2_0;
-    wire [31:0] accumulators_6_total_2_1;
-    wire [31:0] accumulators_6_total_2_2;
-    wire [31:0] accumulators_6_total_2_3;
-    wire [31:0] accumulators_6_total_3_0;
-    wire [31:0] accumulators_6_total_3_1;
-    wire [31:0] accumulators_6_total_3_2;
-    wire [31:0] accumulators_6_total_3_3;
-    wire [31:0] accumulators_6_total_4_0;
-    wire [31:0] accumulators_6_total_4_1;
-    wire [31:0] accumulators_6_total_4_2;
-    wire [31:0] accumulators_6_total_4_3;
-    wire [31:0] accumulators_6_total_5_0;
-    wire [31:0] accumulators_6_total_5_1;
-    wire [31:0] accumulators_6_total_5_2;
-    wire [31:0] accumulators_6_total_5_3;
-    wire [30:0] accumulators_7_total_0_0;
-    wire [30:0] accumulators_7_total_0_1;
-    wire [30:0] accumulators_7_total_0_2;
-    wire [30:0] accumulators_7_total_0_3;
-    wire [30:0] accumulators_7_total_1_0;
-    wire [30:0] accumulators_7_total_1_1;
-    wire [30:0] accumulators_7_total_1_2;
-    wire [30:0] accumulators_7_total_1_3;
-    wire [31:0] accumulators_7_total_2_0;
-    wire [31:0] accumulators_7_total_2_1;
-    wire [31:0] accumulators_7_total_2_2;
-    wire [31:0] accumulators_7_total_2_3;
-    wire [31:0] accumulators_7_total_3_0;
-    wire [31:0] accumulators_7_total_3_1;
-    wire [31:0] accumulators_7_total_3_2;
-    wire [31:0] accumulators_7_total_3_3;
-    wire [31:0] accumulators_7_total_4_0;
-    wire [31:0] accumulators_7_total_4_1;
-    wire [31:0] accumulators_7_total_4_2;
-    wire [31:0] accumulators_7_total_4_3;
-    wire [31:0] accumulators_7_total_5_0;
-    wire [31:0] accumulators_7_total_5_1;
-    wire [31:0] accumulators_7_total_5_2;
-    wire [31:0] accumulators_7_total_5_3;
+    reg  [30:0] carried_0_lane_0;
+    reg  [30:0] carried_0_lane_1;
+    reg  [30:0] carried_0_lane_2;
+    reg  [30:0] carried_0_lane_3;
+    reg  [30:0] carried_0_lane_4;
+    reg  [30:0] carried_0_lane_5;
+    reg  [30:0] carried_0_lane_6;
+    reg  [30:0] carried_0_lane_7;
+    reg  [30:0] carried_1_lane_0;
+    reg  [30:0] carried_1_lane_1;
+    reg  [30:0] carried_1_lane_2;
+    reg  [30:0] carried_1_lane_3;
+    reg  [30:0] carried_1_lane_4;
+    reg  [30:0] carried_1_lane_5;
+    reg  [30:0] carried_1_lane_6;
+    reg  [30:0] carried_1_lane_7;
+    reg  [30:0] carried_2_lane_0;
+    reg  [30:0] carried_2_lane_1;
+    reg  [30:0] carried_2_lane_2;
+    reg  [30:0] carried_2_lane_3;
+    reg  [30:0] carried_2_lane_4;
+    reg  [30:0] carried_2_lane_5;
+    reg  [30:0] carried_2_lane_6;
+    reg  [30:0] carried_2_lane_7;
+    reg  [30:0] carried_3_lane_0;
+    reg  [30:0] carried_3_lane_1;
+    reg  [30:0] carried_3_lane_2;
+    reg  [30:0] carried_3_lane_3;
+    reg  [30:0] carried_3_lane_4;
+    reg  [30:0] carried_3_lane_5;
+    reg  [30:0] carried_3_lane_6;
+    reg  [30:0] carried_3_lane_7;
+    reg  [30:0] carried_4_lane_0;
+    reg  [30:0] carried_4_lane_1;
+    reg  [30:0] carried_4_lane_2;
+    reg  [30:0] carried_4_lane_3;
+    reg  [30:0] carried_4_lane_4;
+    reg  [30:0] carried_4_lane_5;
+    reg  [30:0] carried_4_lane_6;
+    reg  [30:0] carried_4_lane_7;
+    reg  [30:0] carried_5_lane_0;
+    reg  [30:0] carried_5_lane_1;
+    reg  [30:0] carried_5_lane_2;
+    reg  [30:0] carried_5_lane_3;
+    reg  [30:0] carried_5_lane_4;
+    reg  [30:0] carried_5_lane_5;
+    reg  [30:0] carried_5_lane_6;
+    reg  [30:0] carried_5_lane_7;
+    reg  [30:0] carried_6_lane_0;
+    reg  [30:0] carried_6_lane_1;
+    reg  [30:0] carried_6_lane_2;
+    reg  [30:0] carried_6_lane_3;
+    reg  [30:0] carried_6_lane_4;
+    reg  [30:0] carried_6_lane_5;
+    reg  [30:0] carried_6_lane_6;
+    reg  [30:0] carried_6_lane_7;
+    reg  [30:0] carried_7_lane_0;
+    reg  [30:0] carried_7_lane_1;
+    reg  [30:0] carried_7_lane_2;
+    reg  [30:0] carried_7_lane_3;
+    reg  [30:0] carried_7_lane_4;
+    reg  [30:0] carried_7_lane_5;
+    reg  [30:0] carried_7_lane_6;
+    reg  [30:0] carried_7_lane_7;
+    wire [247:0] accumulators_0_overlap;
+    wire [511:0] accumulators_0_total;
+    wire [247:0] accumulators_1_overlap;
+    wire [511:0] accumulators_1_total;
+    wire [247:0] accumulators_2_overlap;
+    wire [511:0] accumulators_2_total;
+    wire [247:0] accumulators_3_overlap;
+    wire [511:0] accumulators_3_total;
+    wire [247:0] accumulators_4_overlap;
+    wire [511:0] accumulators_4_total;
+    wire [247:0] accumulators_5_overlap;
+    wire [511:0] accumulators_5_total;
+    wire [247:0] accumulators_6_overlap;
+    wire [511:0] accumulators_6_total;
+    wire [247:0] accumulators_7_overlap;
+    wire [511:0] accumulators_7_total;
+    wire [127:0] post_processor_0_tile;
+    wire [127:0] post_processor_1_tile;
+    wire [127:0] post_processor_2_tile;
+    wire [127:0] post_processor_3_tile;
+    wire [127:0] post_processor_4_tile;
+    wire [127:0] post_processor_5_tile;
+    wire [127:0] post_processor_6_tile;
+    wire [127:0] post_processor_7_tile;
 
     wire first_row_left_t0 = complete_1 & ends_1_column;
     wire [5:0] first_row_left_t1 = levels[1] ? (levels[0] ? 6'd4 : 6'd8) : (levels[0] ? 6'd16 :
             6'd32);
-    wire first_row_left_t2 = opcodes[5] | first_row_left_t0;
+    wire first_row_left_t2 = request_opcodes[5] | first_row_left_t0;
     wire [31:0] rows_inside_t0 = {$signed(16'd31) < $signed(first_row_left), $signed(16'd30) <
             $signed(first_row_left), $signed(16'd29) < $signed(first_row_left), $signed(16'd28) <
             $signed(first_row_left), $signed(16'd27) < $signed(first_row_left), $signed(16'd26) <
@@ -6548,38 +4244,14 @@ module pe_array_finish (
             $signed(end_row_left), $signed(16'd3) < $signed(end_row_left), $signed(16'd2) <
             $signed(end_row_left), $signed(16'd1) < $signed(end_row_left), $signed(16'd0) <
             $signed(end_row_left)};
-    wire carried_0_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_0_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t2 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) :
-            (levels[0] ? rows_inside[15:12] : rows_inside[31:28]);
-    wire carried_1_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_1_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t3 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) :
-            (levels[0] ? rows_inside[15:12] : rows_inside[15:12]);
-    wire carried_2_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_2_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t4 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) :
-            (levels[0] ? rows_inside[7:4] : rows_inside[23:20]);
-    wire carried_3_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_3_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t5 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) :
-            (levels[0] ? rows_inside[7:4] : rows_inside[7:4]);
-    wire carried_4_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_4_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t6 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) :
-            (levels[0] ? rows_inside[11:8] : rows_inside[27:24]);
-    wire carried_5_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_5_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t7 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) :
-            (levels[0] ? rows_inside[11:8] : rows_inside[11:8]);
-    wire carried_6_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_6_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t8 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) :
-            (levels[0] ? rows_inside[3:0] : rows_inside[19:16]);
-    wire carried_7_0_0_t0 = opcodes[5] | (complete_0 & ends_0_column);
-    wire carried_7_0_0_t1 = opcodes[5] | complete_0;
-    wire [3:0] rows_inside_t9 = levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) :
-            (levels[0] ? rows_inside[3:0] : rows_inside[3:0]);
+    wire carry_clear = request_opcodes[5] | (complete_0 & ends_0_column);
+    wire carry = request_opcodes[5] | complete_0;
+    assign result_valid = complete_4;
+    assign result_ends_pass = ends_4_pass;
+
+    assign post_processor_tile = {post_processor_7_tile, post_processor_6_tile,
+            post_processor_5_tile, post_processor_4_tile, post_processor_3_tile,
+            post_processor_2_tile, post_processor_1_tile, post_processor_0_tile};
 
     always @(posedge clk)
         if (!rst_n) complete_0 <= 1'b0;
@@ -6615,44 +4287,50 @@ module pe_array_finish (
 
     always @(posedge clk) ends_4_pass <= ends_3_pass;
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd6)) shortcut <= data[8:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd6)) shortcut <=
+            request_data[8:0];
 
     always @(posedge clk)
-        if (opcodes[5]) shortcut_address <= shortcut;
+        if (request_opcodes[5]) shortcut_address <= shortcut;
         else if (complete_0) shortcut_address <= shortcut_address + 9'd1;
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd5)) destination <= data[8:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd5)) destination <=
+            request_data[8:0];
 
     always @(posedge clk)
-        if (opcodes[5]) destination_address <= destination;
+        if (request_opcodes[5]) destination_address <= destination;
         else if (complete_4) destination_address <= destination_address + 9'd1;
 
     always @(posedge clk)
         if (!rst_n) fresh <= 1'b1;
         else if (array_sums_valid) fresh <= array_sums_tag[0];
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd10)) first_row <= data[14:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd10)) first_row <=
+            request_data[14:0];
 
     always @(posedge clk)
         if (first_row_left_t2) first_row_left <= {1'b0, first_row};
         else if (complete_1) first_row_left <= first_row_left - {10'd0, first_row_left_t1};
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd11)) end_row <= data[14:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd11)) end_row <=
+            request_data[14:0];
 
     always @(posedge clk)
         if (first_row_left_t2) end_row_left <= {1'b0, end_row};
         else if (complete_1) end_row_left <= end_row_left - {10'd0, first_row_left_t1};
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd12)) first_column <= data[11:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd12)) first_column <=
+            request_data[11:0];
 
     always @(posedge clk)
-        if (opcodes[5]) first_column_left <= {1'b0, first_column};
+        if (request_opcodes[5]) first_column_left <= {1'b0, first_column};
         else if (first_row_left_t0) first_column_left <= first_column_left - 13'd4;
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd13)) end_column <= data[11:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd13)) end_column <=
+            request_data[11:0];
 
     always @(posedge clk)
-        if (opcodes[5]) end_column_left <= {1'b0, end_column};
+        if (request_opcodes[5]) end_column_left <= {1'b0, end_column};
         else if (first_row_left_t0) end_column_left <= end_column_left - 13'd4;
 
     always @(posedge clk) rows_inside <= rows_inside_t1 & ~rows_inside_t0;
@@ -6663,1497 +4341,1017 @@ module pe_array_finish (
             $signed(first_column_left), $signed(13'd2) < $signed(first_column_left), $signed(13'd1)
             < $signed(first_column_left), $signed(13'd0) < $signed(first_column_left)};
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd14)) shift <= data[4:0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd14)) shift <=
+            request_data[4:0];
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd7)) add_shortcut <= data[0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd7)) add_shortcut <=
+            request_data[0];
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd15)) relu <= data[0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd15)) relu <=
+            request_data[0];
 
-    always @(posedge clk) if (opcodes[4] & (address[4:0] == 5'd16)) pool <= data[0];
+    always @(posedge clk) if (request_opcodes[4] & (request_address[4:0] == 5'd16)) pool <=
+            request_data[0];
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_0_0 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_0_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[30:0] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_0_1 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_0_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[61:31] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_0_2 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_0_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[92:62] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_0_3 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_0_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[123:93] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_1_0 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_1_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[154:124] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_1_1 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_1_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[185:155] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_1_2 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_1_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[216:186] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_0_0_0_t1) carried_0_1_3 <= carried_0_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_0_total_1_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_0_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_0_overlap[247:217] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_0_0 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_0_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[30:0] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_0_1 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_0_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[61:31] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_0_2 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_0_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[92:62] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_0_3 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_0_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[123:93] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_1_0 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_1_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[154:124] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_1_1 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_1_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[185:155] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_1_2 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_1_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[216:186] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_1_0_0_t1) carried_1_1_3 <= carried_1_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_1_total_1_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_1_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_1_overlap[247:217] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_0_0 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_0_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[30:0] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_0_1 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_0_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[61:31] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_0_2 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_0_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[92:62] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_0_3 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_0_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[123:93] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_1_0 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_1_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[154:124] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_1_1 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_1_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[185:155] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_1_2 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_1_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[216:186] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_2_0_0_t1) carried_2_1_3 <= carried_2_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_2_total_1_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_2_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_2_overlap[247:217] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_0_0 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_0_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[30:0] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_0_1 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_0_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[61:31] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_0_2 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_0_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[92:62] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_0_3 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_0_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[123:93] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_1_0 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_1_0 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[154:124] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_1_1 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_1_1 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[185:155] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_1_2 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_1_2 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[216:186] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_3_0_0_t1) carried_3_1_3 <= carried_3_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_3_total_1_3 : 31'd0) : (levels[0] ? 31'd0 :
-            31'd0));
+    always @(posedge clk) if (carry) carried_3_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_3_overlap[247:217] : 31'd0) : (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_0_0 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_0_0 : accumulators_0_total_0_0) :
+    always @(posedge clk) if (carry) carried_4_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[30:0] : accumulators_0_overlap[30:0]) : (levels[0] ?
+            31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_4_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[61:31] : accumulators_0_overlap[61:31]) : (levels[0]
+            ? 31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_4_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[92:62] : accumulators_0_overlap[92:62]) : (levels[0]
+            ? 31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_4_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[123:93] : accumulators_0_overlap[123:93]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_0_1 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_0_1 : accumulators_0_total_0_1) :
+    always @(posedge clk) if (carry) carried_4_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[154:124] : accumulators_0_overlap[154:124]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_0_2 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_0_2 : accumulators_0_total_0_2) :
+    always @(posedge clk) if (carry) carried_4_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[185:155] : accumulators_0_overlap[185:155]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_0_3 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_0_3 : accumulators_0_total_0_3) :
+    always @(posedge clk) if (carry) carried_4_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[216:186] : accumulators_0_overlap[216:186]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_1_0 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_1_0 : accumulators_0_total_1_0) :
+    always @(posedge clk) if (carry) carried_4_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_4_overlap[247:217] : accumulators_0_overlap[247:217]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_1_1 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_1_1 : accumulators_0_total_1_1) :
+    always @(posedge clk) if (carry) carried_5_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[30:0] : accumulators_1_overlap[30:0]) : (levels[0] ?
+            31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_5_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[61:31] : accumulators_1_overlap[61:31]) : (levels[0]
+            ? 31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_5_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[92:62] : accumulators_1_overlap[92:62]) : (levels[0]
+            ? 31'd0 : 31'd0));
+
+    always @(posedge clk) if (carry) carried_5_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[123:93] : accumulators_1_overlap[123:93]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_1_2 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_1_2 : accumulators_0_total_1_2) :
+    always @(posedge clk) if (carry) carried_5_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[154:124] : accumulators_1_overlap[154:124]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_4_0_0_t1) carried_4_1_3 <= carried_4_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_4_total_1_3 : accumulators_0_total_1_3) :
+    always @(posedge clk) if (carry) carried_5_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[185:155] : accumulators_1_overlap[185:155]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_0_0 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_0_0 : accumulators_1_total_0_0) :
+    always @(posedge clk) if (carry) carried_5_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[216:186] : accumulators_1_overlap[216:186]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_0_1 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_0_1 : accumulators_1_total_0_1) :
+    always @(posedge clk) if (carry) carried_5_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_5_overlap[247:217] : accumulators_1_overlap[247:217]) :
             (levels[0] ? 31'd0 : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_0_2 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_0_2 : accumulators_1_total_0_2) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[30:0] : accumulators_2_overlap[30:0]) : (levels[0] ?
+            accumulators_0_overlap[30:0] : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_0_3 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_0_3 : accumulators_1_total_0_3) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[61:31] : accumulators_2_overlap[61:31]) : (levels[0]
+            ? accumulators_0_overlap[61:31] : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_1_0 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_1_0 : accumulators_1_total_1_0) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[92:62] : accumulators_2_overlap[92:62]) : (levels[0]
+            ? accumulators_0_overlap[92:62] : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_1_1 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_1_1 : accumulators_1_total_1_1) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[123:93] : accumulators_2_overlap[123:93]) :
+            (levels[0] ? accumulators_0_overlap[123:93] : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_1_2 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_1_2 : accumulators_1_total_1_2) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[154:124] : accumulators_2_overlap[154:124]) :
+            (levels[0] ? accumulators_0_overlap[154:124] : 31'd0));
 
-    always @(posedge clk) if (carried_5_0_0_t1) carried_5_1_3 <= carried_5_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_5_total_1_3 : accumulators_1_total_1_3) :
-            (levels[0] ? 31'd0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[185:155] : accumulators_2_overlap[185:155]) :
+            (levels[0] ? accumulators_0_overlap[185:155] : 31'd0));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_0_0 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_0_0 : accumulators_2_total_0_0) :
-            (levels[0] ? accumulators_0_total_0_0 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[216:186] : accumulators_2_overlap[216:186]) :
+            (levels[0] ? accumulators_0_overlap[216:186] : 31'd0));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_0_1 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_0_1 : accumulators_2_total_0_1) :
-            (levels[0] ? accumulators_0_total_0_1 : 31'd0));
+    always @(posedge clk) if (carry) carried_6_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_6_overlap[247:217] : accumulators_2_overlap[247:217]) :
+            (levels[0] ? accumulators_0_overlap[247:217] : 31'd0));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_0_2 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_0_2 : accumulators_2_total_0_2) :
-            (levels[0] ? accumulators_0_total_0_2 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_0 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[30:0] : accumulators_3_overlap[30:0]) : (levels[0] ?
+            accumulators_1_overlap[30:0] : accumulators_0_overlap[30:0]));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_0_3 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_0_3 : accumulators_2_total_0_3) :
-            (levels[0] ? accumulators_0_total_0_3 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_1 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[61:31] : accumulators_3_overlap[61:31]) : (levels[0]
+            ? accumulators_1_overlap[61:31] : accumulators_0_overlap[61:31]));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_1_0 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_1_0 : accumulators_2_total_1_0) :
-            (levels[0] ? accumulators_0_total_1_0 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_2 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[92:62] : accumulators_3_overlap[92:62]) : (levels[0]
+            ? accumulators_1_overlap[92:62] : accumulators_0_overlap[92:62]));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_1_1 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_1_1 : accumulators_2_total_1_1) :
-            (levels[0] ? accumulators_0_total_1_1 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_3 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[123:93] : accumulators_3_overlap[123:93]) :
+            (levels[0] ? accumulators_1_overlap[123:93] : accumulators_0_overlap[123:93]));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_1_2 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_1_2 : accumulators_2_total_1_2) :
-            (levels[0] ? accumulators_0_total_1_2 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_4 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[154:124] : accumulators_3_overlap[154:124]) :
+            (levels[0] ? accumulators_1_overlap[154:124] : accumulators_0_overlap[154:124]));
 
-    always @(posedge clk) if (carried_6_0_0_t1) carried_6_1_3 <= carried_6_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_6_total_1_3 : accumulators_2_total_1_3) :
-            (levels[0] ? accumulators_0_total_1_3 : 31'd0));
+    always @(posedge clk) if (carry) carried_7_lane_5 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[185:155] : accumulators_3_overlap[185:155]) :
+            (levels[0] ? accumulators_1_overlap[185:155] : accumulators_0_overlap[185:155]));
 
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_0_0 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_0_0 : accumulators_3_total_0_0) :
-            (levels[0] ? accumulators_1_total_0_0 : accumulators_0_total_0_0));
+    always @(posedge clk) if (carry) carried_7_lane_6 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[216:186] : accumulators_3_overlap[216:186]) :
+            (levels[0] ? accumulators_1_overlap[216:186] : accumulators_0_overlap[216:186]));
 
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_0_1 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_0_1 : accumulators_3_total_0_1) :
-            (levels[0] ? accumulators_1_total_0_1 : accumulators_0_total_0_1));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_0_2 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_0_2 : accumulators_3_total_0_2) :
-            (levels[0] ? accumulators_1_total_0_2 : accumulators_0_total_0_2));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_0_3 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_0_3 : accumulators_3_total_0_3) :
-            (levels[0] ? accumulators_1_total_0_3 : accumulators_0_total_0_3));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_1_0 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_1_0 : accumulators_3_total_1_0) :
-            (levels[0] ? accumulators_1_total_1_0 : accumulators_0_total_1_0));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_1_1 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_1_1 : accumulators_3_total_1_1) :
-            (levels[0] ? accumulators_1_total_1_1 : accumulators_0_total_1_1));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_1_2 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_1_2 : accumulators_3_total_1_2) :
-            (levels[0] ? accumulators_1_total_1_2 : accumulators_0_total_1_2));
-
-    always @(posedge clk) if (carried_7_0_0_t1) carried_7_1_3 <= carried_7_0_0_t0 ? 31'd0 :
-            (levels[1] ? (levels[0] ? accumulators_7_total_1_3 : accumulators_3_total_1_3) :
-            (levels[0] ? accumulators_1_total_1_3 : accumulators_0_total_1_3));
+    always @(posedge clk) if (carry) carried_7_lane_7 <= carry_clear ? 31'd0 : (levels[1] ?
+            (levels[0] ? accumulators_7_overlap[247:217] : accumulators_3_overlap[247:217]) :
+            (levels[0] ? accumulators_1_overlap[247:217] : accumulators_0_overlap[247:217]));
 
     pe_array_accumulators u_accumulators_0 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_0_0_0),
-        .sum_0_1(array_sums_0_0_1),
-        .sum_0_2(array_sums_0_0_2),
-        .sum_0_3(array_sums_0_0_3),
-        .sum_1_0(array_sums_0_1_0),
-        .sum_1_1(array_sums_0_1_1),
-        .sum_1_2(array_sums_0_1_2),
-        .sum_1_3(array_sums_0_1_3),
-        .sum_2_0(array_sums_0_2_0),
-        .sum_2_1(array_sums_0_2_1),
-        .sum_2_2(array_sums_0_2_2),
-        .sum_2_3(array_sums_0_2_3),
-        .sum_3_0(array_sums_0_3_0),
-        .sum_3_1(array_sums_0_3_1),
-        .sum_3_2(array_sums_0_3_2),
-        .sum_3_3(array_sums_0_3_3),
-        .sum_4_0(array_sums_0_4_0),
-        .sum_4_1(array_sums_0_4_1),
-        .sum_4_2(array_sums_0_4_2),
-        .sum_4_3(array_sums_0_4_3),
-        .sum_5_0(array_sums_0_5_0),
-        .sum_5_1(array_sums_0_5_1),
-        .sum_5_2(array_sums_0_5_2),
-        .sum_5_3(array_sums_0_5_3),
-        .bias(bias_0),
         .fresh(fresh),
-        .total_0_0(accumulators_0_total_0_0),
-        .total_0_1(accumulators_0_total_0_1),
-        .total_0_2(accumulators_0_total_0_2),
-        .total_0_3(accumulators_0_total_0_3),
-        .total_1_0(accumulators_0_total_1_0),
-        .total_1_1(accumulators_0_total_1_1),
-        .total_1_2(accumulators_0_total_1_2),
-        .total_1_3(accumulators_0_total_1_3),
-        .total_2_0(accumulators_0_total_2_0),
-        .total_2_1(accumulators_0_total_2_1),
-        .total_2_2(accumulators_0_total_2_2),
-        .total_2_3(accumulators_0_total_2_3),
-        .total_3_0(accumulators_0_total_3_0),
-        .total_3_1(accumulators_0_total_3_1),
-        .total_3_2(accumulators_0_total_3_2),
-        .total_3_3(accumulators_0_total_3_3),
-        .total_4_0(accumulators_0_total_4_0),
-        .total_4_1(accumulators_0_total_4_1),
-        .total_4_2(accumulators_0_total_4_2),
-        .total_4_3(accumulators_0_total_4_3),
-        .total_5_0(accumulators_0_total_5_0),
-        .total_5_1(accumulators_0_total_5_1),
-        .total_5_2(accumulators_0_total_5_2),
-        .total_5_3(accumulators_0_total_5_3)
+        .bias(bias[31:0]),
+        .sum(array_sums[527:0]),
+        .overlap(accumulators_0_overlap),
+        .total(accumulators_0_total)
     );
 
     pe_array_accumulators u_accumulators_1 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_1_0_0),
-        .sum_0_1(array_sums_1_0_1),
-        .sum_0_2(array_sums_1_0_2),
-        .sum_0_3(array_sums_1_0_3),
-        .sum_1_0(array_sums_1_1_0),
-        .sum_1_1(array_sums_1_1_1),
-        .sum_1_2(array_sums_1_1_2),
-        .sum_1_3(array_sums_1_1_3),
-        .sum_2_0(array_sums_1_2_0),
-        .sum_2_1(array_sums_1_2_1),
-        .sum_2_2(array_sums_1_2_2),
-        .sum_2_3(array_sums_1_2_3),
-        .sum_3_0(array_sums_1_3_0),
-        .sum_3_1(array_sums_1_3_1),
-        .sum_3_2(array_sums_1_3_2),
-        .sum_3_3(array_sums_1_3_3),
-        .sum_4_0(array_sums_1_4_0),
-        .sum_4_1(array_sums_1_4_1),
-        .sum_4_2(array_sums_1_4_2),
-        .sum_4_3(array_sums_1_4_3),
-        .sum_5_0(array_sums_1_5_0),
-        .sum_5_1(array_sums_1_5_1),
-        .sum_5_2(array_sums_1_5_2),
-        .sum_5_3(array_sums_1_5_3),
-        .bias(bias_1),
         .fresh(fresh),
-        .total_0_0(accumulators_1_total_0_0),
-        .total_0_1(accumulators_1_total_0_1),
-        .total_0_2(accumulators_1_total_0_2),
-        .total_0_3(accumulators_1_total_0_3),
-        .total_1_0(accumulators_1_total_1_0),
-        .total_1_1(accumulators_1_total_1_1),
-        .total_1_2(accumulators_1_total_1_2),
-        .total_1_3(accumulators_1_total_1_3),
-        .total_2_0(accumulators_1_total_2_0),
-        .total_2_1(accumulators_1_total_2_1),
-        .total_2_2(accumulators_1_total_2_2),
-        .total_2_3(accumulators_1_total_2_3),
-        .total_3_0(accumulators_1_total_3_0),
-        .total_3_1(accumulators_1_total_3_1),
-        .total_3_2(accumulators_1_total_3_2),
-        .total_3_3(accumulators_1_total_3_3),
-        .total_4_0(accumulators_1_total_4_0),
-        .total_4_1(accumulators_1_total_4_1),
-        .total_4_2(accumulators_1_total_4_2),
-        .total_4_3(accumulators_1_total_4_3),
-        .total_5_0(accumulators_1_total_5_0),
-        .total_5_1(accumulators_1_total_5_1),
-        .total_5_2(accumulators_1_total_5_2),
-        .total_5_3(accumulators_1_total_5_3)
+        .bias(bias[63:32]),
+        .sum(array_sums[1055:528]),
+        .overlap(accumulators_1_overlap),
+        .total(accumulators_1_total)
     );
 
     pe_array_accumulators u_accumulators_2 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_2_0_0),
-        .sum_0_1(array_sums_2_0_1),
-        .sum_0_2(array_sums_2_0_2),
-        .sum_0_3(array_sums_2_0_3),
-        .sum_1_0(array_sums_2_1_0),
-        .sum_1_1(array_sums_2_1_1),
-        .sum_1_2(array_sums_2_1_2),
-        .sum_1_3(array_sums_2_1_3),
-        .sum_2_0(array_sums_2_2_0),
-        .sum_2_1(array_sums_2_2_1),
-        .sum_2_2(array_sums_2_2_2),
-        .sum_2_3(array_sums_2_2_3),
-        .sum_3_0(array_sums_2_3_0),
-        .sum_3_1(array_sums_2_3_1),
-        .sum_3_2(array_sums_2_3_2),
-        .sum_3_3(array_sums_2_3_3),
-        .sum_4_0(array_sums_2_4_0),
-        .sum_4_1(array_sums_2_4_1),
-        .sum_4_2(array_sums_2_4_2),
-        .sum_4_3(array_sums_2_4_3),
-        .sum_5_0(array_sums_2_5_0),
-        .sum_5_1(array_sums_2_5_1),
-        .sum_5_2(array_sums_2_5_2),
-        .sum_5_3(array_sums_2_5_3),
-        .bias(bias_2),
         .fresh(fresh),
-        .total_0_0(accumulators_2_total_0_0),
-        .total_0_1(accumulators_2_total_0_1),
-        .total_0_2(accumulators_2_total_0_2),
-        .total_0_3(accumulators_2_total_0_3),
-        .total_1_0(accumulators_2_total_1_0),
-        .total_1_1(accumulators_2_total_1_1),
-        .total_1_2(accumulators_2_total_1_2),
-        .total_1_3(accumulators_2_total_1_3),
-        .total_2_0(accumulators_2_total_2_0),
-        .total_2_1(accumulators_2_total_2_1),
-        .total_2_2(accumulators_2_total_2_2),
-        .total_2_3(accumulators_2_total_2_3),
-        .total_3_0(accumulators_2_total_3_0),
-        .total_3_1(accumulators_2_total_3_1),
-        .total_3_2(accumulators_2_total_3_2),
-        .total_3_3(accumulators_2_total_3_3),
-        .total_4_0(accumulators_2_total_4_0),
-        .total_4_1(accumulators_2_total_4_1),
-        .total_4_2(accumulators_2_total_4_2),
-        .total_4_3(accumulators_2_total_4_3),
-        .total_5_0(accumulators_2_total_5_0),
-        .total_5_1(accumulators_2_total_5_1),
-        .total_5_2(accumulators_2_total_5_2),
-        .total_5_3(accumulators_2_total_5_3)
+        .bias(bias[95:64]),
+        .sum(array_sums[1583:1056]),
+        .overlap(accumulators_2_overlap),
+        .total(accumulators_2_total)
     );
 
     pe_array_accumulators u_accumulators_3 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_3_0_0),
-        .sum_0_1(array_sums_3_0_1),
-        .sum_0_2(array_sums_3_0_2),
-        .sum_0_3(array_sums_3_0_3),
-        .sum_1_0(array_sums_3_1_0),
-        .sum_1_1(array_sums_3_1_1),
-        .sum_1_2(array_sums_3_1_2),
-        .sum_1_3(array_sums_3_1_3),
-        .sum_2_0(array_sums_3_2_0),
-        .sum_2_1(array_sums_3_2_1),
-        .sum_2_2(array_sums_3_2_2),
-        .sum_2_3(array_sums_3_2_3),
-        .sum_3_0(array_sums_3_3_0),
-        .sum_3_1(array_sums_3_3_1),
-        .sum_3_2(array_sums_3_3_2),
-        .sum_3_3(array_sums_3_3_3),
-        .sum_4_0(array_sums_3_4_0),
-        .sum_4_1(array_sums_3_4_1),
-        .sum_4_2(array_sums_3_4_2),
-        .sum_4_3(array_sums_3_4_3),
-        .sum_5_0(array_sums_3_5_0),
-        .sum_5_1(array_sums_3_5_1),
-        .sum_5_2(array_sums_3_5_2),
-        .sum_5_3(array_sums_3_5_3),
-        .bias(bias_3),
         .fresh(fresh),
-        .total_0_0(accumulators_3_total_0_0),
-        .total_0_1(accumulators_3_total_0_1),
-        .total_0_2(accumulators_3_total_0_2),
-        .total_0_3(accumulators_3_total_0_3),
-        .total_1_0(accumulators_3_total_1_0),
-        .total_1_1(accumulators_3_total_1_1),
-        .total_1_2(accumulators_3_total_1_2),
-        .total_1_3(accumulators_3_total_1_3),
-        .total_2_0(accumulators_3_total_2_0),
-        .total_2_1(accumulators_3_total_2_1),
-        .total_2_2(accumulators_3_total_2_2),
-        .total_2_3(accumulators_3_total_2_3),
-        .total_3_0(accumulators_3_total_3_0),
-        .total_3_1(accumulators_3_total_3_1),
-        .total_3_2(accumulators_3_total_3_2),
-        .total_3_3(accumulators_3_total_3_3),
-        .total_4_0(accumulators_3_total_4_0),
-        .total_4_1(accumulators_3_total_4_1),
-        .total_4_2(accumulators_3_total_4_2),
-        .total_4_3(accumulators_3_total_4_3),
-        .total_5_0(accumulators_3_total_5_0),
-        .total_5_1(accumulators_3_total_5_1),
-        .total_5_2(accumulators_3_total_5_2),
-        .total_5_3(accumulators_3_total_5_3)
+        .bias(bias[127:96]),
+        .sum(array_sums[2111:1584]),
+        .overlap(accumulators_3_overlap),
+        .total(accumulators_3_total)
     );
 
     pe_array_accumulators u_accumulators_4 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_4_0_0),
-        .sum_0_1(array_sums_4_0_1),
-        .sum_0_2(array_sums_4_0_2),
-        .sum_0_3(array_sums_4_0_3),
-        .sum_1_0(array_sums_4_1_0),
-        .sum_1_1(array_sums_4_1_1),
-        .sum_1_2(array_sums_4_1_2),
-        .sum_1_3(array_sums_4_1_3),
-        .sum_2_0(array_sums_4_2_0),
-        .sum_2_1(array_sums_4_2_1),
-        .sum_2_2(array_sums_4_2_2),
-        .sum_2_3(array_sums_4_2_3),
-        .sum_3_0(array_sums_4_3_0),
-        .sum_3_1(array_sums_4_3_1),
-        .sum_3_2(array_sums_4_3_2),
-        .sum_3_3(array_sums_4_3_3),
-        .sum_4_0(array_sums_4_4_0),
-        .sum_4_1(array_sums_4_4_1),
-        .sum_4_2(array_sums_4_4_2),
-        .sum_4_3(array_sums_4_4_3),
-        .sum_5_0(array_sums_4_5_0),
-        .sum_5_1(array_sums_4_5_1),
-        .sum_5_2(array_sums_4_5_2),
-        .sum_5_3(array_sums_4_5_3),
-        .bias(bias_4),
         .fresh(fresh),
-        .total_0_0(accumulators_4_total_0_0),
-        .total_0_1(accumulators_4_total_0_1),
-        .total_0_2(accumulators_4_total_0_2),
-        .total_0_3(accumulators_4_total_0_3),
-        .total_1_0(accumulators_4_total_1_0),
-        .total_1_1(accumulators_4_total_1_1),
-        .total_1_2(accumulators_4_total_1_2),
-        .total_1_3(accumulators_4_total_1_3),
-        .total_2_0(accumulators_4_total_2_0),
-        .total_2_1(accumulators_4_total_2_1),
-        .total_2_2(accumulators_4_total_2_2),
-        .total_2_3(accumulators_4_total_2_3),
-        .total_3_0(accumulators_4_total_3_0),
-        .total_3_1(accumulators_4_total_3_1),
-        .total_3_2(accumulators_4_total_3_2),
-        .total_3_3(accumulators_4_total_3_3),
-        .total_4_0(accumulators_4_total_4_0),
-        .total_4_1(accumulators_4_total_4_1),
-        .total_4_2(accumulators_4_total_4_2),
-        .total_4_3(accumulators_4_total_4_3),
-        .total_5_0(accumulators_4_total_5_0),
-        .total_5_1(accumulators_4_total_5_1),
-        .total_5_2(accumulators_4_total_5_2),
-        .total_5_3(accumulators_4_total_5_3)
+        .bias(bias[159:128]),
+        .sum(array_sums[2639:2112]),
+        .overlap(accumulators_4_overlap),
+        .total(accumulators_4_total)
     );
 
     pe_array_accumulators u_accumulators_5 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_5_0_0),
-        .sum_0_1(array_sums_5_0_1),
-        .sum_0_2(array_sums_5_0_2),
-        .sum_0_3(array_sums_5_0_3),
-        .sum_1_0(array_sums_5_1_0),
-        .sum_1_1(array_sums_5_1_1),
-        .sum_1_2(array_sums_5_1_2),
-        .sum_1_3(array_sums_5_1_3),
-        .sum_2_0(array_sums_5_2_0),
-        .sum_2_1(array_sums_5_2_1),
-        .sum_2_2(array_sums_5_2_2),
-        .sum_2_3(array_sums_5_2_3),
-        .sum_3_0(array_sums_5_3_0),
-        .sum_3_1(array_sums_5_3_1),
-        .sum_3_2(array_sums_5_3_2),
-        .sum_3_3(array_sums_5_3_3),
-        .sum_4_0(array_sums_5_4_0),
-        .sum_4_1(array_sums_5_4_1),
-        .sum_4_2(array_sums_5_4_2),
-        .sum_4_3(array_sums_5_4_3),
-        .sum_5_0(array_sums_5_5_0),
-        .sum_5_1(array_sums_5_5_1),
-        .sum_5_2(array_sums_5_5_2),
-        .sum_5_3(array_sums_5_5_3),
-        .bias(bias_5),
         .fresh(fresh),
-        .total_0_0(accumulators_5_total_0_0),
-        .total_0_1(accumulators_5_total_0_1),
-        .total_0_2(accumulators_5_total_0_2),
-        .total_0_3(accumulators_5_total_0_3),
-        .total_1_0(accumulators_5_total_1_0),
-        .total_1_1(accumulators_5_total_1_1),
-        .total_1_2(accumulators_5_total_1_2),
-        .total_1_3(accumulators_5_total_1_3),
-        .total_2_0(accumulators_5_total_2_0),
-        .total_2_1(accumulators_5_total_2_1),
-        .total_2_2(accumulators_5_total_2_2),
-        .total_2_3(accumulators_5_total_2_3),
-        .total_3_0(accumulators_5_total_3_0),
-        .total_3_1(accumulators_5_total_3_1),
-        .total_3_2(accumulators_5_total_3_2),
-        .total_3_3(accumulators_5_total_3_3),
-        .total_4_0(accumulators_5_total_4_0),
-        .total_4_1(accumulators_5_total_4_1),
-        .total_4_2(accumulators_5_total_4_2),
-        .total_4_3(accumulators_5_total_4_3),
-        .total_5_0(accumulators_5_total_5_0),
-        .total_5_1(accumulators_5_total_5_1),
-        .total_5_2(accumulators_5_total_5_2),
-        .total_5_3(accumulators_5_total_5_3)
+        .bias(bias[191:160]),
+        .sum(array_sums[3167:2640]),
+        .overlap(accumulators_5_overlap),
+        .total(accumulators_5_total)
     );
 
     pe_array_accumulators u_accumulators_6 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_6_0_0),
-        .sum_0_1(array_sums_6_0_1),
-        .sum_0_2(array_sums_6_0_2),
-        .sum_0_3(array_sums_6_0_3),
-        .sum_1_0(array_sums_6_1_0),
-        .sum_1_1(array_sums_6_1_1),
-        .sum_1_2(array_sums_6_1_2),
-        .sum_1_3(array_sums_6_1_3),
-        .sum_2_0(array_sums_6_2_0),
-        .sum_2_1(array_sums_6_2_1),
-        .sum_2_2(array_sums_6_2_2),
-        .sum_2_3(array_sums_6_2_3),
-        .sum_3_0(array_sums_6_3_0),
-        .sum_3_1(array_sums_6_3_1),
-        .sum_3_2(array_sums_6_3_2),
-        .sum_3_3(array_sums_6_3_3),
-        .sum_4_0(array_sums_6_4_0),
-        .sum_4_1(array_sums_6_4_1),
-        .sum_4_2(array_sums_6_4_2),
-        .sum_4_3(array_sums_6_4_3),
-        .sum_5_0(array_sums_6_5_0),
-        .sum_5_1(array_sums_6_5_1),
-        .sum_5_2(array_sums_6_5_2),
-        .sum_5_3(array_sums_6_5_3),
-        .bias(bias_6),
         .fresh(fresh),
-        .total_0_0(accumulators_6_total_0_0),
-        .total_0_1(accumulators_6_total_0_1),
-        .total_0_2(accumulators_6_total_0_2),
-        .total_0_3(accumulators_6_total_0_3),
-        .total_1_0(accumulators_6_total_1_0),
-        .total_1_1(accumulators_6_total_1_1),
-        .total_1_2(accumulators_6_total_1_2),
-        .total_1_3(accumulators_6_total_1_3),
-        .total_2_0(accumulators_6_total_2_0),
-        .total_2_1(accumulators_6_total_2_1),
-        .total_2_2(accumulators_6_total_2_2),
-        .total_2_3(accumulators_6_total_2_3),
-        .total_3_0(accumulators_6_total_3_0),
-        .total_3_1(accumulators_6_total_3_1),
-        .total_3_2(accumulators_6_total_3_2),
-        .total_3_3(accumulators_6_total_3_3),
-        .total_4_0(accumulators_6_total_4_0),
-        .total_4_1(accumulators_6_total_4_1),
-        .total_4_2(accumulators_6_total_4_2),
-        .total_4_3(accumulators_6_total_4_3),
-        .total_5_0(accumulators_6_total_5_0),
-        .total_5_1(accumulators_6_total_5_1),
-        .total_5_2(accumulators_6_total_5_2),
-        .total_5_3(accumulators_6_total_5_3)
+        .bias(bias[223:192]),
+        .sum(array_sums[3695:3168]),
+        .overlap(accumulators_6_overlap),
+        .total(accumulators_6_total)
     );
 
     pe_array_accumulators u_accumulators_7 (
         .clk(clk),
         .add(array_sums_valid),
-        .sum_0_0(array_sums_7_0_0),
-        .sum_0_1(array_sums_7_0_1),
-        .sum_0_2(array_sums_7_0_2),
-        .sum_0_3(array_sums_7_0_3),
-        .sum_1_0(array_sums_7_1_0),
-        .sum_1_1(array_sums_7_1_1),
-        .sum_1_2(array_sums_7_1_2),
-        .sum_1_3(array_sums_7_1_3),
-        .sum_2_0(array_sums_7_2_0),
-        .sum_2_1(array_sums_7_2_1),
-        .sum_2_2(array_sums_7_2_2),
-        .sum_2_3(array_sums_7_2_3),
-        .sum_3_0(array_sums_7_3_0),
-        .sum_3_1(array_sums_7_3_1),
-        .sum_3_2(array_sums_7_3_2),
-        .sum_3_3(array_sums_7_3_3),
-        .sum_4_0(array_sums_7_4_0),
-        .sum_4_1(array_sums_7_4_1),
-        .sum_4_2(array_sums_7_4_2),
-        .sum_4_3(array_sums_7_4_3),
-        .sum_5_0(array_sums_7_5_0),
-        .sum_5_1(array_sums_7_5_1),
-        .sum_5_2(array_sums_7_5_2),
-        .sum_5_3(array_sums_7_5_3),
-        .bias(bias_7),
         .fresh(fresh),
-        .total_0_0(accumulators_7_total_0_0),
-        .total_0_1(accumulators_7_total_0_1),
-        .total_0_2(accumulators_7_total_0_2),
-        .total_0_3(accumulators_7_total_0_3),
-        .total_1_0(accumulators_7_total_1_0),
-        .total_1_1(accumulators_7_total_1_1),
-        .total_1_2(accumulators_7_total_1_2),
-        .total_1_3(accumulators_7_total_1_3),
-        .total_2_0(accumulators_7_total_2_0),
-        .total_2_1(accumulators_7_total_2_1),
-        .total_2_2(accumulators_7_total_2_2),
-        .total_2_3(accumulators_7_total_2_3),
-        .total_3_0(accumulators_7_total_3_0),
-        .total_3_1(accumulators_7_total_3_1),
-        .total_3_2(accumulators_7_total_3_2),
-        .total_3_3(accumulators_7_total_3_3),
-        .total_4_0(accumulators_7_total_4_0),
-        .total_4_1(accumulators_7_total_4_1),
-        .total_4_2(accumulators_7_total_4_2),
-        .total_4_3(accumulators_7_total_4_3),
-        .total_5_0(accumulators_7_total_5_0),
-        .total_5_1(accumulators_7_total_5_1),
-        .total_5_2(accumulators_7_total_5_2),
-        .total_5_3(accumulators_7_total_5_3)
+        .bias(bias[255:224]),
+        .sum(array_sums[4223:3696]),
+        .overlap(accumulators_7_overlap),
+        .total(accumulators_7_total)
     );
 
     pe_array_post_processor u_post_processor_0 (
         .clk(clk),
-        .shortcut(fetched_0),
-        .sum_0_0(accumulators_0_total_2_0),
-        .sum_0_1(accumulators_0_total_2_1),
-        .sum_0_2(accumulators_0_total_2_2),
-        .sum_0_3(accumulators_0_total_2_3),
-        .sum_1_0(accumulators_0_total_3_0),
-        .sum_1_1(accumulators_0_total_3_1),
-        .sum_1_2(accumulators_0_total_3_2),
-        .sum_1_3(accumulators_0_total_3_3),
-        .sum_2_0(accumulators_0_total_4_0),
-        .sum_2_1(accumulators_0_total_4_1),
-        .sum_2_2(accumulators_0_total_4_2),
-        .sum_2_3(accumulators_0_total_4_3),
-        .sum_3_0(accumulators_0_total_5_0),
-        .sum_3_1(accumulators_0_total_5_1),
-        .sum_3_2(accumulators_0_total_5_2),
-        .sum_3_3(accumulators_0_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_0_0_0),
-        .carried_0_1(carried_0_0_1),
-        .carried_0_2(carried_0_0_2),
-        .carried_0_3(carried_0_0_3),
-        .carried_1_0(carried_0_1_0),
-        .carried_1_1(carried_0_1_1),
-        .carried_1_2(carried_0_1_2),
-        .carried_1_3(carried_0_1_3),
-        .rows_inside(rows_inside_t2),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_0_total),
+        .carried({carried_0_lane_7, carried_0_lane_6, carried_0_lane_5, carried_0_lane_4,
+            carried_0_lane_3, carried_0_lane_2, carried_0_lane_1, carried_0_lane_0}),
+        .shortcut(fetched[127:0]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) : (levels[0] ?
+            rows_inside[15:12] : rows_inside[31:28])),
         .tile(post_processor_0_tile)
     );
 
     pe_array_post_processor u_post_processor_1 (
         .clk(clk),
-        .shortcut(fetched_1),
-        .sum_0_0(accumulators_1_total_2_0),
-        .sum_0_1(accumulators_1_total_2_1),
-        .sum_0_2(accumulators_1_total_2_2),
-        .sum_0_3(accumulators_1_total_2_3),
-        .sum_1_0(accumulators_1_total_3_0),
-        .sum_1_1(accumulators_1_total_3_1),
-        .sum_1_2(accumulators_1_total_3_2),
-        .sum_1_3(accumulators_1_total_3_3),
-        .sum_2_0(accumulators_1_total_4_0),
-        .sum_2_1(accumulators_1_total_4_1),
-        .sum_2_2(accumulators_1_total_4_2),
-        .sum_2_3(accumulators_1_total_4_3),
-        .sum_3_0(accumulators_1_total_5_0),
-        .sum_3_1(accumulators_1_total_5_1),
-        .sum_3_2(accumulators_1_total_5_2),
-        .sum_3_3(accumulators_1_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_1_0_0),
-        .carried_0_1(carried_1_0_1),
-        .carried_0_2(carried_1_0_2),
-        .carried_0_3(carried_1_0_3),
-        .carried_1_0(carried_1_1_0),
-        .carried_1_1(carried_1_1_1),
-        .carried_1_2(carried_1_1_2),
-        .carried_1_3(carried_1_1_3),
-        .rows_inside(rows_inside_t3),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_1_total),
+        .carried({carried_1_lane_7, carried_1_lane_6, carried_1_lane_5, carried_1_lane_4,
+            carried_1_lane_3, carried_1_lane_2, carried_1_lane_1, carried_1_lane_0}),
+        .shortcut(fetched[255:128]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) : (levels[0] ?
+            rows_inside[15:12] : rows_inside[15:12])),
         .tile(post_processor_1_tile)
     );
 
     pe_array_post_processor u_post_processor_2 (
         .clk(clk),
-        .shortcut(fetched_2),
-        .sum_0_0(accumulators_2_total_2_0),
-        .sum_0_1(accumulators_2_total_2_1),
-        .sum_0_2(accumulators_2_total_2_2),
-        .sum_0_3(accumulators_2_total_2_3),
-        .sum_1_0(accumulators_2_total_3_0),
-        .sum_1_1(accumulators_2_total_3_1),
-        .sum_1_2(accumulators_2_total_3_2),
-        .sum_1_3(accumulators_2_total_3_3),
-        .sum_2_0(accumulators_2_total_4_0),
-        .sum_2_1(accumulators_2_total_4_1),
-        .sum_2_2(accumulators_2_total_4_2),
-        .sum_2_3(accumulators_2_total_4_3),
-        .sum_3_0(accumulators_2_total_5_0),
-        .sum_3_1(accumulators_2_total_5_1),
-        .sum_3_2(accumulators_2_total_5_2),
-        .sum_3_3(accumulators_2_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_2_0_0),
-        .carried_0_1(carried_2_0_1),
-        .carried_0_2(carried_2_0_2),
-        .carried_0_3(carried_2_0_3),
-        .carried_1_0(carried_2_1_0),
-        .carried_1_1(carried_2_1_1),
-        .carried_1_2(carried_2_1_2),
-        .carried_1_3(carried_2_1_3),
-        .rows_inside(rows_inside_t4),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_2_total),
+        .carried({carried_2_lane_7, carried_2_lane_6, carried_2_lane_5, carried_2_lane_4,
+            carried_2_lane_3, carried_2_lane_2, carried_2_lane_1, carried_2_lane_0}),
+        .shortcut(fetched[383:256]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) : (levels[0] ?
+            rows_inside[7:4] : rows_inside[23:20])),
         .tile(post_processor_2_tile)
     );
 
     pe_array_post_processor u_post_processor_3 (
         .clk(clk),
-        .shortcut(fetched_3),
-        .sum_0_0(accumulators_3_total_2_0),
-        .sum_0_1(accumulators_3_total_2_1),
-        .sum_0_2(accumulators_3_total_2_2),
-        .sum_0_3(accumulators_3_total_2_3),
-        .sum_1_0(accumulators_3_total_3_0),
-        .sum_1_1(accumulators_3_total_3_1),
-        .sum_1_2(accumulators_3_total_3_2),
-        .sum_1_3(accumulators_3_total_3_3),
-        .sum_2_0(accumulators_3_total_4_0),
-        .sum_2_1(accumulators_3_total_4_1),
-        .sum_2_2(accumulators_3_total_4_2),
-        .sum_2_3(accumulators_3_total_4_3),
-        .sum_3_0(accumulators_3_total_5_0),
-        .sum_3_1(accumulators_3_total_5_1),
-        .sum_3_2(accumulators_3_total_5_2),
-        .sum_3_3(accumulators_3_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_3_0_0),
-        .carried_0_1(carried_3_0_1),
-        .carried_0_2(carried_3_0_2),
-        .carried_0_3(carried_3_0_3),
-        .carried_1_0(carried_3_1_0),
-        .carried_1_1(carried_3_1_1),
-        .carried_1_2(carried_3_1_2),
-        .carried_1_3(carried_3_1_3),
-        .rows_inside(rows_inside_t5),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_3_total),
+        .carried({carried_3_lane_7, carried_3_lane_6, carried_3_lane_5, carried_3_lane_4,
+            carried_3_lane_3, carried_3_lane_2, carried_3_lane_1, carried_3_lane_0}),
+        .shortcut(fetched[511:384]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[7:4]) : (levels[0] ?
+            rows_inside[7:4] : rows_inside[7:4])),
         .tile(post_processor_3_tile)
     );
 
     pe_array_post_processor u_post_processor_4 (
         .clk(clk),
-        .shortcut(fetched_4),
-        .sum_0_0(accumulators_4_total_2_0),
-        .sum_0_1(accumulators_4_total_2_1),
-        .sum_0_2(accumulators_4_total_2_2),
-        .sum_0_3(accumulators_4_total_2_3),
-        .sum_1_0(accumulators_4_total_3_0),
-        .sum_1_1(accumulators_4_total_3_1),
-        .sum_1_2(accumulators_4_total_3_2),
-        .sum_1_3(accumulators_4_total_3_3),
-        .sum_2_0(accumulators_4_total_4_0),
-        .sum_2_1(accumulators_4_total_4_1),
-        .sum_2_2(accumulators_4_total_4_2),
-        .sum_2_3(accumulators_4_total_4_3),
-        .sum_3_0(accumulators_4_total_5_0),
-        .sum_3_1(accumulators_4_total_5_1),
-        .sum_3_2(accumulators_4_total_5_2),
-        .sum_3_3(accumulators_4_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_4_0_0),
-        .carried_0_1(carried_4_0_1),
-        .carried_0_2(carried_4_0_2),
-        .carried_0_3(carried_4_0_3),
-        .carried_1_0(carried_4_1_0),
-        .carried_1_1(carried_4_1_1),
-        .carried_1_2(carried_4_1_2),
-        .carried_1_3(carried_4_1_3),
-        .rows_inside(rows_inside_t6),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_4_total),
+        .carried({carried_4_lane_7, carried_4_lane_6, carried_4_lane_5, carried_4_lane_4,
+            carried_4_lane_3, carried_4_lane_2, carried_4_lane_1, carried_4_lane_0}),
+        .shortcut(fetched[639:512]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) : (levels[0] ?
+            rows_inside[11:8] : rows_inside[27:24])),
         .tile(post_processor_4_tile)
     );
 
     pe_array_post_processor u_post_processor_5 (
         .clk(clk),
-        .shortcut(fetched_5),
-        .sum_0_0(accumulators_5_total_2_0),
-        .sum_0_1(accumulators_5_total_2_1),
-        .sum_0_2(accumulators_5_total_2_2),
-        .sum_0_3(accumulators_5_total_2_3),
-        .sum_1_0(accumulators_5_total_3_0),
-        .sum_1_1(accumulators_5_total_3_1),
-        .sum_1_2(accumulators_5_total_3_2),
-        .sum_1_3(accumulators_5_total_3_3),
-        .sum_2_0(accumulators_5_total_4_0),
-        .sum_2_1(accumulators_5_total_4_1),
-        .sum_2_2(accumulators_5_total_4_2),
-        .sum_2_3(accumulators_5_total_4_3),
-        .sum_3_0(accumulators_5_total_5_0),
-        .sum_3_1(accumulators_5_total_5_1),
-        .sum_3_2(accumulators_5_total_5_2),
-        .sum_3_3(accumulators_5_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_5_0_0),
-        .carried_0_1(carried_5_0_1),
-        .carried_0_2(carried_5_0_2),
-        .carried_0_3(carried_5_0_3),
-        .carried_1_0(carried_5_1_0),
-        .carried_1_1(carried_5_1_1),
-        .carried_1_2(carried_5_1_2),
-        .carried_1_3(carried_5_1_3),
-        .rows_inside(rows_inside_t7),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_5_total),
+        .carried({carried_5_lane_7, carried_5_lane_6, carried_5_lane_5, carried_5_lane_4,
+            carried_5_lane_3, carried_5_lane_2, carried_5_lane_1, carried_5_lane_0}),
+        .shortcut(fetched[767:640]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) : (levels[0] ?
+            rows_inside[11:8] : rows_inside[11:8])),
         .tile(post_processor_5_tile)
     );
 
     pe_array_post_processor u_post_processor_6 (
         .clk(clk),
-        .shortcut(fetched_6),
-        .sum_0_0(accumulators_6_total_2_0),
-        .sum_0_1(accumulators_6_total_2_1),
-        .sum_0_2(accumulators_6_total_2_2),
-        .sum_0_3(accumulators_6_total_2_3),
-        .sum_1_0(accumulators_6_total_3_0),
-        .sum_1_1(accumulators_6_total_3_1),
-        .sum_1_2(accumulators_6_total_3_2),
-        .sum_1_3(accumulators_6_total_3_3),
-        .sum_2_0(accumulators_6_total_4_0),
-        .sum_2_1(accumulators_6_total_4_1),
-        .sum_2_2(accumulators_6_total_4_2),
-        .sum_2_3(accumulators_6_total_4_3),
-        .sum_3_0(accumulators_6_total_5_0),
-        .sum_3_1(accumulators_6_total_5_1),
-        .sum_3_2(accumulators_6_total_5_2),
-        .sum_3_3(accumulators_6_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_6_0_0),
-        .carried_0_1(carried_6_0_1),
-        .carried_0_2(carried_6_0_2),
-        .carried_0_3(carried_6_0_3),
-        .carried_1_0(carried_6_1_0),
-        .carried_1_1(carried_6_1_1),
-        .carried_1_2(carried_6_1_2),
-        .carried_1_3(carried_6_1_3),
-        .rows_inside(rows_inside_t8),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_6_total),
+        .carried({carried_6_lane_7, carried_6_lane_6, carried_6_lane_5, carried_6_lane_4,
+            carried_6_lane_3, carried_6_lane_2, carried_6_lane_1, carried_6_lane_0}),
+        .shortcut(fetched[895:768]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) : (levels[0] ?
+            rows_inside[3:0] : rows_inside[19:16])),
         .tile(post_processor_6_tile)
     );
 
     pe_array_post_processor u_post_processor_7 (
         .clk(clk),
-        .shortcut(fetched_7),
-        .sum_0_0(accumulators_7_total_2_0),
-        .sum_0_1(accumulators_7_total_2_1),
-        .sum_0_2(accumulators_7_total_2_2),
-        .sum_0_3(accumulators_7_total_2_3),
-        .sum_1_0(accumulators_7_total_3_0),
-        .sum_1_1(accumulators_7_total_3_1),
-        .sum_1_2(accumulators_7_total_3_2),
-        .sum_1_3(accumulators_7_total_3_3),
-        .sum_2_0(accumulators_7_total_4_0),
-        .sum_2_1(accumulators_7_total_4_1),
-        .sum_2_2(accumulators_7_total_4_2),
-        .sum_2_3(accumulators_7_total_4_3),
-        .sum_3_0(accumulators_7_total_5_0),
-        .sum_3_1(accumulators_7_total_5_1),
-        .sum_3_2(accumulators_7_total_5_2),
-        .sum_3_3(accumulators_7_total_5_3),
-        .option_columns_inside(columns_inside),
         .option_shift(shift),
         .option_add_shortcut(add_shortcut),
         .option_relu(relu),
         .option_pool(pool),
-        .carried_0_0(carried_7_0_0),
-        .carried_0_1(carried_7_0_1),
-        .carried_0_2(carried_7_0_2),
-        .carried_0_3(carried_7_0_3),
-        .carried_1_0(carried_7_1_0),
-        .carried_1_1(carried_7_1_1),
-        .carried_1_2(carried_7_1_2),
-        .carried_1_3(carried_7_1_3),
-        .rows_inside(rows_inside_t9),
+        .option_columns_inside(columns_inside),
+        .sum(accumulators_7_total),
+        .carried({carried_7_lane_7, carried_7_lane_6, carried_7_lane_5, carried_7_lane_4,
+            carried_7_lane_3, carried_7_lane_2, carried_7_lane_1, carried_7_lane_0}),
+        .shortcut(fetched[1023:896]),
+        .rows_inside(levels[1] ? (levels[0] ? rows_inside[3:0] : rows_inside[3:0]) : (levels[0] ?
+            rows_inside[3:0] : rows_inside[3:0])),
         .tile(post_processor_7_tile)
     );
 
-    wire unused_bits = &{1'b0, opcodes[3:0], opcodes[7:6], address[15:5], data[127:15]};
+    wire unused_bits = &{1'b0, request_opcodes[3:0], request_opcodes[7:6], request_address[15:5],
+            request_data[127:15]};
 endmodule
 
 // Saturating sums that start at the bias. The overlap rows start at zero.
 module pe_array_accumulators (
     input  wire clk,
     input  wire add,
-    input  wire [21:0] sum_0_0,
-    input  wire [21:0] sum_0_1,
-    input  wire [21:0] sum_0_2,
-    input  wire [21:0] sum_0_3,
-    input  wire [21:0] sum_1_0,
-    input  wire [21:0] sum_1_1,
-    input  wire [21:0] sum_1_2,
-    input  wire [21:0] sum_1_3,
-    input  wire [21:0] sum_2_0,
-    input  wire [21:0] sum_2_1,
-    input  wire [21:0] sum_2_2,
-    input  wire [21:0] sum_2_3,
-    input  wire [21:0] sum_3_0,
-    input  wire [21:0] sum_3_1,
-    input  wire [21:0] sum_3_2,
-    input  wire [21:0] sum_3_3,
-    input  wire [21:0] sum_4_0,
-    input  wire [21:0] sum_4_1,
-    input  wire [21:0] sum_4_2,
-    input  wire [21:0] sum_4_3,
-    input  wire [21:0] sum_5_0,
-    input  wire [21:0] sum_5_1,
-    input  wire [21:0] sum_5_2,
-    input  wire [21:0] sum_5_3,
-    input  wire [31:0] bias,
     input  wire fresh,
-    output reg  [30:0] total_0_0,
-    output reg  [30:0] total_0_1,
-    output reg  [30:0] total_0_2,
-    output reg  [30:0] total_0_3,
-    output reg  [30:0] total_1_0,
-    output reg  [30:0] total_1_1,
-    output reg  [30:0] total_1_2,
-    output reg  [30:0] total_1_3,
-    output reg  [31:0] total_2_0,
-    output reg  [31:0] total_2_1,
-    output reg  [31:0] total_2_2,
-    output reg  [31:0] total_2_3,
-    output reg  [31:0] total_3_0,
-    output reg  [31:0] total_3_1,
-    output reg  [31:0] total_3_2,
-    output reg  [31:0] total_3_3,
-    output reg  [31:0] total_4_0,
-    output reg  [31:0] total_4_1,
-    output reg  [31:0] total_4_2,
-    output reg  [31:0] total_4_3,
-    output reg  [31:0] total_5_0,
-    output reg  [31:0] total_5_1,
-    output reg  [31:0] total_5_2,
-    output reg  [31:0] total_5_3
+    input  wire [31:0] bias,
+    input  wire [527:0] sum,  // 6 x 4 lanes of 22 bits
+    output wire [247:0] overlap,  // 2 x 4 lanes of 31 bits
+    output wire [511:0] total  // 4 x 4 lanes of 32 bits
 );
-    wire [31:0] total_2_0_t0 = fresh ? bias : total_2_0;
-    wire [32:0] total_2_0_t1 = {total_2_0_t0[31], total_2_0_t0} + {{11{sum_2_0[21]}}, sum_2_0};
-    wire [31:0] total_2_1_t0 = fresh ? bias : total_2_1;
-    wire [32:0] total_2_1_t1 = {total_2_1_t0[31], total_2_1_t0} + {{11{sum_2_1[21]}}, sum_2_1};
-    wire [31:0] total_2_2_t0 = fresh ? bias : total_2_2;
-    wire [32:0] total_2_2_t1 = {total_2_2_t0[31], total_2_2_t0} + {{11{sum_2_2[21]}}, sum_2_2};
-    wire [31:0] total_2_3_t0 = fresh ? bias : total_2_3;
-    wire [32:0] total_2_3_t1 = {total_2_3_t0[31], total_2_3_t0} + {{11{sum_2_3[21]}}, sum_2_3};
-    wire [31:0] total_3_0_t0 = fresh ? bias : total_3_0;
-    wire [32:0] total_3_0_t1 = {total_3_0_t0[31], total_3_0_t0} + {{11{sum_3_0[21]}}, sum_3_0};
-    wire [31:0] total_3_1_t0 = fresh ? bias : total_3_1;
-    wire [32:0] total_3_1_t1 = {total_3_1_t0[31], total_3_1_t0} + {{11{sum_3_1[21]}}, sum_3_1};
-    wire [31:0] total_3_2_t0 = fresh ? bias : total_3_2;
-    wire [32:0] total_3_2_t1 = {total_3_2_t0[31], total_3_2_t0} + {{11{sum_3_2[21]}}, sum_3_2};
-    wire [31:0] total_3_3_t0 = fresh ? bias : total_3_3;
-    wire [32:0] total_3_3_t1 = {total_3_3_t0[31], total_3_3_t0} + {{11{sum_3_3[21]}}, sum_3_3};
-    wire [31:0] total_4_0_t0 = fresh ? bias : total_4_0;
-    wire [32:0] total_4_0_t1 = {total_4_0_t0[31], total_4_0_t0} + {{11{sum_4_0[21]}}, sum_4_0};
-    wire [31:0] total_4_1_t0 = fresh ? bias : total_4_1;
-    wire [32:0] total_4_1_t1 = {total_4_1_t0[31], total_4_1_t0} + {{11{sum_4_1[21]}}, sum_4_1};
-    wire [31:0] total_4_2_t0 = fresh ? bias : total_4_2;
-    wire [32:0] total_4_2_t1 = {total_4_2_t0[31], total_4_2_t0} + {{11{sum_4_2[21]}}, sum_4_2};
-    wire [31:0] total_4_3_t0 = fresh ? bias : total_4_3;
-    wire [32:0] total_4_3_t1 = {total_4_3_t0[31], total_4_3_t0} + {{11{sum_4_3[21]}}, sum_4_3};
-    wire [31:0] total_5_0_t0 = fresh ? bias : total_5_0;
-    wire [32:0] total_5_0_t1 = {total_5_0_t0[31], total_5_0_t0} + {{11{sum_5_0[21]}}, sum_5_0};
-    wire [31:0] total_5_1_t0 = fresh ? bias : total_5_1;
-    wire [32:0] total_5_1_t1 = {total_5_1_t0[31], total_5_1_t0} + {{11{sum_5_1[21]}}, sum_5_1};
-    wire [31:0] total_5_2_t0 = fresh ? bias : total_5_2;
-    wire [32:0] total_5_2_t1 = {total_5_2_t0[31], total_5_2_t0} + {{11{sum_5_2[21]}}, sum_5_2};
-    wire [31:0] total_5_3_t0 = fresh ? bias : total_5_3;
-    wire [32:0] total_5_3_t1 = {total_5_3_t0[31], total_5_3_t0} + {{11{sum_5_3[21]}}, sum_5_3};
+    reg  [30:0] overlap_0_lane_0;
+    reg  [30:0] overlap_0_lane_1;
+    reg  [30:0] overlap_0_lane_2;
+    reg  [30:0] overlap_0_lane_3;
+    reg  [30:0] overlap_1_lane_0;
+    reg  [30:0] overlap_1_lane_1;
+    reg  [30:0] overlap_1_lane_2;
+    reg  [30:0] overlap_1_lane_3;
+    reg  [31:0] total_0_lane_0;
+    reg  [31:0] total_0_lane_1;
+    reg  [31:0] total_0_lane_2;
+    reg  [31:0] total_0_lane_3;
+    reg  [31:0] total_1_lane_0;
+    reg  [31:0] total_1_lane_1;
+    reg  [31:0] total_1_lane_2;
+    reg  [31:0] total_1_lane_3;
+    reg  [31:0] total_2_lane_0;
+    reg  [31:0] total_2_lane_1;
+    reg  [31:0] total_2_lane_2;
+    reg  [31:0] total_2_lane_3;
+    reg  [31:0] total_3_lane_0;
+    reg  [31:0] total_3_lane_1;
+    reg  [31:0] total_3_lane_2;
+    reg  [31:0] total_3_lane_3;
 
-    always @(posedge clk) if (add) total_0_0 <= (fresh ? 31'd0 : total_0_0) + {{9{sum_0_0[21]}},
-            sum_0_0};
+    wire [31:0] total_0_lane_0_t0 = fresh ? bias : total_0_lane_0;
+    wire [32:0] total_0_lane_0_t1 = {total_0_lane_0_t0[31], total_0_lane_0_t0} + {{11{sum[197]}},
+            sum[197:176]};
+    wire [31:0] total_0_lane_1_t0 = fresh ? bias : total_0_lane_1;
+    wire [32:0] total_0_lane_1_t1 = {total_0_lane_1_t0[31], total_0_lane_1_t0} + {{11{sum[219]}},
+            sum[219:198]};
+    wire [31:0] total_0_lane_2_t0 = fresh ? bias : total_0_lane_2;
+    wire [32:0] total_0_lane_2_t1 = {total_0_lane_2_t0[31], total_0_lane_2_t0} + {{11{sum[241]}},
+            sum[241:220]};
+    wire [31:0] total_0_lane_3_t0 = fresh ? bias : total_0_lane_3;
+    wire [32:0] total_0_lane_3_t1 = {total_0_lane_3_t0[31], total_0_lane_3_t0} + {{11{sum[263]}},
+            sum[263:242]};
+    wire [31:0] total_1_lane_0_t0 = fresh ? bias : total_1_lane_0;
+    wire [32:0] total_1_lane_0_t1 = {total_1_lane_0_t0[31], total_1_lane_0_t0} + {{11{sum[285]}},
+            sum[285:264]};
+    wire [31:0] total_1_lane_1_t0 = fresh ? bias : total_1_lane_1;
+    wire [32:0] total_1_lane_1_t1 = {total_1_lane_1_t0[31], total_1_lane_1_t0} + {{11{sum[307]}},
+            sum[307:286]};
+    wire [31:0] total_1_lane_2_t0 = fresh ? bias : total_1_lane_2;
+    wire [32:0] total_1_lane_2_t1 = {total_1_lane_2_t0[31], total_1_lane_2_t0} + {{11{sum[329]}},
+            sum[329:308]};
+    wire [31:0] total_1_lane_3_t0 = fresh ? bias : total_1_lane_3;
+    wire [32:0] total_1_lane_3_t1 = {total_1_lane_3_t0[31], total_1_lane_3_t0} + {{11{sum[351]}},
+            sum[351:330]};
+    wire [31:0] total_2_lane_0_t0 = fresh ? bias : total_2_lane_0;
+    wire [32:0] total_2_lane_0_t1 = {total_2_lane_0_t0[31], total_2_lane_0_t0} + {{11{sum[373]}},
+            sum[373:352]};
+    wire [31:0] total_2_lane_1_t0 = fresh ? bias : total_2_lane_1;
+    wire [32:0] total_2_lane_1_t1 = {total_2_lane_1_t0[31], total_2_lane_1_t0} + {{11{sum[395]}},
+            sum[395:374]};
+    wire [31:0] total_2_lane_2_t0 = fresh ? bias : total_2_lane_2;
+    wire [32:0] total_2_lane_2_t1 = {total_2_lane_2_t0[31], total_2_lane_2_t0} + {{11{sum[417]}},
+            sum[417:396]};
+    wire [31:0] total_2_lane_3_t0 = fresh ? bias : total_2_lane_3;
+    wire [32:0] total_2_lane_3_t1 = {total_2_lane_3_t0[31], total_2_lane_3_t0} + {{11{sum[439]}},
+            sum[439:418]};
+    wire [31:0] total_3_lane_0_t0 = fresh ? bias : total_3_lane_0;
+    wire [32:0] total_3_lane_0_t1 = {total_3_lane_0_t0[31], total_3_lane_0_t0} + {{11{sum[461]}},
+            sum[461:440]};
+    wire [31:0] total_3_lane_1_t0 = fresh ? bias : total_3_lane_1;
+    wire [32:0] total_3_lane_1_t1 = {total_3_lane_1_t0[31], total_3_lane_1_t0} + {{11{sum[483]}},
+            sum[483:462]};
+    wire [31:0] total_3_lane_2_t0 = fresh ? bias : total_3_lane_2;
+    wire [32:0] total_3_lane_2_t1 = {total_3_lane_2_t0[31], total_3_lane_2_t0} + {{11{sum[505]}},
+            sum[505:484]};
+    wire [31:0] total_3_lane_3_t0 = fresh ? bias : total_3_lane_3;
+    wire [32:0] total_3_lane_3_t1 = {total_3_lane_3_t0[31], total_3_lane_3_t0} + {{11{sum[527]}},
+            sum[527:506]};
 
-    always @(posedge clk) if (add) total_0_1 <= (fresh ? 31'd0 : total_0_1) + {{9{sum_0_1[21]}},
-            sum_0_1};
+    assign overlap = {overlap_1_lane_3, overlap_1_lane_2, overlap_1_lane_1, overlap_1_lane_0,
+            overlap_0_lane_3, overlap_0_lane_2, overlap_0_lane_1, overlap_0_lane_0};
+    assign total = {total_3_lane_3, total_3_lane_2, total_3_lane_1, total_3_lane_0, total_2_lane_3,
+            total_2_lane_2, total_2_lane_1, total_2_lane_0, total_1_lane_3, total_1_lane_2,
+            total_1_lane_1, total_1_lane_0, total_0_lane_3, total_0_lane_2, total_0_lane_1,
+            total_0_lane_0};
 
-    always @(posedge clk) if (add) total_0_2 <= (fresh ? 31'd0 : total_0_2) + {{9{sum_0_2[21]}},
-            sum_0_2};
+    always @(posedge clk) if (add) overlap_0_lane_0 <= (fresh ? 31'd0 : overlap_0_lane_0) +
+            {{9{sum[21]}}, sum[21:0]};
 
-    always @(posedge clk) if (add) total_0_3 <= (fresh ? 31'd0 : total_0_3) + {{9{sum_0_3[21]}},
-            sum_0_3};
+    always @(posedge clk) if (add) overlap_0_lane_1 <= (fresh ? 31'd0 : overlap_0_lane_1) +
+            {{9{sum[43]}}, sum[43:22]};
 
-    always @(posedge clk) if (add) total_1_0 <= (fresh ? 31'd0 : total_1_0) + {{9{sum_1_0[21]}},
-            sum_1_0};
+    always @(posedge clk) if (add) overlap_0_lane_2 <= (fresh ? 31'd0 : overlap_0_lane_2) +
+            {{9{sum[65]}}, sum[65:44]};
 
-    always @(posedge clk) if (add) total_1_1 <= (fresh ? 31'd0 : total_1_1) + {{9{sum_1_1[21]}},
-            sum_1_1};
+    always @(posedge clk) if (add) overlap_0_lane_3 <= (fresh ? 31'd0 : overlap_0_lane_3) +
+            {{9{sum[87]}}, sum[87:66]};
 
-    always @(posedge clk) if (add) total_1_2 <= (fresh ? 31'd0 : total_1_2) + {{9{sum_1_2[21]}},
-            sum_1_2};
+    always @(posedge clk) if (add) overlap_1_lane_0 <= (fresh ? 31'd0 : overlap_1_lane_0) +
+            {{9{sum[109]}}, sum[109:88]};
 
-    always @(posedge clk) if (add) total_1_3 <= (fresh ? 31'd0 : total_1_3) + {{9{sum_1_3[21]}},
-            sum_1_3};
+    always @(posedge clk) if (add) overlap_1_lane_1 <= (fresh ? 31'd0 : overlap_1_lane_1) +
+            {{9{sum[131]}}, sum[131:110]};
 
-    always @(posedge clk) if (add) total_2_0 <= ((&total_2_0_t1[32:31]) | ~(|total_2_0_t1[32:31])) ?
-            total_2_0_t1[31:0] : {total_2_0_t1[32], {31{~total_2_0_t1[32]}}};
+    always @(posedge clk) if (add) overlap_1_lane_2 <= (fresh ? 31'd0 : overlap_1_lane_2) +
+            {{9{sum[153]}}, sum[153:132]};
 
-    always @(posedge clk) if (add) total_2_1 <= ((&total_2_1_t1[32:31]) | ~(|total_2_1_t1[32:31])) ?
-            total_2_1_t1[31:0] : {total_2_1_t1[32], {31{~total_2_1_t1[32]}}};
+    always @(posedge clk) if (add) overlap_1_lane_3 <= (fresh ? 31'd0 : overlap_1_lane_3) +
+            {{9{sum[175]}}, sum[175:154]};
 
-    always @(posedge clk) if (add) total_2_2 <= ((&total_2_2_t1[32:31]) | ~(|total_2_2_t1[32:31])) ?
-            total_2_2_t1[31:0] : {total_2_2_t1[32], {31{~total_2_2_t1[32]}}};
+    always @(posedge clk) if (add) total_0_lane_0 <= ((&total_0_lane_0_t1[32:31]) |
+            ~(|total_0_lane_0_t1[32:31])) ? total_0_lane_0_t1[31:0] : {total_0_lane_0_t1[32],
+            {31{~total_0_lane_0_t1[32]}}};
 
-    always @(posedge clk) if (add) total_2_3 <= ((&total_2_3_t1[32:31]) | ~(|total_2_3_t1[32:31])) ?
-            total_2_3_t1[31:0] : {total_2_3_t1[32], {31{~total_2_3_t1[32]}}};
+    always @(posedge clk) if (add) total_0_lane_1 <= ((&total_0_lane_1_t1[32:31]) |
+            ~(|total_0_lane_1_t1[32:31])) ? total_0_lane_1_t1[31:0] : {total_0_lane_1_t1[32],
+            {31{~total_0_lane_1_t1[32]}}};
 
-    always @(posedge clk) if (add) total_3_0 <= ((&total_3_0_t1[32:31]) | ~(|total_3_0_t1[32:31])) ?
-            total_3_0_t1[31:0] : {total_3_0_t1[32], {31{~total_3_0_t1[32]}}};
+    always @(posedge clk) if (add) total_0_lane_2 <= ((&total_0_lane_2_t1[32:31]) |
+            ~(|total_0_lane_2_t1[32:31])) ? total_0_lane_2_t1[31:0] : {total_0_lane_2_t1[32],
+            {31{~total_0_lane_2_t1[32]}}};
 
-    always @(posedge clk) if (add) total_3_1 <= ((&total_3_1_t1[32:31]) | ~(|total_3_1_t1[32:31])) ?
-            total_3_1_t1[31:0] : {total_3_1_t1[32], {31{~total_3_1_t1[32]}}};
+    always @(posedge clk) if (add) total_0_lane_3 <= ((&total_0_lane_3_t1[32:31]) |
+            ~(|total_0_lane_3_t1[32:31])) ? total_0_lane_3_t1[31:0] : {total_0_lane_3_t1[32],
+            {31{~total_0_lane_3_t1[32]}}};
 
-    always @(posedge clk) if (add) total_3_2 <= ((&total_3_2_t1[32:31]) | ~(|total_3_2_t1[32:31])) ?
-            total_3_2_t1[31:0] : {total_3_2_t1[32], {31{~total_3_2_t1[32]}}};
+    always @(posedge clk) if (add) total_1_lane_0 <= ((&total_1_lane_0_t1[32:31]) |
+            ~(|total_1_lane_0_t1[32:31])) ? total_1_lane_0_t1[31:0] : {total_1_lane_0_t1[32],
+            {31{~total_1_lane_0_t1[32]}}};
 
-    always @(posedge clk) if (add) total_3_3 <= ((&total_3_3_t1[32:31]) | ~(|total_3_3_t1[32:31])) ?
-            total_3_3_t1[31:0] : {total_3_3_t1[32], {31{~total_3_3_t1[32]}}};
+    always @(posedge clk) if (add) total_1_lane_1 <= ((&total_1_lane_1_t1[32:31]) |
+            ~(|total_1_lane_1_t1[32:31])) ? total_1_lane_1_t1[31:0] : {total_1_lane_1_t1[32],
+            {31{~total_1_lane_1_t1[32]}}};
 
-    always @(posedge clk) if (add) total_4_0 <= ((&total_4_0_t1[32:31]) | ~(|total_4_0_t1[32:31])) ?
-            total_4_0_t1[31:0] : {total_4_0_t1[32], {31{~total_4_0_t1[32]}}};
+    always @(posedge clk) if (add) total_1_lane_2 <= ((&total_1_lane_2_t1[32:31]) |
+            ~(|total_1_lane_2_t1[32:31])) ? total_1_lane_2_t1[31:0] : {total_1_lane_2_t1[32],
+            {31{~total_1_lane_2_t1[32]}}};
 
-    always @(posedge clk) if (add) total_4_1 <= ((&total_4_1_t1[32:31]) | ~(|total_4_1_t1[32:31])) ?
-            total_4_1_t1[31:0] : {total_4_1_t1[32], {31{~total_4_1_t1[32]}}};
+    always @(posedge clk) if (add) total_1_lane_3 <= ((&total_1_lane_3_t1[32:31]) |
+            ~(|total_1_lane_3_t1[32:31])) ? total_1_lane_3_t1[31:0] : {total_1_lane_3_t1[32],
+            {31{~total_1_lane_3_t1[32]}}};
 
-    always @(posedge clk) if (add) total_4_2 <= ((&total_4_2_t1[32:31]) | ~(|total_4_2_t1[32:31])) ?
-            total_4_2_t1[31:0] : {total_4_2_t1[32], {31{~total_4_2_t1[32]}}};
+    always @(posedge clk) if (add) total_2_lane_0 <= ((&total_2_lane_0_t1[32:31]) |
+            ~(|total_2_lane_0_t1[32:31])) ? total_2_lane_0_t1[31:0] : {total_2_lane_0_t1[32],
+            {31{~total_2_lane_0_t1[32]}}};
 
-    always @(posedge clk) if (add) total_4_3 <= ((&total_4_3_t1[32:31]) | ~(|total_4_3_t1[32:31])) ?
-            total_4_3_t1[31:0] : {total_4_3_t1[32], {31{~total_4_3_t1[32]}}};
+    always @(posedge clk) if (add) total_2_lane_1 <= ((&total_2_lane_1_t1[32:31]) |
+            ~(|total_2_lane_1_t1[32:31])) ? total_2_lane_1_t1[31:0] : {total_2_lane_1_t1[32],
+            {31{~total_2_lane_1_t1[32]}}};
 
-    always @(posedge clk) if (add) total_5_0 <= ((&total_5_0_t1[32:31]) | ~(|total_5_0_t1[32:31])) ?
-            total_5_0_t1[31:0] : {total_5_0_t1[32], {31{~total_5_0_t1[32]}}};
+    always @(posedge clk) if (add) total_2_lane_2 <= ((&total_2_lane_2_t1[32:31]) |
+            ~(|total_2_lane_2_t1[32:31])) ? total_2_lane_2_t1[31:0] : {total_2_lane_2_t1[32],
+            {31{~total_2_lane_2_t1[32]}}};
 
-    always @(posedge clk) if (add) total_5_1 <= ((&total_5_1_t1[32:31]) | ~(|total_5_1_t1[32:31])) ?
-            total_5_1_t1[31:0] : {total_5_1_t1[32], {31{~total_5_1_t1[32]}}};
+    always @(posedge clk) if (add) total_2_lane_3 <= ((&total_2_lane_3_t1[32:31]) |
+            ~(|total_2_lane_3_t1[32:31])) ? total_2_lane_3_t1[31:0] : {total_2_lane_3_t1[32],
+            {31{~total_2_lane_3_t1[32]}}};
 
-    always @(posedge clk) if (add) total_5_2 <= ((&total_5_2_t1[32:31]) | ~(|total_5_2_t1[32:31])) ?
-            total_5_2_t1[31:0] : {total_5_2_t1[32], {31{~total_5_2_t1[32]}}};
+    always @(posedge clk) if (add) total_3_lane_0 <= ((&total_3_lane_0_t1[32:31]) |
+            ~(|total_3_lane_0_t1[32:31])) ? total_3_lane_0_t1[31:0] : {total_3_lane_0_t1[32],
+            {31{~total_3_lane_0_t1[32]}}};
 
-    always @(posedge clk) if (add) total_5_3 <= ((&total_5_3_t1[32:31]) | ~(|total_5_3_t1[32:31])) ?
-            total_5_3_t1[31:0] : {total_5_3_t1[32], {31{~total_5_3_t1[32]}}};
+    always @(posedge clk) if (add) total_3_lane_1 <= ((&total_3_lane_1_t1[32:31]) |
+            ~(|total_3_lane_1_t1[32:31])) ? total_3_lane_1_t1[31:0] : {total_3_lane_1_t1[32],
+            {31{~total_3_lane_1_t1[32]}}};
+
+    always @(posedge clk) if (add) total_3_lane_2 <= ((&total_3_lane_2_t1[32:31]) |
+            ~(|total_3_lane_2_t1[32:31])) ? total_3_lane_2_t1[31:0] : {total_3_lane_2_t1[32],
+            {31{~total_3_lane_2_t1[32]}}};
+
+    always @(posedge clk) if (add) total_3_lane_3 <= ((&total_3_lane_3_t1[32:31]) |
+            ~(|total_3_lane_3_t1[32:31])) ? total_3_lane_3_t1[31:0] : {total_3_lane_3_t1[32],
+            {31{~total_3_lane_3_t1[32]}}};
 endmodule
 
 // Adds the band below, shifts, adds the shortcut, saturates, rectifies and pools.
 module pe_array_post_processor (
     input  wire clk,
-    input  wire [127:0] shortcut,
-    input  wire [31:0] sum_0_0,
-    input  wire [31:0] sum_0_1,
-    input  wire [31:0] sum_0_2,
-    input  wire [31:0] sum_0_3,
-    input  wire [31:0] sum_1_0,
-    input  wire [31:0] sum_1_1,
-    input  wire [31:0] sum_1_2,
-    input  wire [31:0] sum_1_3,
-    input  wire [31:0] sum_2_0,
-    input  wire [31:0] sum_2_1,
-    input  wire [31:0] sum_2_2,
-    input  wire [31:0] sum_2_3,
-    input  wire [31:0] sum_3_0,
-    input  wire [31:0] sum_3_1,
-    input  wire [31:0] sum_3_2,
-    input  wire [31:0] sum_3_3,
-    input  wire [3:0] option_columns_inside,
     input  wire [4:0] option_shift,
     input  wire option_add_shortcut,
     input  wire option_relu,
     input  wire option_pool,
-    input  wire [30:0] carried_0_0,
-    input  wire [30:0] carried_0_1,
-    input  wire [30:0] carried_0_2,
-    input  wire [30:0] carried_0_3,
-    input  wire [30:0] carried_1_0,
-    input  wire [30:0] carried_1_1,
-    input  wire [30:0] carried_1_2,
-    input  wire [30:0] carried_1_3,
+    input  wire [3:0] option_columns_inside,
+    input  wire [511:0] sum,  // 4 x 4 lanes of 32 bits
+    input  wire [247:0] carried,  // 2 x 4 lanes of 31 bits
+    input  wire [127:0] shortcut,
     input  wire [3:0] rows_inside,
     output reg  [127:0] tile
 );
-    reg  [31:0] total_0_0;
-    reg  [31:0] total_0_1;
-    reg  [31:0] total_0_2;
-    reg  [31:0] total_0_3;
-    reg  [31:0] total_1_0;
-    reg  [31:0] total_1_1;
-    reg  [31:0] total_1_2;
-    reg  [31:0] total_1_3;
-    reg  [31:0] total_2_0;
-    reg  [31:0] total_2_1;
-    reg  [31:0] total_2_2;
-    reg  [31:0] total_2_3;
-    reg  [31:0] total_3_0;
-    reg  [31:0] total_3_1;
-    reg  [31:0] total_3_2;
-    reg  [31:0] total_3_3;
-    reg  [8:0] scaled_0_0;
-    reg  [8:0] scaled_0_1;
-    reg  [8:0] scaled_0_2;
-    reg  [8:0] scaled_0_3;
-    reg  [8:0] scaled_1_0;
-    reg  [8:0] scaled_1_1;
-    reg  [8:0] scaled_1_2;
-    reg  [8:0] scaled_1_3;
-    reg  [8:0] scaled_2_0;
-    reg  [8:0] scaled_2_1;
-    reg  [8:0] scaled_2_2;
-    reg  [8:0] scaled_2_3;
-    reg  [8:0] scaled_3_0;
-    reg  [8:0] scaled_3_1;
-    reg  [8:0] scaled_3_2;
-    reg  [8:0] scaled_3_3;
-    reg  [7:0] result_0_0;
-    reg  [7:0] result_0_1;
-    reg  [7:0] result_0_2;
-    reg  [7:0] result_0_3;
-    reg  [7:0] result_1_0;
-    reg  [7:0] result_1_1;
-    reg  [7:0] result_1_2;
-    reg  [7:0] result_1_3;
-    reg  [7:0] result_2_0;
-    reg  [7:0] result_2_1;
-    reg  [7:0] result_2_2;
-    reg  [7:0] result_2_3;
-    reg  [7:0] result_3_0;
-    reg  [7:0] result_3_1;
-    reg  [7:0] result_3_2;
-    reg  [7:0] result_3_3;
+    reg  [31:0] total_0_lane_0;
+    reg  [31:0] total_0_lane_1;
+    reg  [31:0] total_0_lane_2;
+    reg  [31:0] total_0_lane_3;
+    reg  [31:0] total_1_lane_0;
+    reg  [31:0] total_1_lane_1;
+    reg  [31:0] total_1_lane_2;
+    reg  [31:0] total_1_lane_3;
+    reg  [31:0] total_2_lane_0;
+    reg  [31:0] total_2_lane_1;
+    reg  [31:0] total_2_lane_2;
+    reg  [31:0] total_2_lane_3;
+    reg  [31:0] total_3_lane_0;
+    reg  [31:0] total_3_lane_1;
+    reg  [31:0] total_3_lane_2;
+    reg  [31:0] total_3_lane_3;
+    reg  [8:0] scaled_0_lane_0;
+    reg  [8:0] scaled_0_lane_1;
+    reg  [8:0] scaled_0_lane_2;
+    reg  [8:0] scaled_0_lane_3;
+    reg  [8:0] scaled_1_lane_0;
+    reg  [8:0] scaled_1_lane_1;
+    reg  [8:0] scaled_1_lane_2;
+    reg  [8:0] scaled_1_lane_3;
+    reg  [8:0] scaled_2_lane_0;
+    reg  [8:0] scaled_2_lane_1;
+    reg  [8:0] scaled_2_lane_2;
+    reg  [8:0] scaled_2_lane_3;
+    reg  [8:0] scaled_3_lane_0;
+    reg  [8:0] scaled_3_lane_1;
+    reg  [8:0] scaled_3_lane_2;
+    reg  [8:0] scaled_3_lane_3;
+    reg  [7:0] result_0_lane_0;
+    reg  [7:0] result_0_lane_1;
+    reg  [7:0] result_0_lane_2;
+    reg  [7:0] result_0_lane_3;
+    reg  [7:0] result_1_lane_0;
+    reg  [7:0] result_1_lane_1;
+    reg  [7:0] result_1_lane_2;
+    reg  [7:0] result_1_lane_3;
+    reg  [7:0] result_2_lane_0;
+    reg  [7:0] result_2_lane_1;
+    reg  [7:0] result_2_lane_2;
+    reg  [7:0] result_2_lane_3;
+    reg  [7:0] result_3_lane_0;
+    reg  [7:0] result_3_lane_1;
+    reg  [7:0] result_3_lane_2;
+    reg  [7:0] result_3_lane_3;
 
-    wire [32:0] total_2_0_t0 = {sum_2_0[31], sum_2_0} + {{2{carried_0_0[30]}}, carried_0_0};
-    wire [32:0] total_2_1_t0 = {sum_2_1[31], sum_2_1} + {{2{carried_0_1[30]}}, carried_0_1};
-    wire [32:0] total_2_2_t0 = {sum_2_2[31], sum_2_2} + {{2{carried_0_2[30]}}, carried_0_2};
-    wire [32:0] total_2_3_t0 = {sum_2_3[31], sum_2_3} + {{2{carried_0_3[30]}}, carried_0_3};
-    wire [32:0] total_3_0_t0 = {sum_3_0[31], sum_3_0} + {{2{carried_1_0[30]}}, carried_1_0};
-    wire [32:0] total_3_1_t0 = {sum_3_1[31], sum_3_1} + {{2{carried_1_1[30]}}, carried_1_1};
-    wire [32:0] total_3_2_t0 = {sum_3_2[31], sum_3_2} + {{2{carried_1_2[30]}}, carried_1_2};
-    wire [32:0] total_3_3_t0 = {sum_3_3[31], sum_3_3} + {{2{carried_1_3[30]}}, carried_1_3};
-    wire [31:0] shifted_0_0_t0 = $signed(total_0_0) >>> option_shift;
-    wire [31:0] shifted_0_0 = shifted_0_0_t0;
-    wire [31:0] shifted_0_1_t0 = $signed(total_0_1) >>> option_shift;
-    wire [31:0] shifted_0_1 = shifted_0_1_t0;
-    wire [31:0] shifted_0_2_t0 = $signed(total_0_2) >>> option_shift;
-    wire [31:0] shifted_0_2 = shifted_0_2_t0;
-    wire [31:0] shifted_0_3_t0 = $signed(total_0_3) >>> option_shift;
-    wire [31:0] shifted_0_3 = shifted_0_3_t0;
-    wire [31:0] shifted_1_0_t0 = $signed(total_1_0) >>> option_shift;
-    wire [31:0] shifted_1_0 = shifted_1_0_t0;
-    wire [31:0] shifted_1_1_t0 = $signed(total_1_1) >>> option_shift;
-    wire [31:0] shifted_1_1 = shifted_1_1_t0;
-    wire [31:0] shifted_1_2_t0 = $signed(total_1_2) >>> option_shift;
-    wire [31:0] shifted_1_2 = shifted_1_2_t0;
-    wire [31:0] shifted_1_3_t0 = $signed(total_1_3) >>> option_shift;
-    wire [31:0] shifted_1_3 = shifted_1_3_t0;
-    wire [31:0] shifted_2_0_t0 = $signed(total_2_0) >>> option_shift;
-    wire [31:0] shifted_2_0 = shifted_2_0_t0;
-    wire [31:0] shifted_2_1_t0 = $signed(total_2_1) >>> option_shift;
-    wire [31:0] shifted_2_1 = shifted_2_1_t0;
-    wire [31:0] shifted_2_2_t0 = $signed(total_2_2) >>> option_shift;
-    wire [31:0] shifted_2_2 = shifted_2_2_t0;
-    wire [31:0] shifted_2_3_t0 = $signed(total_2_3) >>> option_shift;
-    wire [31:0] shifted_2_3 = shifted_2_3_t0;
-    wire [31:0] shifted_3_0_t0 = $signed(total_3_0) >>> option_shift;
-    wire [31:0] shifted_3_0 = shifted_3_0_t0;
-    wire [31:0] shifted_3_1_t0 = $signed(total_3_1) >>> option_shift;
-    wire [31:0] shifted_3_1 = shifted_3_1_t0;
-    wire [31:0] shifted_3_2_t0 = $signed(total_3_2) >>> option_shift;
-    wire [31:0] shifted_3_2 = shifted_3_2_t0;
-    wire [31:0] shifted_3_3_t0 = $signed(total_3_3) >>> option_shift;
-    wire [31:0] shifted_3_3 = shifted_3_3_t0;
-    wire [7:0] joined_0_0_t0 = option_add_shortcut ? shortcut[7:0] : 8'd0;
-    wire [9:0] joined_0_0 = {scaled_0_0[8], scaled_0_0} + {{2{joined_0_0_t0[7]}}, joined_0_0_t0};
-    wire [7:0] joined_0_1_t0 = option_add_shortcut ? shortcut[15:8] : 8'd0;
-    wire [9:0] joined_0_1 = {scaled_0_1[8], scaled_0_1} + {{2{joined_0_1_t0[7]}}, joined_0_1_t0};
-    wire [7:0] joined_0_2_t0 = option_add_shortcut ? shortcut[23:16] : 8'd0;
-    wire [9:0] joined_0_2 = {scaled_0_2[8], scaled_0_2} + {{2{joined_0_2_t0[7]}}, joined_0_2_t0};
-    wire [7:0] joined_0_3_t0 = option_add_shortcut ? shortcut[31:24] : 8'd0;
-    wire [9:0] joined_0_3 = {scaled_0_3[8], scaled_0_3} + {{2{joined_0_3_t0[7]}}, joined_0_3_t0};
-    wire [7:0] joined_1_0_t0 = option_add_shortcut ? shortcut[39:32] : 8'd0;
-    wire [9:0] joined_1_0 = {scaled_1_0[8], scaled_1_0} + {{2{joined_1_0_t0[7]}}, joined_1_0_t0};
-    wire [7:0] joined_1_1_t0 = option_add_shortcut ? shortcut[47:40] : 8'd0;
-    wire [9:0] joined_1_1 = {scaled_1_1[8], scaled_1_1} + {{2{joined_1_1_t0[7]}}, joined_1_1_t0};
-    wire [7:0] joined_1_2_t0 = option_add_shortcut ? shortcut[55:48] : 8'd0;
-    wire [9:0] joined_1_2 = {scaled_1_2[8], scaled_1_2} + {{2{joined_1_2_t0[7]}}, joined_1_2_t0};
-    wire [7:0] joined_1_3_t0 = option_add_shortcut ? shortcut[63:56] : 8'd0;
-    wire [9:0] joined_1_3 = {scaled_1_3[8], scaled_1_3} + {{2{joined_1_3_t0[7]}}, joined_1_3_t0};
-    wire [7:0] joined_2_0_t0 = option_add_shortcut ? shortcut[71:64] : 8'd0;
-    wire [9:0] joined_2_0 = {scaled_2_0[8], scaled_2_0} + {{2{joined_2_0_t0[7]}}, joined_2_0_t0};
-    wire [7:0] joined_2_1_t0 = option_add_shortcut ? shortcut[79:72] : 8'd0;
-    wire [9:0] joined_2_1 = {scaled_2_1[8], scaled_2_1} + {{2{joined_2_1_t0[7]}}, joined_2_1_t0};
-    wire [7:0] joined_2_2_t0 = option_add_shortcut ? shortcut[87:80] : 8'd0;
-    wire [9:0] joined_2_2 = {scaled_2_2[8], scaled_2_2} + {{2{joined_2_2_t0[7]}}, joined_2_2_t0};
-    wire [7:0] joined_2_3_t0 = option_add_shortcut ? shortcut[95:88] : 8'd0;
-    wire [9:0] joined_2_3 = {scaled_2_3[8], scaled_2_3} + {{2{joined_2_3_t0[7]}}, joined_2_3_t0};
-    wire [7:0] joined_3_0_t0 = option_add_shortcut ? shortcut[103:96] : 8'd0;
-    wire [9:0] joined_3_0 = {scaled_3_0[8], scaled_3_0} + {{2{joined_3_0_t0[7]}}, joined_3_0_t0};
-    wire [7:0] joined_3_1_t0 = option_add_shortcut ? shortcut[111:104] : 8'd0;
-    wire [9:0] joined_3_1 = {scaled_3_1[8], scaled_3_1} + {{2{joined_3_1_t0[7]}}, joined_3_1_t0};
-    wire [7:0] joined_3_2_t0 = option_add_shortcut ? shortcut[119:112] : 8'd0;
-    wire [9:0] joined_3_2 = {scaled_3_2[8], scaled_3_2} + {{2{joined_3_2_t0[7]}}, joined_3_2_t0};
-    wire [7:0] joined_3_3_t0 = option_add_shortcut ? shortcut[127:120] : 8'd0;
-    wire [9:0] joined_3_3 = {scaled_3_3[8], scaled_3_3} + {{2{joined_3_3_t0[7]}}, joined_3_3_t0};
-    wire [7:0] tile_t0 = ($signed(result_0_1) < $signed(result_0_0)) ? result_0_0 : result_0_1;
-    wire [7:0] tile_t1 = ($signed(result_1_1) < $signed(result_1_0)) ? result_1_0 : result_1_1;
-    wire [7:0] tile_t2 = ($signed(result_0_3) < $signed(result_0_2)) ? result_0_2 : result_0_3;
-    wire [7:0] tile_t3 = ($signed(result_1_3) < $signed(result_1_2)) ? result_1_2 : result_1_3;
-    wire [7:0] tile_t4 = ($signed(result_2_1) < $signed(result_2_0)) ? result_2_0 : result_2_1;
-    wire [7:0] tile_t5 = ($signed(result_3_1) < $signed(result_3_0)) ? result_3_0 : result_3_1;
-    wire [7:0] tile_t6 = ($signed(result_2_3) < $signed(result_2_2)) ? result_2_2 : result_2_3;
-    wire [7:0] tile_t7 = ($signed(result_3_3) < $signed(result_3_2)) ? result_3_2 : result_3_3;
-    wire [127:0] tile_t8 = {result_3_3, result_3_2, result_3_1, result_3_0, result_2_3, result_2_2,
-            result_2_1, result_2_0, result_1_3, result_1_2, option_pool ? (($signed(tile_t7) <
-            $signed(tile_t6)) ? tile_t6 : tile_t7) : result_1_1, option_pool ? (($signed(tile_t5) <
-            $signed(tile_t4)) ? tile_t4 : tile_t5) : result_1_0, result_0_3, result_0_2, option_pool
-            ? (($signed(tile_t3) < $signed(tile_t2)) ? tile_t2 : tile_t3) : result_0_1, option_pool
-            ? (($signed(tile_t1) < $signed(tile_t0)) ? tile_t0 : tile_t1) : result_0_0};
+    wire [32:0] total_2_lane_0_t0 = {sum[287], sum[287:256]} + {{2{carried[30]}}, carried[30:0]};
+    wire [32:0] total_2_lane_1_t0 = {sum[319], sum[319:288]} + {{2{carried[61]}}, carried[61:31]};
+    wire [32:0] total_2_lane_2_t0 = {sum[351], sum[351:320]} + {{2{carried[92]}}, carried[92:62]};
+    wire [32:0] total_2_lane_3_t0 = {sum[383], sum[383:352]} + {{2{carried[123]}}, carried[123:93]};
+    wire [32:0] total_3_lane_0_t0 = {sum[415], sum[415:384]} + {{2{carried[154]}},
+            carried[154:124]};
+    wire [32:0] total_3_lane_1_t0 = {sum[447], sum[447:416]} + {{2{carried[185]}},
+            carried[185:155]};
+    wire [32:0] total_3_lane_2_t0 = {sum[479], sum[479:448]} + {{2{carried[216]}},
+            carried[216:186]};
+    wire [32:0] total_3_lane_3_t0 = {sum[511], sum[511:480]} + {{2{carried[247]}},
+            carried[247:217]};
+    wire [31:0] shifted_0_lane_0_t0 = $signed(total_0_lane_0) >>> option_shift;
+    wire [31:0] shifted_0_lane_0 = shifted_0_lane_0_t0;
+    wire [31:0] shifted_0_lane_1_t0 = $signed(total_0_lane_1) >>> option_shift;
+    wire [31:0] shifted_0_lane_1 = shifted_0_lane_1_t0;
+    wire [31:0] shifted_0_lane_2_t0 = $signed(total_0_lane_2) >>> option_shift;
+    wire [31:0] shifted_0_lane_2 = shifted_0_lane_2_t0;
+    wire [31:0] shifted_0_lane_3_t0 = $signed(total_0_lane_3) >>> option_shift;
+    wire [31:0] shifted_0_lane_3 = shifted_0_lane_3_t0;
+    wire [31:0] shifted_1_lane_0_t0 = $signed(total_1_lane_0) >>> option_shift;
+    wire [31:0] shifted_1_lane_0 = shifted_1_lane_0_t0;
+    wire [31:0] shifted_1_lane_1_t0 = $signed(total_1_lane_1) >>> option_shift;
+    wire [31:0] shifted_1_lane_1 = shifted_1_lane_1_t0;
+    wire [31:0] shifted_1_lane_2_t0 = $signed(total_1_lane_2) >>> option_shift;
+    wire [31:0] shifted_1_lane_2 = shifted_1_lane_2_t0;
+    wire [31:0] shifted_1_lane_3_t0 = $signed(total_1_lane_3) >>> option_shift;
+    wire [31:0] shifted_1_lane_3 = shifted_1_lane_3_t0;
+    wire [31:0] shifted_2_lane_0_t0 = $signed(total_2_lane_0) >>> option_shift;
+    wire [31:0] shifted_2_lane_0 = shifted_2_lane_0_t0;
+    wire [31:0] shifted_2_lane_1_t0 = $signed(total_2_lane_1) >>> option_shift;
+    wire [31:0] shifted_2_lane_1 = shifted_2_lane_1_t0;
+    wire [31:0] shifted_2_lane_2_t0 = $signed(total_2_lane_2) >>> option_shift;
+    wire [31:0] shifted_2_lane_2 = shifted_2_lane_2_t0;
+    wire [31:0] shifted_2_lane_3_t0 = $signed(total_2_lane_3) >>> option_shift;
+    wire [31:0] shifted_2_lane_3 = shifted_2_lane_3_t0;
+    wire [31:0] shifted_3_lane_0_t0 = $signed(total_3_lane_0) >>> option_shift;
+    wire [31:0] shifted_3_lane_0 = shifted_3_lane_0_t0;
+    wire [31:0] shifted_3_lane_1_t0 = $signed(total_3_lane_1) >>> option_shift;
+    wire [31:0] shifted_3_lane_1 = shifted_3_lane_1_t0;
+    wire [31:0] shifted_3_lane_2_t0 = $signed(total_3_lane_2) >>> option_shift;
+    wire [31:0] shifted_3_lane_2 = shifted_3_lane_2_t0;
+    wire [31:0] shifted_3_lane_3_t0 = $signed(total_3_lane_3) >>> option_shift;
+    wire [31:0] shifted_3_lane_3 = shifted_3_lane_3_t0;
+    wire [7:0] joined_0_lane_0_t0 = option_add_shortcut ? shortcut[7:0] : 8'd0;
+    wire [9:0] joined_0_lane_0 = {scaled_0_lane_0[8], scaled_0_lane_0} +
+            {{2{joined_0_lane_0_t0[7]}}, joined_0_lane_0_t0};
+    wire [7:0] joined_0_lane_1_t0 = option_add_shortcut ? shortcut[15:8] : 8'd0;
+    wire [9:0] joined_0_lane_1 = {scaled_0_lane_1[8], scaled_0_lane_1} +
+            {{2{joined_0_lane_1_t0[7]}}, joined_0_lane_1_t0};
+    wire [7:0] joined_0_lane_2_t0 = option_add_shortcut ? shortcut[23:16] : 8'd0;
+    wire [9:0] joined_0_lane_2 = {scaled_0_lane_2[8], scaled_0_lane_2} +
+            {{2{joined_0_lane_2_t0[7]}}, joined_0_lane_2_t0};
+    wire [7:0] joined_0_lane_3_t0 = option_add_shortcut ? shortcut[31:24] : 8'd0;
+    wire [9:0] joined_0_lane_3 = {scaled_0_lane_3[8], scaled_0_lane_3} +
+            {{2{joined_0_lane_3_t0[7]}}, joined_0_lane_3_t0};
+    wire [7:0] joined_1_lane_0_t0 = option_add_shortcut ? shortcut[39:32] : 8'd0;
+    wire [9:0] joined_1_lane_0 = {scaled_1_lane_0[8], scaled_1_lane_0} +
+            {{2{joined_1_lane_0_t0[7]}}, joined_1_lane_0_t0};
+    wire [7:0] joined_1_lane_1_t0 = option_add_shortcut ? shortcut[47:40] : 8'd0;
+    wire [9:0] joined_1_lane_1 = {scaled_1_lane_1[8], scaled_1_lane_1} +
+            {{2{joined_1_lane_1_t0[7]}}, joined_1_lane_1_t0};
+    wire [7:0] joined_1_lane_2_t0 = option_add_shortcut ? shortcut[55:48] : 8'd0;
+    wire [9:0] joined_1_lane_2 = {scaled_1_lane_2[8], scaled_1_lane_2} +
+            {{2{joined_1_lane_2_t0[7]}}, joined_1_lane_2_t0};
+    wire [7:0] joined_1_lane_3_t0 = option_add_shortcut ? shortcut[63:56] : 8'd0;
+    wire [9:0] joined_1_lane_3 = {scaled_1_lane_3[8], scaled_1_lane_3} +
+            {{2{joined_1_lane_3_t0[7]}}, joined_1_lane_3_t0};
+    wire [7:0] joined_2_lane_0_t0 = option_add_shortcut ? shortcut[71:64] : 8'd0;
+    wire [9:0] joined_2_lane_0 = {scaled_2_lane_0[8], scaled_2_lane_0} +
+            {{2{joined_2_lane_0_t0[7]}}, joined_2_lane_0_t0};
+    wire [7:0] joined_2_lane_1_t0 = option_add_shortcut ? shortcut[79:72] : 8'd0;
+    wire [9:0] joined_2_lane_1 = {scaled_2_lane_1[8], scaled_2_lane_1} +
+            {{2{joined_2_lane_1_t0[7]}}, joined_2_lane_1_t0};
+    wire [7:0] joined_2_lane_2_t0 = option_add_shortcut ? shortcut[87:80] : 8'd0;
+    wire [9:0] joined_2_lane_2 = {scaled_2_lane_2[8], scaled_2_lane_2} +
+            {{2{joined_2_lane_2_t0[7]}}, joined_2_lane_2_t0};
+    wire [7:0] joined_2_lane_3_t0 = option_add_shortcut ? shortcut[95:88] : 8'd0;
+    wire [9:0] joined_2_lane_3 = {scaled_2_lane_3[8], scaled_2_lane_3} +
+            {{2{joined_2_lane_3_t0[7]}}, joined_2_lane_3_t0};
+    wire [7:0] joined_3_lane_0_t0 = option_add_shortcut ? shortcut[103:96] : 8'd0;
+    wire [9:0] joined_3_lane_0 = {scaled_3_lane_0[8], scaled_3_lane_0} +
+            {{2{joined_3_lane_0_t0[7]}}, joined_3_lane_0_t0};
+    wire [7:0] joined_3_lane_1_t0 = option_add_shortcut ? shortcut[111:104] : 8'd0;
+    wire [9:0] joined_3_lane_1 = {scaled_3_lane_1[8], scaled_3_lane_1} +
+            {{2{joined_3_lane_1_t0[7]}}, joined_3_lane_1_t0};
+    wire [7:0] joined_3_lane_2_t0 = option_add_shortcut ? shortcut[119:112] : 8'd0;
+    wire [9:0] joined_3_lane_2 = {scaled_3_lane_2[8], scaled_3_lane_2} +
+            {{2{joined_3_lane_2_t0[7]}}, joined_3_lane_2_t0};
+    wire [7:0] joined_3_lane_3_t0 = option_add_shortcut ? shortcut[127:120] : 8'd0;
+    wire [9:0] joined_3_lane_3 = {scaled_3_lane_3[8], scaled_3_lane_3} +
+            {{2{joined_3_lane_3_t0[7]}}, joined_3_lane_3_t0};
+    wire [7:0] tile_t0 = ($signed(result_0_lane_1) < $signed(result_0_lane_0)) ? result_0_lane_0 :
+            result_0_lane_1;
+    wire [7:0] tile_t1 = ($signed(result_1_lane_1) < $signed(result_1_lane_0)) ? result_1_lane_0 :
+            result_1_lane_1;
+    wire [7:0] tile_t2 = ($signed(result_0_lane_3) < $signed(result_0_lane_2)) ? result_0_lane_2 :
+            result_0_lane_3;
+    wire [7:0] tile_t3 = ($signed(result_1_lane_3) < $signed(result_1_lane_2)) ? result_1_lane_2 :
+            result_1_lane_3;
+    wire [7:0] tile_t4 = ($signed(result_2_lane_1) < $signed(result_2_lane_0)) ? result_2_lane_0 :
+            result_2_lane_1;
+    wire [7:0] tile_t5 = ($signed(result_3_lane_1) < $signed(result_3_lane_0)) ? result_3_lane_0 :
+            result_3_lane_1;
+    wire [7:0] tile_t6 = ($signed(result_2_lane_3) < $signed(result_2_lane_2)) ? result_2_lane_2 :
+            result_2_lane_3;
+    wire [7:0] tile_t7 = ($signed(result_3_lane_3) < $signed(result_3_lane_2)) ? result_3_lane_2 :
+            result_3_lane_3;
+    wire [127:0] tile_next = {result_3_lane_3, result_3_lane_2, result_3_lane_1, result_3_lane_0,
+            result_2_lane_3, result_2_lane_2, result_2_lane_1, result_2_lane_0, result_1_lane_3,
+            result_1_lane_2, option_pool ? (($signed(tile_t7) < $signed(tile_t6)) ? tile_t6 :
+            tile_t7) : result_1_lane_1, option_pool ? (($signed(tile_t5) < $signed(tile_t4)) ?
+            tile_t4 : tile_t5) : result_1_lane_0, result_0_lane_3, result_0_lane_2, option_pool ?
+            (($signed(tile_t3) < $signed(tile_t2)) ? tile_t2 : tile_t3) : result_0_lane_1,
+            option_pool ? (($signed(tile_t1) < $signed(tile_t0)) ? tile_t0 : tile_t1) :
+            result_0_lane_0};
 
-    always @(posedge clk) total_0_0 <= sum_0_0;
+    always @(posedge clk) total_0_lane_0 <= sum[31:0];
 
-    always @(posedge clk) total_0_1 <= sum_0_1;
+    always @(posedge clk) total_0_lane_1 <= sum[63:32];
 
-    always @(posedge clk) total_0_2 <= sum_0_2;
+    always @(posedge clk) total_0_lane_2 <= sum[95:64];
 
-    always @(posedge clk) total_0_3 <= sum_0_3;
+    always @(posedge clk) total_0_lane_3 <= sum[127:96];
 
-    always @(posedge clk) total_1_0 <= sum_1_0;
+    always @(posedge clk) total_1_lane_0 <= sum[159:128];
 
-    always @(posedge clk) total_1_1 <= sum_1_1;
+    always @(posedge clk) total_1_lane_1 <= sum[191:160];
 
-    always @(posedge clk) total_1_2 <= sum_1_2;
+    always @(posedge clk) total_1_lane_2 <= sum[223:192];
 
-    always @(posedge clk) total_1_3 <= sum_1_3;
+    always @(posedge clk) total_1_lane_3 <= sum[255:224];
 
-    always @(posedge clk) total_2_0 <= ((&total_2_0_t0[32:31]) | ~(|total_2_0_t0[32:31])) ?
-            total_2_0_t0[31:0] : {total_2_0_t0[32], {31{~total_2_0_t0[32]}}};
+    always @(posedge clk) total_2_lane_0 <= ((&total_2_lane_0_t0[32:31]) |
+            ~(|total_2_lane_0_t0[32:31])) ? total_2_lane_0_t0[31:0] : {total_2_lane_0_t0[32],
+            {31{~total_2_lane_0_t0[32]}}};
 
-    always @(posedge clk) total_2_1 <= ((&total_2_1_t0[32:31]) | ~(|total_2_1_t0[32:31])) ?
-            total_2_1_t0[31:0] : {total_2_1_t0[32], {31{~total_2_1_t0[32]}}};
+    always @(posedge clk) total_2_lane_1 <= ((&total_2_lane_1_t0[32:31]) |
+            ~(|total_2_lane_1_t0[32:31])) ? total_2_lane_1_t0[31:0] : {total_2_lane_1_t0[32],
+            {31{~total_2_lane_1_t0[32]}}};
 
-    always @(posedge clk) total_2_2 <= ((&total_2_2_t0[32:31]) | ~(|total_2_2_t0[32:31])) ?
-            total_2_2_t0[31:0] : {total_2_2_t0[32], {31{~total_2_2_t0[32]}}};
+    always @(posedge clk) total_2_lane_2 <= ((&total_2_lane_2_t0[32:31]) |
+            ~(|total_2_lane_2_t0[32:31])) ? total_2_lane_2_t0[31:0] : {total_2_lane_2_t0[32],
+            {31{~total_2_lane_2_t0[32]}}};
 
-    always @(posedge clk) total_2_3 <= ((&total_2_3_t0[32:31]) | ~(|total_2_3_t0[32:31])) ?
-            total_2_3_t0[31:0] : {total_2_3_t0[32], {31{~total_2_3_t0[32]}}};
+    always @(posedge clk) total_2_lane_3 <= ((&total_2_lane_3_t0[32:31]) |
+            ~(|total_2_lane_3_t0[32:31])) ? total_2_lane_3_t0[31:0] : {total_2_lane_3_t0[32],
+            {31{~total_2_lane_3_t0[32]}}};
 
-    always @(posedge clk) total_3_0 <= ((&total_3_0_t0[32:31]) | ~(|total_3_0_t0[32:31])) ?
-            total_3_0_t0[31:0] : {total_3_0_t0[32], {31{~total_3_0_t0[32]}}};
+    always @(posedge clk) total_3_lane_0 <= ((&total_3_lane_0_t0[32:31]) |
+            ~(|total_3_lane_0_t0[32:31])) ? total_3_lane_0_t0[31:0] : {total_3_lane_0_t0[32],
+            {31{~total_3_lane_0_t0[32]}}};
 
-    always @(posedge clk) total_3_1 <= ((&total_3_1_t0[32:31]) | ~(|total_3_1_t0[32:31])) ?
-            total_3_1_t0[31:0] : {total_3_1_t0[32], {31{~total_3_1_t0[32]}}};
+    always @(posedge clk) total_3_lane_1 <= ((&total_3_lane_1_t0[32:31]) |
+            ~(|total_3_lane_1_t0[32:31])) ? total_3_lane_1_t0[31:0] : {total_3_lane_1_t0[32],
+            {31{~total_3_lane_1_t0[32]}}};
 
-    always @(posedge clk) total_3_2 <= ((&total_3_2_t0[32:31]) | ~(|total_3_2_t0[32:31])) ?
-            total_3_2_t0[31:0] : {total_3_2_t0[32], {31{~total_3_2_t0[32]}}};
+    always @(posedge clk) total_3_lane_2 <= ((&total_3_lane_2_t0[32:31]) |
+            ~(|total_3_lane_2_t0[32:31])) ? total_3_lane_2_t0[31:0] : {total_3_lane_2_t0[32],
+            {31{~total_3_lane_2_t0[32]}}};
 
-    always @(posedge clk) total_3_3 <= ((&total_3_3_t0[32:31]) | ~(|total_3_3_t0[32:31])) ?
-            total_3_3_t0[31:0] : {total_3_3_t0[32], {31{~total_3_3_t0[32]}}};
+    always @(posedge clk) total_3_lane_3 <= ((&total_3_lane_3_t0[32:31]) |
+            ~(|total_3_lane_3_t0[32:31])) ? total_3_lane_3_t0[31:0] : {total_3_lane_3_t0[32],
+            {31{~total_3_lane_3_t0[32]}}};
 
-    always @(posedge clk) scaled_0_0 <= ((&shifted_0_0[31:8]) | ~(|shifted_0_0[31:8])) ?
-            shifted_0_0[8:0] : {shifted_0_0[31], {8{~shifted_0_0[31]}}};
+    always @(posedge clk) scaled_0_lane_0 <= ((&shifted_0_lane_0[31:8]) |
+            ~(|shifted_0_lane_0[31:8])) ? shifted_0_lane_0[8:0] : {shifted_0_lane_0[31],
+            {8{~shifted_0_lane_0[31]}}};
 
-    always @(posedge clk) scaled_0_1 <= ((&shifted_0_1[31:8]) | ~(|shifted_0_1[31:8])) ?
-            shifted_0_1[8:0] : {shifted_0_1[31], {8{~shifted_0_1[31]}}};
+    always @(posedge clk) scaled_0_lane_1 <= ((&shifted_0_lane_1[31:8]) |
+            ~(|shifted_0_lane_1[31:8])) ? shifted_0_lane_1[8:0] : {shifted_0_lane_1[31],
+            {8{~shifted_0_lane_1[31]}}};
 
-    always @(posedge clk) scaled_0_2 <= ((&shifted_0_2[31:8]) | ~(|shifted_0_2[31:8])) ?
-            shifted_0_2[8:0] : {shifted_0_2[31], {8{~shifted_0_2[31]}}};
+    always @(posedge clk) scaled_0_lane_2 <= ((&shifted_0_lane_2[31:8]) |
+            ~(|shifted_0_lane_2[31:8])) ? shifted_0_lane_2[8:0] : {shifted_0_lane_2[31],
+            {8{~shifted_0_lane_2[31]}}};
 
-    always @(posedge clk) scaled_0_3 <= ((&shifted_0_3[31:8]) | ~(|shifted_0_3[31:8])) ?
-            shifted_0_3[8:0] : {shifted_0_3[31], {8{~shifted_0_3[31]}}};
+    always @(posedge clk) scaled_0_lane_3 <= ((&shifted_0_lane_3[31:8]) |
+            ~(|shifted_0_lane_3[31:8])) ? shifted_0_lane_3[8:0] : {shifted_0_lane_3[31],
+            {8{~shifted_0_lane_3[31]}}};
 
-    always @(posedge clk) scaled_1_0 <= ((&shifted_1_0[31:8]) | ~(|shifted_1_0[31:8])) ?
-            shifted_1_0[8:0] : {shifted_1_0[31], {8{~shifted_1_0[31]}}};
+    always @(posedge clk) scaled_1_lane_0 <= ((&shifted_1_lane_0[31:8]) |
+            ~(|shifted_1_lane_0[31:8])) ? shifted_1_lane_0[8:0] : {shifted_1_lane_0[31],
+            {8{~shifted_1_lane_0[31]}}};
 
-    always @(posedge clk) scaled_1_1 <= ((&shifted_1_1[31:8]) | ~(|shifted_1_1[31:8])) ?
-            shifted_1_1[8:0] : {shifted_1_1[31], {8{~shifted_1_1[31]}}};
+    always @(posedge clk) scaled_1_lane_1 <= ((&shifted_1_lane_1[31:8]) |
+            ~(|shifted_1_lane_1[31:8])) ? shifted_1_lane_1[8:0] : {shifted_1_lane_1[31],
+            {8{~shifted_1_lane_1[31]}}};
 
-    always @(posedge clk) scaled_1_2 <= ((&shifted_1_2[31:8]) | ~(|shifted_1_2[31:8])) ?
-            shifted_1_2[8:0] : {shifted_1_2[31], {8{~shifted_1_2[31]}}};
+    always @(posedge clk) scaled_1_lane_2 <= ((&shifted_1_lane_2[31:8]) |
+            ~(|shifted_1_lane_2[31:8])) ? shifted_1_lane_2[8:0] : {shifted_1_lane_2[31],
+            {8{~shifted_1_lane_2[31]}}};
 
-    always @(posedge clk) scaled_1_3 <= ((&shifted_1_3[31:8]) | ~(|shifted_1_3[31:8])) ?
-            shifted_1_3[8:0] : {shifted_1_3[31], {8{~shifted_1_3[31]}}};
+    always @(posedge clk) scaled_1_lane_3 <= ((&shifted_1_lane_3[31:8]) |
+            ~(|shifted_1_lane_3[31:8])) ? shifted_1_lane_3[8:0] : {shifted_1_lane_3[31],
+            {8{~shifted_1_lane_3[31]}}};
 
-    always @(posedge clk) scaled_2_0 <= ((&shifted_2_0[31:8]) | ~(|shifted_2_0[31:8])) ?
-            shifted_2_0[8:0] : {shifted_2_0[31], {8{~shifted_2_0[31]}}};
+    always @(posedge clk) scaled_2_lane_0 <= ((&shifted_2_lane_0[31:8]) |
+            ~(|shifted_2_lane_0[31:8])) ? shifted_2_lane_0[8:0] : {shifted_2_lane_0[31],
+            {8{~shifted_2_lane_0[31]}}};
 
-    always @(posedge clk) scaled_2_1 <= ((&shifted_2_1[31:8]) | ~(|shifted_2_1[31:8])) ?
-            shifted_2_1[8:0] : {shifted_2_1[31], {8{~shifted_2_1[31]}}};
+    always @(posedge clk) scaled_2_lane_1 <= ((&shifted_2_lane_1[31:8]) |
+            ~(|shifted_2_lane_1[31:8])) ? shifted_2_lane_1[8:0] : {shifted_2_lane_1[31],
+            {8{~shifted_2_lane_1[31]}}};
 
-    always @(posedge clk) scaled_2_2 <= ((&shifted_2_2[31:8]) | ~(|shifted_2_2[31:8])) ?
-            shifted_2_2[8:0] : {shifted_2_2[31], {8{~shifted_2_2[31]}}};
+    always @(posedge clk) scaled_2_lane_2 <= ((&shifted_2_lane_2[31:8]) |
+            ~(|shifted_2_lane_2[31:8])) ? shifted_2_lane_2[8:0] : {shifted_2_lane_2[31],
+            {8{~shifted_2_lane_2[31]}}};
 
-    always @(posedge clk) scaled_2_3 <= ((&shifted_2_3[31:8]) | ~(|shifted_2_3[31:8])) ?
-            shifted_2_3[8:0] : {shifted_2_3[31], {8{~shifted_2_3[31]}}};
+    always @(posedge clk) scaled_2_lane_3 <= ((&shifted_2_lane_3[31:8]) |
+            ~(|shifted_2_lane_3[31:8])) ? shifted_2_lane_3[8:0] : {shifted_2_lane_3[31],
+            {8{~shifted_2_lane_3[31]}}};
 
-    always @(posedge clk) scaled_3_0 <= ((&shifted_3_0[31:8]) | ~(|shifted_3_0[31:8])) ?
-            shifted_3_0[8:0] : {shifted_3_0[31], {8{~shifted_3_0[31]}}};
+    always @(posedge clk) scaled_3_lane_0 <= ((&shifted_3_lane_0[31:8]) |
+            ~(|shifted_3_lane_0[31:8])) ? shifted_3_lane_0[8:0] : {shifted_3_lane_0[31],
+            {8{~shifted_3_lane_0[31]}}};
 
-    always @(posedge clk) scaled_3_1 <= ((&shifted_3_1[31:8]) | ~(|shifted_3_1[31:8])) ?
-            shifted_3_1[8:0] : {shifted_3_1[31], {8{~shifted_3_1[31]}}};
+    always @(posedge clk) scaled_3_lane_1 <= ((&shifted_3_lane_1[31:8]) |
+            ~(|shifted_3_lane_1[31:8])) ? shifted_3_lane_1[8:0] : {shifted_3_lane_1[31],
+            {8{~shifted_3_lane_1[31]}}};
 
-    always @(posedge clk) scaled_3_2 <= ((&shifted_3_2[31:8]) | ~(|shifted_3_2[31:8])) ?
-            shifted_3_2[8:0] : {shifted_3_2[31], {8{~shifted_3_2[31]}}};
+    always @(posedge clk) scaled_3_lane_2 <= ((&shifted_3_lane_2[31:8]) |
+            ~(|shifted_3_lane_2[31:8])) ? shifted_3_lane_2[8:0] : {shifted_3_lane_2[31],
+            {8{~shifted_3_lane_2[31]}}};
 
-    always @(posedge clk) scaled_3_3 <= ((&shifted_3_3[31:8]) | ~(|shifted_3_3[31:8])) ?
-            shifted_3_3[8:0] : {shifted_3_3[31], {8{~shifted_3_3[31]}}};
+    always @(posedge clk) scaled_3_lane_3 <= ((&shifted_3_lane_3[31:8]) |
+            ~(|shifted_3_lane_3[31:8])) ? shifted_3_lane_3[8:0] : {shifted_3_lane_3[31],
+            {8{~shifted_3_lane_3[31]}}};
 
-    always @(posedge clk) result_0_0 <= (rows_inside[3] & option_columns_inside[3] & ~(option_relu &
-            joined_0_0[9])) ? (((&joined_0_0[9:7]) | ~(|joined_0_0[9:7])) ? joined_0_0[7:0] :
-            {joined_0_0[9], {7{~joined_0_0[9]}}}) : 8'd0;
+    always @(posedge clk) result_0_lane_0 <= (rows_inside[3] & option_columns_inside[3] &
+            ~(option_relu & joined_0_lane_0[9])) ? (((&joined_0_lane_0[9:7]) |
+            ~(|joined_0_lane_0[9:7])) ? joined_0_lane_0[7:0] : {joined_0_lane_0[9],
+            {7{~joined_0_lane_0[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_0_1 <= (rows_inside[3] & option_columns_inside[2] & ~(option_relu &
-            joined_0_1[9])) ? (((&joined_0_1[9:7]) | ~(|joined_0_1[9:7])) ? joined_0_1[7:0] :
-            {joined_0_1[9], {7{~joined_0_1[9]}}}) : 8'd0;
+    always @(posedge clk) result_0_lane_1 <= (rows_inside[3] & option_columns_inside[2] &
+            ~(option_relu & joined_0_lane_1[9])) ? (((&joined_0_lane_1[9:7]) |
+            ~(|joined_0_lane_1[9:7])) ? joined_0_lane_1[7:0] : {joined_0_lane_1[9],
+            {7{~joined_0_lane_1[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_0_2 <= (rows_inside[3] & option_columns_inside[1] & ~(option_relu &
-            joined_0_2[9])) ? (((&joined_0_2[9:7]) | ~(|joined_0_2[9:7])) ? joined_0_2[7:0] :
-            {joined_0_2[9], {7{~joined_0_2[9]}}}) : 8'd0;
+    always @(posedge clk) result_0_lane_2 <= (rows_inside[3] & option_columns_inside[1] &
+            ~(option_relu & joined_0_lane_2[9])) ? (((&joined_0_lane_2[9:7]) |
+            ~(|joined_0_lane_2[9:7])) ? joined_0_lane_2[7:0] : {joined_0_lane_2[9],
+            {7{~joined_0_lane_2[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_0_3 <= (rows_inside[3] & option_columns_inside[0] & ~(option_relu &
-            joined_0_3[9])) ? (((&joined_0_3[9:7]) | ~(|joined_0_3[9:7])) ? joined_0_3[7:0] :
-            {joined_0_3[9], {7{~joined_0_3[9]}}}) : 8'd0;
+    always @(posedge clk) result_0_lane_3 <= (rows_inside[3] & option_columns_inside[0] &
+            ~(option_relu & joined_0_lane_3[9])) ? (((&joined_0_lane_3[9:7]) |
+            ~(|joined_0_lane_3[9:7])) ? joined_0_lane_3[7:0] : {joined_0_lane_3[9],
+            {7{~joined_0_lane_3[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_1_0 <= (rows_inside[2] & option_columns_inside[3] & ~(option_relu &
-            joined_1_0[9])) ? (((&joined_1_0[9:7]) | ~(|joined_1_0[9:7])) ? joined_1_0[7:0] :
-            {joined_1_0[9], {7{~joined_1_0[9]}}}) : 8'd0;
+    always @(posedge clk) result_1_lane_0 <= (rows_inside[2] & option_columns_inside[3] &
+            ~(option_relu & joined_1_lane_0[9])) ? (((&joined_1_lane_0[9:7]) |
+            ~(|joined_1_lane_0[9:7])) ? joined_1_lane_0[7:0] : {joined_1_lane_0[9],
+            {7{~joined_1_lane_0[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_1_1 <= (rows_inside[2] & option_columns_inside[2] & ~(option_relu &
-            joined_1_1[9])) ? (((&joined_1_1[9:7]) | ~(|joined_1_1[9:7])) ? joined_1_1[7:0] :
-            {joined_1_1[9], {7{~joined_1_1[9]}}}) : 8'd0;
+    always @(posedge clk) result_1_lane_1 <= (rows_inside[2] & option_columns_inside[2] &
+            ~(option_relu & joined_1_lane_1[9])) ? (((&joined_1_lane_1[9:7]) |
+            ~(|joined_1_lane_1[9:7])) ? joined_1_lane_1[7:0] : {joined_1_lane_1[9],
+            {7{~joined_1_lane_1[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_1_2 <= (rows_inside[2] & option_columns_inside[1] & ~(option_relu &
-            joined_1_2[9])) ? (((&joined_1_2[9:7]) | ~(|joined_1_2[9:7])) ? joined_1_2[7:0] :
-            {joined_1_2[9], {7{~joined_1_2[9]}}}) : 8'd0;
+    always @(posedge clk) result_1_lane_2 <= (rows_inside[2] & option_columns_inside[1] &
+            ~(option_relu & joined_1_lane_2[9])) ? (((&joined_1_lane_2[9:7]) |
+            ~(|joined_1_lane_2[9:7])) ? joined_1_lane_2[7:0] : {joined_1_lane_2[9],
+            {7{~joined_1_lane_2[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_1_3 <= (rows_inside[2] & option_columns_inside[0] & ~(option_relu &
-            joined_1_3[9])) ? (((&joined_1_3[9:7]) | ~(|joined_1_3[9:7])) ? joined_1_3[7:0] :
-            {joined_1_3[9], {7{~joined_1_3[9]}}}) : 8'd0;
+    always @(posedge clk) result_1_lane_3 <= (rows_inside[2] & option_columns_inside[0] &
+            ~(option_relu & joined_1_lane_3[9])) ? (((&joined_1_lane_3[9:7]) |
+            ~(|joined_1_lane_3[9:7])) ? joined_1_lane_3[7:0] : {joined_1_lane_3[9],
+            {7{~joined_1_lane_3[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_2_0 <= (rows_inside[1] & option_columns_inside[3] & ~(option_relu &
-            joined_2_0[9])) ? (((&joined_2_0[9:7]) | ~(|joined_2_0[9:7])) ? joined_2_0[7:0] :
-            {joined_2_0[9], {7{~joined_2_0[9]}}}) : 8'd0;
+    always @(posedge clk) result_2_lane_0 <= (rows_inside[1] & option_columns_inside[3] &
+            ~(option_relu & joined_2_lane_0[9])) ? (((&joined_2_lane_0[9:7]) |
+            ~(|joined_2_lane_0[9:7])) ? joined_2_lane_0[7:0] : {joined_2_lane_0[9],
+            {7{~joined_2_lane_0[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_2_1 <= (rows_inside[1] & option_columns_inside[2] & ~(option_relu &
-            joined_2_1[9])) ? (((&joined_2_1[9:7]) | ~(|joined_2_1[9:7])) ? joined_2_1[7:0] :
-            {joined_2_1[9], {7{~joined_2_1[9]}}}) : 8'd0;
+    always @(posedge clk) result_2_lane_1 <= (rows_inside[1] & option_columns_inside[2] &
+            ~(option_relu & joined_2_lane_1[9])) ? (((&joined_2_lane_1[9:7]) |
+            ~(|joined_2_lane_1[9:7])) ? joined_2_lane_1[7:0] : {joined_2_lane_1[9],
+            {7{~joined_2_lane_1[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_2_2 <= (rows_inside[1] & option_columns_inside[1] & ~(option_relu &
-            joined_2_2[9])) ? (((&joined_2_2[9:7]) | ~(|joined_2_2[9:7])) ? joined_2_2[7:0] :
-            {joined_2_2[9], {7{~joined_2_2[9]}}}) : 8'd0;
+    always @(posedge clk) result_2_lane_2 <= (rows_inside[1] & option_columns_inside[1] &
+            ~(option_relu & joined_2_lane_2[9])) ? (((&joined_2_lane_2[9:7]) |
+            ~(|joined_2_lane_2[9:7])) ? joined_2_lane_2[7:0] : {joined_2_lane_2[9],
+            {7{~joined_2_lane_2[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_2_3 <= (rows_inside[1] & option_columns_inside[0] & ~(option_relu &
-            joined_2_3[9])) ? (((&joined_2_3[9:7]) | ~(|joined_2_3[9:7])) ? joined_2_3[7:0] :
-            {joined_2_3[9], {7{~joined_2_3[9]}}}) : 8'd0;
+    always @(posedge clk) result_2_lane_3 <= (rows_inside[1] & option_columns_inside[0] &
+            ~(option_relu & joined_2_lane_3[9])) ? (((&joined_2_lane_3[9:7]) |
+            ~(|joined_2_lane_3[9:7])) ? joined_2_lane_3[7:0] : {joined_2_lane_3[9],
+            {7{~joined_2_lane_3[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_3_0 <= (rows_inside[0] & option_columns_inside[3] & ~(option_relu &
-            joined_3_0[9])) ? (((&joined_3_0[9:7]) | ~(|joined_3_0[9:7])) ? joined_3_0[7:0] :
-            {joined_3_0[9], {7{~joined_3_0[9]}}}) : 8'd0;
+    always @(posedge clk) result_3_lane_0 <= (rows_inside[0] & option_columns_inside[3] &
+            ~(option_relu & joined_3_lane_0[9])) ? (((&joined_3_lane_0[9:7]) |
+            ~(|joined_3_lane_0[9:7])) ? joined_3_lane_0[7:0] : {joined_3_lane_0[9],
+            {7{~joined_3_lane_0[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_3_1 <= (rows_inside[0] & option_columns_inside[2] & ~(option_relu &
-            joined_3_1[9])) ? (((&joined_3_1[9:7]) | ~(|joined_3_1[9:7])) ? joined_3_1[7:0] :
-            {joined_3_1[9], {7{~joined_3_1[9]}}}) : 8'd0;
+    always @(posedge clk) result_3_lane_1 <= (rows_inside[0] & option_columns_inside[2] &
+            ~(option_relu & joined_3_lane_1[9])) ? (((&joined_3_lane_1[9:7]) |
+            ~(|joined_3_lane_1[9:7])) ? joined_3_lane_1[7:0] : {joined_3_lane_1[9],
+            {7{~joined_3_lane_1[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_3_2 <= (rows_inside[0] & option_columns_inside[1] & ~(option_relu &
-            joined_3_2[9])) ? (((&joined_3_2[9:7]) | ~(|joined_3_2[9:7])) ? joined_3_2[7:0] :
-            {joined_3_2[9], {7{~joined_3_2[9]}}}) : 8'd0;
+    always @(posedge clk) result_3_lane_2 <= (rows_inside[0] & option_columns_inside[1] &
+            ~(option_relu & joined_3_lane_2[9])) ? (((&joined_3_lane_2[9:7]) |
+            ~(|joined_3_lane_2[9:7])) ? joined_3_lane_2[7:0] : {joined_3_lane_2[9],
+            {7{~joined_3_lane_2[9]}}}) : 8'd0;
 
-    always @(posedge clk) result_3_3 <= (rows_inside[0] & option_columns_inside[0] & ~(option_relu &
-            joined_3_3[9])) ? (((&joined_3_3[9:7]) | ~(|joined_3_3[9:7])) ? joined_3_3[7:0] :
-            {joined_3_3[9], {7{~joined_3_3[9]}}}) : 8'd0;
+    always @(posedge clk) result_3_lane_3 <= (rows_inside[0] & option_columns_inside[0] &
+            ~(option_relu & joined_3_lane_3[9])) ? (((&joined_3_lane_3[9:7]) |
+            ~(|joined_3_lane_3[9:7])) ? joined_3_lane_3[7:0] : {joined_3_lane_3[9],
+            {7{~joined_3_lane_3[9]}}}) : 8'd0;
 
-    always @(posedge clk) tile <= tile_t8;
+    always @(posedge clk) tile <= tile_next;
 endmodule
 
 // Tiles. One read port feeds the PE; the other serves shortcuts and the host.
 module pe_array_activation_bank (
     input  wire clk,
-    input  wire [8:0] operand_address,
-    input  wire [8:0] write_address,
-    input  wire [8:0] fetch_address,
     input  wire write,
+    input  wire [8:0] write_address,
     input  wire [127:0] write_tile,
+    input  wire [8:0] operand_address,
+    input  wire [8:0] fetch_address,
     output reg  [127:0] operand_tile,
     output reg  [127:0] fetch_tile
 );
@@ -8173,7 +5371,7 @@ module pe_array_activation_bank (
 endmodule
 
 // First-word-fall-through FIFO of 8 words.
-module pe_array_fifo (
+module pe_array_lut_fifo_128x8 (
     input  wire clk,
     input  wire rst_n,
     input  wire in_valid,
@@ -8191,23 +5389,24 @@ module pe_array_fifo (
 
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
+    wire level_changes = push ^ pop;
     assign out_data = words[read_address];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 4'd1);
+        else if (level_changes) out_valid <= push | (level != 4'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 4'd0;
-        else if (push ^ pop) level <= level + (pop ? 4'd15 : 4'd1);
+        else if (level_changes) level <= level + (pop ? 4'd15 : 4'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 4'd7);
+        else if (level_changes) has_room <= pop | (level != 4'd7);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 3'd0;

@@ -22,26 +22,24 @@ module skid_buffer (
     wire slice_ready;
 
     assign s_axis_tready = s_axis_ready;
-    wire slice_parked_empty_t0 = s_axis_tvalid | ~slice_parked_empty;
+    wire slice_valid_next = s_axis_tvalid | ~slice_parked_empty;
     assign m_axis_tdata = slice;
     assign m_axis_tvalid = slice_valid;
 
     assign s_axis_ready = slice_parked_empty;
+    assign slice_parked_ready = slice_ready | ~slice_valid;
+    assign slice_ready = m_axis_tready;
 
     always @(posedge clk)
         if (!rst_n) slice_parked_empty <= 1'b1;
-        else slice_parked_empty <= slice_parked_ready | ~slice_parked_empty_t0;
+        else slice_parked_empty <= slice_parked_ready | ~slice_valid_next;
 
     always @(posedge clk) if (slice_parked_empty) slice_parked <= s_axis_tdata;
 
-    assign slice_parked_ready = slice_ready | ~slice_valid;
-
     always @(posedge clk)
         if (!rst_n) slice_valid <= 1'b0;
-        else if (slice_parked_ready) slice_valid <= slice_parked_empty_t0;
+        else if (slice_parked_ready) slice_valid <= slice_valid_next;
 
     always @(posedge clk) if (slice_parked_ready) slice <= slice_parked_empty ? s_axis_tdata :
             slice_parked;
-
-    assign slice_ready = m_axis_tready;
 endmodule

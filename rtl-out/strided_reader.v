@@ -23,8 +23,9 @@ module strided_reader (
     reg  [8:0] sequence_ram [0:255];
     wire s_sequence_ready;
     wire s_axis_ready;
-    reg  busy;
-    reg  row_valid;
+    wire row_ready;
+    wire last;
+    wire empty_band;
     reg  [15:0] program_superstride;
     reg  [7:0] program_first_entry;
     reg  [8:0] program_loop_size;
@@ -34,41 +35,32 @@ module strided_reader (
     reg  [7:0] index;
     reg  [8:0] entries_left;
     reg  [7:0] band_left;
-    wire row_ready;
+    wire control_idle;
+    wire control_row_valid;
+    wire control_taken;
+    wire control_step;
 
     assign s_sequence_tready = s_sequence_ready;
     assign s_axis_tready = s_axis_ready;
     wire begin_read = s_axis_tvalid & s_axis_ready;
-    wire last = rows_left == 16'd1;
     wire [8:0] entry = sequence_ram[index];
-    wire step = busy & (row_ready | ~row_valid);
     wire in_band = |band_left;
     wire next_pass = ~in_band & ~(|entries_left);
     wire next_entry = ~in_band & (|entries_left);
-    wire empty_band = next_entry & entry[8] & ~(|entry[7:0]);
     wire [7:0] row_t0 = (in_band | entry[8]) ? {7'd0, ~empty_band} : entry[7:0];
     wire [15:0] next_start = pass_start + program_superstride;
     assign m_axis_tdata = row;
     assign m_axis_tlast = last;
-    assign m_axis_tvalid = row_valid;
+    assign m_axis_tvalid = control_row_valid;
+
+    assign s_sequence_ready = control_idle;
+    assign s_axis_ready = control_idle;
+    assign row_ready = m_axis_tready;
+    assign last = rows_left == 16'd1;
+    assign empty_band = next_entry & entry[8] & ~(|entry[7:0]);
 
     always @(posedge clk) if (s_sequence_tvalid & s_sequence_ready)
             sequence_ram[s_sequence_tdata[16:9]] <= s_sequence_tdata[8:0];
-
-    assign s_sequence_ready = ~busy;
-
-    assign s_axis_ready = ~busy;
-
-    always @(posedge clk)
-        if (!rst_n) busy <= 1'b0;
-        else if (begin_read) busy <= |s_axis_tdata[31:16];
-        else if (row_valid & row_ready & last) busy <= 1'b0;
-
-    always @(posedge clk)
-        if (!rst_n) row_valid <= 1'b0;
-        else if (begin_read) row_valid <= |s_axis_tdata[31:16];
-        else if (row_valid & row_ready & last) row_valid <= 1'b0;
-        else if (step) row_valid <= ~empty_band;
 
     always @(posedge clk) if (begin_read) program_superstride <= s_axis_tdata[47:32];
 
@@ -78,29 +70,71 @@ module strided_reader (
 
     always @(posedge clk)
         if (begin_read) row <= s_axis_tdata[15:0];
-        else if (step) row <= next_pass ? next_start : (row + {{8{row_t0[7]}}, row_t0});
+        else if (control_step) row <= next_pass ? next_start : (row + {{8{row_t0[7]}}, row_t0});
 
     always @(posedge clk)
         if (begin_read) pass_start <= s_axis_tdata[15:0];
-        else if (step & next_pass) pass_start <= next_start;
+        else if (control_step & next_pass) pass_start <= next_start;
 
     always @(posedge clk)
         if (begin_read) rows_left <= s_axis_tdata[31:16];
-        else if (row_valid & row_ready) rows_left <= rows_left - 16'd1;
+        else if (control_taken) rows_left <= rows_left - 16'd1;
 
     always @(posedge clk)
         if (begin_read) index <= s_axis_tdata[55:48];
-        else if (step & ~in_band) index <= next_pass ? program_first_entry : (index + 8'd1);
+        else if (control_step & ~in_band) index <= next_pass ? program_first_entry : (index + 8'd1);
 
     always @(posedge clk)
         if (begin_read) entries_left <= s_axis_tdata[64:56];
-        else if (step & ~in_band) entries_left <= next_pass ? program_loop_size : (entries_left -
-            9'd1);
+        else if (control_step & ~in_band) entries_left <= next_pass ? program_loop_size :
+            (entries_left - 9'd1);
 
     always @(posedge clk)
         if (begin_read) band_left <= 8'd0;
-        else if (step & next_entry & entry[8] & ~empty_band) band_left <= entry[7:0] - 8'd1;
-        else if (step & in_band) band_left <= band_left - 8'd1;
+        else if (control_step & next_entry & entry[8] & ~empty_band) band_left <= entry[7:0] - 8'd1;
+        else if (control_step & in_band) band_left <= band_left - 8'd1;
 
-    assign row_ready = m_axis_tready;
+    strided_reader_reader_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .start(s_axis_tvalid & (|s_axis_tdata[31:16])),
+        .row_ready(row_ready),
+        .last(last),
+        .empty_band(empty_band),
+        .idle(control_idle),
+        .row_valid(control_row_valid),
+        .taken(control_taken),
+        .step(control_step)
+    );
+endmodule
+
+module strided_reader_reader_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire start,
+    input  wire row_ready,
+    input  wire last,
+    input  wire empty_band,
+    output wire idle,
+    output wire row_valid,
+    output wire taken,
+    output wire step
+);
+    localparam [1:0] IDLE = 2'd0;
+    localparam [1:0] OFFERING = 2'd1;
+    localparam [1:0] SKIPPING = 2'd2;
+
+    reg  [1:0] state;
+
+    assign idle = state == IDLE;
+    assign row_valid = state == OFFERING;
+    assign taken = row_valid & row_ready;
+    assign step = taken | (state == SKIPPING);
+
+    always @(posedge clk)
+        if (!rst_n) state <= IDLE;
+        else if (taken & last) state <= IDLE;
+        else if (step & empty_band) state <= SKIPPING;
+        else if (step) state <= OFFERING;
+        else if (idle & start) state <= OFFERING;
 endmodule

@@ -29,11 +29,11 @@ module sync_fifo (
 
     assign s_axis_ready = fifo_in_ready;
 
-    sync_fifo_fifo u_fifo (
+    sync_fifo_fifo_8x16 u_fifo (
         .clk(clk),
         .rst_n(rst_n),
-        .in_data(s_axis_tdata),
         .in_valid(s_axis_tvalid),
+        .in_data(s_axis_tdata),
         .out_ready(m_axis_tready),
         .in_ready(fifo_in_ready),
         .out_valid(fifo_out_valid),
@@ -43,11 +43,11 @@ module sync_fifo (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module sync_fifo_fifo (
+module sync_fifo_fifo_8x16 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [7:0] in_data,
     input  wire in_valid,
+    input  wire [7:0] in_data,
     input  wire out_ready,
     output wire in_ready,
     output reg  out_valid,
@@ -61,12 +61,13 @@ module sync_fifo_fifo (
 
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
+    wire level_changes = push ^ pop;
     wire stored = level != {4'd0, out_valid};
     wire advance = out_ready | ~out_valid;
 
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
     assign in_ready = has_room;
+
+    always @(posedge clk) if (push) words[write_address] <= in_data;
 
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
@@ -74,11 +75,11 @@ module sync_fifo_fifo (
 
     always @(posedge clk)
         if (!rst_n) level <= 5'd0;
-        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
+        else if (level_changes) level <= level + (pop ? 5'd31 : 5'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 5'd15);
+        else if (level_changes) has_room <= pop | (level != 5'd15);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 4'd0;

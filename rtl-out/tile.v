@@ -43,37 +43,31 @@ module tile (
     wire [1:0] slices_retired;
     wire output_taken;
     wire [1:0] weights_released;
-    reg  tree_0_completes_0;
-    reg  tree_0_completes_1;
-    reg  tree_0_completes_2;
-    reg  tree_0_completes_3;
-    reg  tree_0_completes_4;
-    reg  tree_0_completes_5;
-    reg  tree_0_flushed_0;
-    reg  tree_0_flushed_1;
-    reg  tree_0_flushed_2;
-    reg  tree_0_flushed_3;
-    reg  tree_0_flushed_4;
-    reg  tree_0_flushed_5;
+    reg  just_reset;
+    reg  flushing_0;
+    reg  flushing_1;
+    reg  flushing_2;
+    reg  flushing_3;
+    reg  tree_0_ending_0;
+    reg  tree_0_ending_1;
+    reg  tree_0_ending_2;
+    reg  tree_0_ending_3;
+    reg  tree_0_ending_4;
+    reg  tree_0_completes;
+    reg  tree_0_restart;
     reg  tree_0_done;
-    reg  tree_1_completes_0;
-    reg  tree_1_completes_1;
-    reg  tree_1_completes_2;
-    reg  tree_1_completes_3;
-    reg  tree_1_completes_4;
-    reg  tree_1_completes_5;
-    reg  tree_1_flushed_0;
-    reg  tree_1_flushed_1;
-    reg  tree_1_flushed_2;
-    reg  tree_1_flushed_3;
-    reg  tree_1_flushed_4;
-    reg  tree_1_flushed_5;
+    reg  tree_1_ending_0;
+    reg  tree_1_ending_1;
+    reg  tree_1_ending_2;
+    reg  tree_1_ending_3;
+    reg  tree_1_ending_4;
+    reg  tree_1_completes;
+    reg  tree_1_restart;
     reg  tree_1_done;
-    reg  output_is_odd;
     wire sums_ready;
     reg  [1:0] retired;
-    reg  issuing_v2;
-    reg  [3:0] filled_v2;
+    reg  issuing_q;
+    reg  [3:0] filled_q;
     reg  returning_0;
     reg  returning_1;
     reg  returning_2;
@@ -97,263 +91,38 @@ module tile (
     reg  [63:0] output_data;
     wire output_ready;
     wire [11:0] weight_loader_ring_end;
-    wire weight_loader_s_weights_ready_t0;
-    wire weight_loader_write_row_0;
-    wire weight_loader_write_row_1;
-    wire weight_loader_write_row_2;
-    wire weight_loader_write_row_3;
-    wire weight_loader_write_row_4;
-    wire weight_loader_write_row_5;
-    wire weight_loader_write_row_6;
-    wire weight_loader_write_row_7;
+    wire weight_loader_control_word_ready;
+    wire [7:0] weight_loader_write_row;
     wire [10:0] weight_loader_write_address;
     wire [63:0] weight_loader_write_values;
-    wire intake_s_axis_ready_t0;
-    wire [7:0] intake_admitted_0_0_live;
-    wire intake_admitted_0_0_last;
-    wire intake_admitted_0_0_release;
-    wire [8:0] intake_admitted_0_1_values_0;
-    wire [8:0] intake_admitted_0_1_values_1;
-    wire [8:0] intake_admitted_0_1_values_2;
-    wire [8:0] intake_admitted_0_1_values_3;
-    wire [8:0] intake_admitted_0_1_values_4;
-    wire [8:0] intake_admitted_0_1_values_5;
-    wire [8:0] intake_admitted_0_1_values_6;
-    wire [8:0] intake_admitted_0_1_values_7;
-    wire [10:0] intake_admitted_0_1_weight_address;
-    wire intake_admitted_0_push;
-    wire [7:0] intake_admitted_1_0_live;
-    wire intake_admitted_1_0_last;
-    wire intake_admitted_1_0_release;
-    wire [8:0] intake_admitted_1_1_values_0;
-    wire [8:0] intake_admitted_1_1_values_1;
-    wire [8:0] intake_admitted_1_1_values_2;
-    wire [8:0] intake_admitted_1_1_values_3;
-    wire [8:0] intake_admitted_1_1_values_4;
-    wire [8:0] intake_admitted_1_1_values_5;
-    wire [8:0] intake_admitted_1_1_values_6;
-    wire [8:0] intake_admitted_1_1_values_7;
-    wire [10:0] intake_admitted_1_1_weight_address;
-    wire intake_admitted_1_push;
-    wire [7:0] intake_admitted_2_0_live;
-    wire intake_admitted_2_0_last;
-    wire intake_admitted_2_0_release;
-    wire [8:0] intake_admitted_2_1_values_0;
-    wire [8:0] intake_admitted_2_1_values_1;
-    wire [8:0] intake_admitted_2_1_values_2;
-    wire [8:0] intake_admitted_2_1_values_3;
-    wire [8:0] intake_admitted_2_1_values_4;
-    wire [8:0] intake_admitted_2_1_values_5;
-    wire [8:0] intake_admitted_2_1_values_6;
-    wire [8:0] intake_admitted_2_1_values_7;
-    wire [10:0] intake_admitted_2_1_weight_address;
-    wire intake_admitted_2_push;
-    wire [1:0] scheduler_issue_slots_0_bank;
-    wire scheduler_issue_slots_0_retires;
-    wire scheduler_issue_slots_0_last;
-    wire scheduler_issue_slots_0_release;
-    wire [1:0] scheduler_issue_slots_1_bank;
-    wire scheduler_issue_slots_1_retires;
-    wire scheduler_issue_slots_1_last;
-    wire scheduler_issue_slots_1_release;
-    wire [1:0] scheduler_issue_slots_2_bank;
-    wire scheduler_issue_slots_2_retires;
-    wire scheduler_issue_slots_2_last;
-    wire scheduler_issue_slots_2_release;
+    wire intake_slices_ready;
+    wire [2:0] intake_admitted_push;
+    wire [23:0] intake_admitted_live;
+    wire [2:0] intake_admitted_last;
+    wire [2:0] intake_admitted_release;
+    wire [215:0] intake_admitted_values;
+    wire [32:0] intake_admitted_weight_address;
+    wire [2:0] scheduler_issue_retires;
+    wire [47:0] scheduler_issue_claims;
     wire [7:0] scheduler_issue_own;
-    wire [7:0] scheduler_issue_claims_0;
-    wire [7:0] scheduler_issue_claims_1;
-    wire [7:0] scheduler_issue_claims_2;
-    wire [7:0] scheduler_issue_claims_3;
-    wire [7:0] scheduler_issue_claims_4;
-    wire [7:0] scheduler_issue_claims_5;
-    wire [8:0] operand_select_row_0_activation;
-    wire [8:0] operand_select_row_0_slice_0;
-    wire [8:0] operand_select_row_0_slice_1;
-    wire [8:0] operand_select_row_0_slice_2;
-    wire [8:0] operand_select_row_0_slice_3;
-    wire [8:0] operand_select_row_0_slice_4;
-    wire [8:0] operand_select_row_0_slice_5;
-    wire [8:0] operand_select_row_0_slice_6;
-    wire [8:0] operand_select_row_0_slice_7;
-    wire [10:0] operand_select_row_0_address;
-    wire operand_select_row_0_tree_0;
-    wire operand_select_row_0_tree_1;
-    wire [8:0] operand_select_row_1_activation;
-    wire [8:0] operand_select_row_1_slice_0;
-    wire [8:0] operand_select_row_1_slice_1;
-    wire [8:0] operand_select_row_1_slice_2;
-    wire [8:0] operand_select_row_1_slice_3;
-    wire [8:0] operand_select_row_1_slice_4;
-    wire [8:0] operand_select_row_1_slice_5;
-    wire [8:0] operand_select_row_1_slice_6;
-    wire [8:0] operand_select_row_1_slice_7;
-    wire [10:0] operand_select_row_1_address;
-    wire operand_select_row_1_tree_0;
-    wire operand_select_row_1_tree_1;
-    wire [8:0] operand_select_row_2_activation;
-    wire [8:0] operand_select_row_2_slice_0;
-    wire [8:0] operand_select_row_2_slice_1;
-    wire [8:0] operand_select_row_2_slice_2;
-    wire [8:0] operand_select_row_2_slice_3;
-    wire [8:0] operand_select_row_2_slice_4;
-    wire [8:0] operand_select_row_2_slice_5;
-    wire [8:0] operand_select_row_2_slice_6;
-    wire [8:0] operand_select_row_2_slice_7;
-    wire [10:0] operand_select_row_2_address;
-    wire operand_select_row_2_tree_0;
-    wire operand_select_row_2_tree_1;
-    wire [8:0] operand_select_row_3_activation;
-    wire [10:0] operand_select_row_3_address;
-    wire operand_select_row_3_tree_0;
-    wire operand_select_row_3_tree_1;
-    wire [8:0] operand_select_row_4_activation;
-    wire [10:0] operand_select_row_4_address;
-    wire operand_select_row_4_tree_0;
-    wire operand_select_row_4_tree_1;
-    wire [8:0] operand_select_row_5_activation;
-    wire [10:0] operand_select_row_5_address;
-    wire operand_select_row_5_tree_0;
-    wire operand_select_row_5_tree_1;
-    wire [8:0] operand_select_row_6_activation;
-    wire [10:0] operand_select_row_6_address;
-    wire operand_select_row_6_tree_0;
-    wire operand_select_row_6_tree_1;
-    wire [8:0] operand_select_row_7_activation;
-    wire [10:0] operand_select_row_7_address;
-    wire operand_select_row_7_tree_0;
-    wire operand_select_row_7_tree_1;
+    wire [5:0] scheduler_issue_slot_bank;
+    wire [2:0] scheduler_issue_slot_last;
+    wire [2:0] scheduler_issue_slot_release;
+    wire [71:0] operand_select_row_activation;
+    wire [215:0] operand_select_row_slice;
+    wire [87:0] operand_select_row_address;
+    wire [15:0] operand_select_row_tree;
     wire operand_select_completes_0;
     wire operand_select_completes_1;
     wire [1:0] operand_select_released;
-    wire [15:0] row_0_tree_0_0;
-    wire [15:0] row_0_tree_0_1;
-    wire [15:0] row_0_tree_0_2;
-    wire [15:0] row_0_tree_0_3;
-    wire [15:0] row_0_tree_0_4;
-    wire [15:0] row_0_tree_0_5;
-    wire [15:0] row_0_tree_0_6;
-    wire [15:0] row_0_tree_0_7;
-    wire [15:0] row_0_tree_1_0;
-    wire [15:0] row_0_tree_1_1;
-    wire [15:0] row_0_tree_1_2;
-    wire [15:0] row_0_tree_1_3;
-    wire [15:0] row_0_tree_1_4;
-    wire [15:0] row_0_tree_1_5;
-    wire [15:0] row_0_tree_1_6;
-    wire [15:0] row_0_tree_1_7;
-    wire [15:0] row_1_tree_0_0;
-    wire [15:0] row_1_tree_0_1;
-    wire [15:0] row_1_tree_0_2;
-    wire [15:0] row_1_tree_0_3;
-    wire [15:0] row_1_tree_0_4;
-    wire [15:0] row_1_tree_0_5;
-    wire [15:0] row_1_tree_0_6;
-    wire [15:0] row_1_tree_0_7;
-    wire [15:0] row_1_tree_1_0;
-    wire [15:0] row_1_tree_1_1;
-    wire [15:0] row_1_tree_1_2;
-    wire [15:0] row_1_tree_1_3;
-    wire [15:0] row_1_tree_1_4;
-    wire [15:0] row_1_tree_1_5;
-    wire [15:0] row_1_tree_1_6;
-    wire [15:0] row_1_tree_1_7;
-    wire [15:0] row_2_tree_0_0;
-    wire [15:0] row_2_tree_0_1;
-    wire [15:0] row_2_tree_0_2;
-    wire [15:0] row_2_tree_0_3;
-    wire [15:0] row_2_tree_0_4;
-    wire [15:0] row_2_tree_0_5;
-    wire [15:0] row_2_tree_0_6;
-    wire [15:0] row_2_tree_0_7;
-    wire [15:0] row_2_tree_1_0;
-    wire [15:0] row_2_tree_1_1;
-    wire [15:0] row_2_tree_1_2;
-    wire [15:0] row_2_tree_1_3;
-    wire [15:0] row_2_tree_1_4;
-    wire [15:0] row_2_tree_1_5;
-    wire [15:0] row_2_tree_1_6;
-    wire [15:0] row_2_tree_1_7;
-    wire [15:0] row_3_tree_0_0;
-    wire [15:0] row_3_tree_0_1;
-    wire [15:0] row_3_tree_0_2;
-    wire [15:0] row_3_tree_0_3;
-    wire [15:0] row_3_tree_0_4;
-    wire [15:0] row_3_tree_0_5;
-    wire [15:0] row_3_tree_0_6;
-    wire [15:0] row_3_tree_0_7;
-    wire [15:0] row_3_tree_1_0;
-    wire [15:0] row_3_tree_1_1;
-    wire [15:0] row_3_tree_1_2;
-    wire [15:0] row_3_tree_1_3;
-    wire [15:0] row_3_tree_1_4;
-    wire [15:0] row_3_tree_1_5;
-    wire [15:0] row_3_tree_1_6;
-    wire [15:0] row_3_tree_1_7;
-    wire [15:0] row_4_tree_0_0;
-    wire [15:0] row_4_tree_0_1;
-    wire [15:0] row_4_tree_0_2;
-    wire [15:0] row_4_tree_0_3;
-    wire [15:0] row_4_tree_0_4;
-    wire [15:0] row_4_tree_0_5;
-    wire [15:0] row_4_tree_0_6;
-    wire [15:0] row_4_tree_0_7;
-    wire [15:0] row_4_tree_1_0;
-    wire [15:0] row_4_tree_1_1;
-    wire [15:0] row_4_tree_1_2;
-    wire [15:0] row_4_tree_1_3;
-    wire [15:0] row_4_tree_1_4;
-    wire [15:0] row_4_tree_1_5;
-    wire [15:0] row_4_tree_1_6;
-    wire [15:0] row_4_tree_1_7;
-    wire [15:0] row_5_tree_0_0;
-    wire [15:0] row_5_tree_0_1;
-    wire [15:0] row_5_tree_0_2;
-    wire [15:0] row_5_tree_0_3;
-    wire [15:0] row_5_tree_0_4;
-    wire [15:0] row_5_tree_0_5;
-    wire [15:0] row_5_tree_0_6;
-    wire [15:0] row_5_tree_0_7;
-    wire [15:0] row_5_tree_1_0;
-    wire [15:0] row_5_tree_1_1;
-    wire [15:0] row_5_tree_1_2;
-    wire [15:0] row_5_tree_1_3;
-    wire [15:0] row_5_tree_1_4;
-    wire [15:0] row_5_tree_1_5;
-    wire [15:0] row_5_tree_1_6;
-    wire [15:0] row_5_tree_1_7;
-    wire [15:0] row_6_tree_0_0;
-    wire [15:0] row_6_tree_0_1;
-    wire [15:0] row_6_tree_0_2;
-    wire [15:0] row_6_tree_0_3;
-    wire [15:0] row_6_tree_0_4;
-    wire [15:0] row_6_tree_0_5;
-    wire [15:0] row_6_tree_0_6;
-    wire [15:0] row_6_tree_0_7;
-    wire [15:0] row_6_tree_1_0;
-    wire [15:0] row_6_tree_1_1;
-    wire [15:0] row_6_tree_1_2;
-    wire [15:0] row_6_tree_1_3;
-    wire [15:0] row_6_tree_1_4;
-    wire [15:0] row_6_tree_1_5;
-    wire [15:0] row_6_tree_1_6;
-    wire [15:0] row_6_tree_1_7;
-    wire [15:0] row_7_tree_0_0;
-    wire [15:0] row_7_tree_0_1;
-    wire [15:0] row_7_tree_0_2;
-    wire [15:0] row_7_tree_0_3;
-    wire [15:0] row_7_tree_0_4;
-    wire [15:0] row_7_tree_0_5;
-    wire [15:0] row_7_tree_0_6;
-    wire [15:0] row_7_tree_0_7;
-    wire [15:0] row_7_tree_1_0;
-    wire [15:0] row_7_tree_1_1;
-    wire [15:0] row_7_tree_1_2;
-    wire [15:0] row_7_tree_1_3;
-    wire [15:0] row_7_tree_1_4;
-    wire [15:0] row_7_tree_1_5;
-    wire [15:0] row_7_tree_1_6;
-    wire [15:0] row_7_tree_1_7;
+    wire [255:0] row_0_tree_product;
+    wire [255:0] row_1_tree_product;
+    wire [255:0] row_2_tree_product;
+    wire [255:0] row_3_tree_product;
+    wire [255:0] row_4_tree_product;
+    wire [255:0] row_5_tree_product;
+    wire [255:0] row_6_tree_product;
+    wire [255:0] row_7_tree_product;
     wire [31:0] tree_0_column_0_sum;
     wire [31:0] tree_0_column_1_sum;
     wire [31:0] tree_0_column_2_sum;
@@ -363,14 +132,7 @@ module tile (
     wire [31:0] tree_0_column_6_sum;
     wire [31:0] tree_0_column_7_sum;
     wire tree_0_sums_out_valid;
-    wire [31:0] tree_0_sums_biased_0_t0;
-    wire [31:0] tree_0_sums_biased_1_t0;
-    wire [31:0] tree_0_sums_biased_2_t0;
-    wire [31:0] tree_0_sums_biased_3_t0;
-    wire [31:0] tree_0_sums_biased_4_t0;
-    wire [31:0] tree_0_sums_biased_5_t0;
-    wire [31:0] tree_0_sums_biased_6_t0;
-    wire [31:0] tree_0_sums_biased_7_t0;
+    wire [255:0] tree_0_sums_out_data;
     wire [31:0] tree_1_column_0_sum;
     wire [31:0] tree_1_column_1_sum;
     wire [31:0] tree_1_column_2_sum;
@@ -380,14 +142,11 @@ module tile (
     wire [31:0] tree_1_column_6_sum;
     wire [31:0] tree_1_column_7_sum;
     wire tree_1_sums_out_valid;
-    wire [31:0] tree_1_sums_biased_0_t0;
-    wire [31:0] tree_1_sums_biased_1_t0;
-    wire [31:0] tree_1_sums_biased_2_t0;
-    wire [31:0] tree_1_sums_biased_3_t0;
-    wire [31:0] tree_1_sums_biased_4_t0;
-    wire [31:0] tree_1_sums_biased_5_t0;
-    wire [31:0] tree_1_sums_biased_6_t0;
-    wire [31:0] tree_1_sums_biased_7_t0;
+    wire [255:0] tree_1_sums_out_data;
+    wire output_order_even_ready;
+    wire output_order_odd_ready;
+    wire output_order_valid;
+    wire output_order_is_odd;
     wire [7:0] rescale_0_result;
     wire [7:0] rescale_1_result;
     wire [7:0] rescale_2_result;
@@ -399,196 +158,137 @@ module tile (
 
     assign s_weights_tready = s_weights_ready;
     assign s_axis_tready = s_axis_ready;
-    wire offered_tags_0_release_t0 = s_axis_tuser[0];
-    wire offered_rewind_t0 = s_axis_tuser[1];
-    wire offered_tags_0_last_t0 = s_axis_tuser[2];
-    wire offered_tags_1_last_t0 = s_axis_tuser[3];
-    wire offered_tags_2_last_t0 = s_axis_tuser[4];
-    wire offered_tags_1_last_t1 = s_axis_tuser[5];
-    wire offered_tags_2_last_t1 = s_axis_tuser[6];
-    wire tree_0_restart = tree_0_completes_5 | ~tree_0_flushed_5;
-    wire tree_1_restart = tree_1_completes_5 | ~tree_1_flushed_5;
-    wire output_taken_t0 = output_is_odd ? tree_1_sums_out_valid : tree_0_sums_out_valid;
-    wire out_ready_t0 = sums_ready & output_is_odd;
-    wire out_ready_t1 = sums_ready & ~output_is_odd;
-    wire [2:0] retired_t0 = {1'b0, {1'b0, scheduler_issue_slots_0_retires} + {1'b0,
-            scheduler_issue_slots_1_retires}} + {2'd0, scheduler_issue_slots_2_retires};
-    wire [2:0] filled_t0 = {1'b0, {1'b0, operand_select_row_0_tree_0 | operand_select_row_0_tree_1}
-            + {1'b0, operand_select_row_1_tree_0 | operand_select_row_1_tree_1}} + {1'b0, {1'b0,
-            operand_select_row_2_tree_0 | operand_select_row_2_tree_1} + {1'b0,
-            operand_select_row_3_tree_0 | operand_select_row_3_tree_1}};
-    wire [2:0] filled_t1 = {1'b0, {1'b0, operand_select_row_4_tree_0 | operand_select_row_4_tree_1}
-            + {1'b0, operand_select_row_5_tree_0 | operand_select_row_5_tree_1}} + {1'b0, {1'b0,
-            operand_select_row_6_tree_0 | operand_select_row_6_tree_1} + {1'b0,
-            operand_select_row_7_tree_0 | operand_select_row_7_tree_1}};
-    wire [30:0] scale_multiplier_t0 = cfg_multiplier[30:0];
-    wire [30:0] scale_multiplier_t1 = cfg_multiplier[61:31];
-    wire [30:0] scale_multiplier_t2 = cfg_multiplier[92:62];
-    wire [30:0] scale_multiplier_t3 = cfg_multiplier[123:93];
-    wire [30:0] scale_multiplier_t4 = cfg_multiplier[154:124];
-    wire [30:0] scale_multiplier_t5 = cfg_multiplier[185:155];
-    wire [30:0] scale_multiplier_t6 = cfg_multiplier[216:186];
-    wire [30:0] scale_multiplier_t7 = cfg_multiplier[247:217];
-    wire [5:0] scale_shift_t0 = 6'd9 - cfg_exponent[5:0];
-    wire scale_round_twice_t0 = cfg_exponent[5];
-    wire [5:0] scale_shift_t1 = 6'd9 - cfg_exponent[11:6];
-    wire scale_round_twice_t1 = cfg_exponent[11];
-    wire [5:0] scale_shift_t2 = 6'd9 - cfg_exponent[17:12];
-    wire scale_round_twice_t2 = cfg_exponent[17];
-    wire [5:0] scale_shift_t3 = 6'd9 - cfg_exponent[23:18];
-    wire scale_round_twice_t3 = cfg_exponent[23];
-    wire [5:0] scale_shift_t4 = 6'd9 - cfg_exponent[29:24];
-    wire scale_round_twice_t4 = cfg_exponent[29];
-    wire [5:0] scale_shift_t5 = 6'd9 - cfg_exponent[35:30];
-    wire scale_round_twice_t5 = cfg_exponent[35];
-    wire [5:0] scale_shift_t6 = 6'd9 - cfg_exponent[41:36];
-    wire scale_round_twice_t6 = cfg_exponent[41];
-    wire [5:0] scale_shift_t7 = 6'd9 - cfg_exponent[47:42];
-    wire scale_round_twice_t7 = cfg_exponent[47];
-    wire [63:0] output_parked_data_t0 = {rescale_7_result, rescale_6_result, rescale_5_result,
+    wire [31:0] sums_0 = output_order_is_odd ? tree_1_sums_out_data[31:0] :
+            tree_0_sums_out_data[31:0];
+    wire [31:0] sums_1 = output_order_is_odd ? tree_1_sums_out_data[63:32] :
+            tree_0_sums_out_data[63:32];
+    wire [31:0] sums_2 = output_order_is_odd ? tree_1_sums_out_data[95:64] :
+            tree_0_sums_out_data[95:64];
+    wire [31:0] sums_3 = output_order_is_odd ? tree_1_sums_out_data[127:96] :
+            tree_0_sums_out_data[127:96];
+    wire [31:0] sums_4 = output_order_is_odd ? tree_1_sums_out_data[159:128] :
+            tree_0_sums_out_data[159:128];
+    wire [31:0] sums_5 = output_order_is_odd ? tree_1_sums_out_data[191:160] :
+            tree_0_sums_out_data[191:160];
+    wire [31:0] sums_6 = output_order_is_odd ? tree_1_sums_out_data[223:192] :
+            tree_0_sums_out_data[223:192];
+    wire [31:0] sums_7 = output_order_is_odd ? tree_1_sums_out_data[255:224] :
+            tree_0_sums_out_data[255:224];
+    wire [2:0] retired_t0 = {1'b0, {1'b0, scheduler_issue_retires[0]} + {1'b0,
+            scheduler_issue_retires[1]}} + {2'd0, scheduler_issue_retires[2]};
+    wire [2:0] filled_t0 = {1'b0, {1'b0, operand_select_row_tree[0] | operand_select_row_tree[1]} +
+            {1'b0, operand_select_row_tree[2] | operand_select_row_tree[3]}} + {1'b0, {1'b0,
+            operand_select_row_tree[4] | operand_select_row_tree[5]} + {1'b0,
+            operand_select_row_tree[6] | operand_select_row_tree[7]}};
+    wire [2:0] filled_t1 = {1'b0, {1'b0, operand_select_row_tree[8] | operand_select_row_tree[9]} +
+            {1'b0, operand_select_row_tree[10] | operand_select_row_tree[11]}} + {1'b0, {1'b0,
+            operand_select_row_tree[12] | operand_select_row_tree[13]} + {1'b0,
+            operand_select_row_tree[14] | operand_select_row_tree[15]}};
+    wire [63:0] output_parked_data_next = {rescale_7_result, rescale_6_result, rescale_5_result,
             rescale_4_result, rescale_3_result, rescale_2_result, rescale_1_result,
             rescale_0_result};
-    wire output_parked_empty_t0 = returning_7 | ~output_parked_empty;
+    wire output_valid_next = returning_7 | ~output_parked_empty;
     assign m_axis_tdata = output_data;
     assign m_axis_tvalid = output_valid;
-    assign issuing = issuing_v2;
-    assign filled = filled_v2;
+    assign issuing = issuing_q;
+    assign filled = filled_q;
 
-    assign s_weights_ready = weight_loader_s_weights_ready_t0;
-
-    assign s_axis_ready = intake_s_axis_ready_t0;
-
+    assign s_weights_ready = weight_loader_control_word_ready;
+    assign s_axis_ready = intake_slices_ready;
     assign slices_retired = retired;
-
-    assign output_taken = output_taken_t0 & sums_ready;
-
+    assign output_taken = output_order_valid & sums_ready;
     assign weights_released = operand_select_released;
+    assign sums_ready = output_parked_empty;
+    assign output_parked_ready = output_ready | ~output_valid;
+    assign output_ready = m_axis_tready;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_0 <= 1'b0;
-        else tree_0_completes_0 <= operand_select_completes_0;
+        if (!rst_n) just_reset <= 1'b1;
+        else just_reset <= 1'b0;
+
+    always @(posedge clk) flushing_0 <= just_reset;
+
+    always @(posedge clk) flushing_1 <= flushing_0;
+
+    always @(posedge clk) flushing_2 <= flushing_1;
+
+    always @(posedge clk) flushing_3 <= flushing_2;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_1 <= 1'b0;
-        else tree_0_completes_1 <= tree_0_completes_0;
+        if (!rst_n) tree_0_ending_0 <= 1'b0;
+        else tree_0_ending_0 <= operand_select_completes_0;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_2 <= 1'b0;
-        else tree_0_completes_2 <= tree_0_completes_1;
+        if (!rst_n) tree_0_ending_1 <= 1'b0;
+        else tree_0_ending_1 <= tree_0_ending_0;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_3 <= 1'b0;
-        else tree_0_completes_3 <= tree_0_completes_2;
+        if (!rst_n) tree_0_ending_2 <= 1'b0;
+        else tree_0_ending_2 <= tree_0_ending_1;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_4 <= 1'b0;
-        else tree_0_completes_4 <= tree_0_completes_3;
+        if (!rst_n) tree_0_ending_3 <= 1'b0;
+        else tree_0_ending_3 <= tree_0_ending_2;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_completes_5 <= 1'b0;
-        else tree_0_completes_5 <= tree_0_completes_4;
+        if (!rst_n) tree_0_ending_4 <= 1'b0;
+        else tree_0_ending_4 <= tree_0_ending_3;
 
     always @(posedge clk)
-        if (!rst_n) tree_0_flushed_0 <= 1'b0;
-        else tree_0_flushed_0 <= 1'b1;
+        if (!rst_n) tree_0_completes <= 1'b0;
+        else tree_0_completes <= tree_0_ending_4;
 
-    always @(posedge clk)
-        if (!rst_n) tree_0_flushed_1 <= 1'b0;
-        else tree_0_flushed_1 <= tree_0_flushed_0;
-
-    always @(posedge clk)
-        if (!rst_n) tree_0_flushed_2 <= 1'b0;
-        else tree_0_flushed_2 <= tree_0_flushed_1;
-
-    always @(posedge clk)
-        if (!rst_n) tree_0_flushed_3 <= 1'b0;
-        else tree_0_flushed_3 <= tree_0_flushed_2;
-
-    always @(posedge clk)
-        if (!rst_n) tree_0_flushed_4 <= 1'b0;
-        else tree_0_flushed_4 <= tree_0_flushed_3;
-
-    always @(posedge clk)
-        if (!rst_n) tree_0_flushed_5 <= 1'b0;
-        else tree_0_flushed_5 <= tree_0_flushed_4;
+    always @(posedge clk) tree_0_restart <= tree_0_ending_4 | flushing_3;
 
     always @(posedge clk)
         if (!rst_n) tree_0_done <= 1'b0;
-        else tree_0_done <= tree_0_completes_5;
+        else tree_0_done <= tree_0_completes;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_0 <= 1'b0;
-        else tree_1_completes_0 <= operand_select_completes_1;
+        if (!rst_n) tree_1_ending_0 <= 1'b0;
+        else tree_1_ending_0 <= operand_select_completes_1;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_1 <= 1'b0;
-        else tree_1_completes_1 <= tree_1_completes_0;
+        if (!rst_n) tree_1_ending_1 <= 1'b0;
+        else tree_1_ending_1 <= tree_1_ending_0;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_2 <= 1'b0;
-        else tree_1_completes_2 <= tree_1_completes_1;
+        if (!rst_n) tree_1_ending_2 <= 1'b0;
+        else tree_1_ending_2 <= tree_1_ending_1;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_3 <= 1'b0;
-        else tree_1_completes_3 <= tree_1_completes_2;
+        if (!rst_n) tree_1_ending_3 <= 1'b0;
+        else tree_1_ending_3 <= tree_1_ending_2;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_4 <= 1'b0;
-        else tree_1_completes_4 <= tree_1_completes_3;
+        if (!rst_n) tree_1_ending_4 <= 1'b0;
+        else tree_1_ending_4 <= tree_1_ending_3;
 
     always @(posedge clk)
-        if (!rst_n) tree_1_completes_5 <= 1'b0;
-        else tree_1_completes_5 <= tree_1_completes_4;
+        if (!rst_n) tree_1_completes <= 1'b0;
+        else tree_1_completes <= tree_1_ending_4;
 
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_0 <= 1'b0;
-        else tree_1_flushed_0 <= 1'b1;
-
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_1 <= 1'b0;
-        else tree_1_flushed_1 <= tree_1_flushed_0;
-
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_2 <= 1'b0;
-        else tree_1_flushed_2 <= tree_1_flushed_1;
-
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_3 <= 1'b0;
-        else tree_1_flushed_3 <= tree_1_flushed_2;
-
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_4 <= 1'b0;
-        else tree_1_flushed_4 <= tree_1_flushed_3;
-
-    always @(posedge clk)
-        if (!rst_n) tree_1_flushed_5 <= 1'b0;
-        else tree_1_flushed_5 <= tree_1_flushed_4;
+    always @(posedge clk) tree_1_restart <= tree_1_ending_4 | flushing_3;
 
     always @(posedge clk)
         if (!rst_n) tree_1_done <= 1'b0;
-        else tree_1_done <= tree_1_completes_5;
-
-    always @(posedge clk)
-        if (!rst_n) output_is_odd <= 1'b0;
-        else if (output_taken_t0 & sums_ready) output_is_odd <= ~output_is_odd;
-
-    assign sums_ready = output_parked_empty;
+        else tree_1_done <= tree_1_completes;
 
     always @(posedge clk)
         if (!rst_n) retired <= 2'd0;
         else retired <= retired_t0[1:0];
 
     always @(posedge clk)
-        if (!rst_n) issuing_v2 <= 1'b0;
-        else issuing_v2 <= |retired;
+        if (!rst_n) issuing_q <= 1'b0;
+        else issuing_q <= |retired;
 
     always @(posedge clk)
-        if (!rst_n) filled_v2 <= 4'd0;
-        else filled_v2 <= {1'b0, filled_t0} + {1'b0, filled_t1};
+        if (!rst_n) filled_q <= 4'd0;
+        else filled_q <= {1'b0, filled_t0} + {1'b0, filled_t1};
 
     always @(posedge clk)
         if (!rst_n) returning_0 <= 1'b0;
-        else if (sums_ready) returning_0 <= output_taken_t0;
+        else if (sums_ready) returning_0 <= output_order_valid;
 
     always @(posedge clk)
         if (!rst_n) returning_1 <= 1'b0;
@@ -618,65 +318,45 @@ module tile (
         if (!rst_n) returning_7 <= 1'b0;
         else if (sums_ready) returning_7 <= returning_6;
 
-    always @(posedge clk) if (sums_ready) biased_0 <= (output_is_odd ? tree_1_sums_biased_0_t0 :
-            tree_0_sums_biased_0_t0) + cfg_bias[31:0];
+    always @(posedge clk) if (sums_ready) biased_0 <= sums_0 + cfg_bias[31:0];
 
-    always @(posedge clk) if (sums_ready) biased_1 <= (output_is_odd ? tree_1_sums_biased_1_t0 :
-            tree_0_sums_biased_1_t0) + cfg_bias[63:32];
+    always @(posedge clk) if (sums_ready) biased_1 <= sums_1 + cfg_bias[63:32];
 
-    always @(posedge clk) if (sums_ready) biased_2 <= (output_is_odd ? tree_1_sums_biased_2_t0 :
-            tree_0_sums_biased_2_t0) + cfg_bias[95:64];
+    always @(posedge clk) if (sums_ready) biased_2 <= sums_2 + cfg_bias[95:64];
 
-    always @(posedge clk) if (sums_ready) biased_3 <= (output_is_odd ? tree_1_sums_biased_3_t0 :
-            tree_0_sums_biased_3_t0) + cfg_bias[127:96];
+    always @(posedge clk) if (sums_ready) biased_3 <= sums_3 + cfg_bias[127:96];
 
-    always @(posedge clk) if (sums_ready) biased_4 <= (output_is_odd ? tree_1_sums_biased_4_t0 :
-            tree_0_sums_biased_4_t0) + cfg_bias[159:128];
+    always @(posedge clk) if (sums_ready) biased_4 <= sums_4 + cfg_bias[159:128];
 
-    always @(posedge clk) if (sums_ready) biased_5 <= (output_is_odd ? tree_1_sums_biased_5_t0 :
-            tree_0_sums_biased_5_t0) + cfg_bias[191:160];
+    always @(posedge clk) if (sums_ready) biased_5 <= sums_5 + cfg_bias[191:160];
 
-    always @(posedge clk) if (sums_ready) biased_6 <= (output_is_odd ? tree_1_sums_biased_6_t0 :
-            tree_0_sums_biased_6_t0) + cfg_bias[223:192];
+    always @(posedge clk) if (sums_ready) biased_6 <= sums_6 + cfg_bias[223:192];
 
-    always @(posedge clk) if (sums_ready) biased_7 <= (output_is_odd ? tree_1_sums_biased_7_t0 :
-            tree_0_sums_biased_7_t0) + cfg_bias[255:224];
+    always @(posedge clk) if (sums_ready) biased_7 <= sums_7 + cfg_bias[255:224];
 
     always @(posedge clk)
         if (!rst_n) output_parked_empty <= 1'b1;
-        else output_parked_empty <= output_parked_ready | ~output_parked_empty_t0;
+        else output_parked_empty <= output_parked_ready | ~output_valid_next;
 
-    always @(posedge clk) if (output_parked_empty) output_parked_data <= output_parked_data_t0;
-
-    assign output_parked_ready = output_ready | ~output_valid;
+    always @(posedge clk) if (output_parked_empty) output_parked_data <= output_parked_data_next;
 
     always @(posedge clk)
         if (!rst_n) output_valid <= 1'b0;
-        else if (output_parked_ready) output_valid <= output_parked_empty_t0;
+        else if (output_parked_ready) output_valid <= output_valid_next;
 
     always @(posedge clk) if (output_parked_ready) output_data <= output_parked_empty ?
-            output_parked_data_t0 : output_parked_data;
-
-    assign output_ready = m_axis_tready;
+            output_parked_data_next : output_parked_data;
 
     tile_weight_loader u_weight_loader (
         .clk(clk),
         .rst_n(rst_n),
         .s_weights_tdata(s_weights_tdata),
         .s_weights_tvalid(s_weights_tvalid),
-        .s_weights_ready(s_weights_ready),
         .s_weights_tuser(s_weights_tuser),
         .weights_released(weights_released),
         .ring_end(weight_loader_ring_end),
-        .s_weights_ready_t0(weight_loader_s_weights_ready_t0),
-        .write_row_0(weight_loader_write_row_0),
-        .write_row_1(weight_loader_write_row_1),
-        .write_row_2(weight_loader_write_row_2),
-        .write_row_3(weight_loader_write_row_3),
-        .write_row_4(weight_loader_write_row_4),
-        .write_row_5(weight_loader_write_row_5),
-        .write_row_6(weight_loader_write_row_6),
-        .write_row_7(weight_loader_write_row_7),
+        .control_word_ready(weight_loader_control_word_ready),
+        .write_row(weight_loader_write_row),
         .write_address(weight_loader_write_address),
         .write_values(weight_loader_write_values)
     );
@@ -684,837 +364,447 @@ module tile (
     tile_intake u_intake (
         .clk(clk),
         .rst_n(rst_n),
+        .slices_valid(s_axis_tvalid),
+        .slices_data_values({s_axis_tdata[191:128], s_axis_tdata[127:64], s_axis_tdata[63:0]}),
+        .slices_data_present_1(s_axis_tuser[5]),
+        .slices_data_present_2(s_axis_tuser[6]),
+        .slices_data_last({s_axis_tuser[4], s_axis_tuser[3], s_axis_tuser[2]}),
+        .slices_data_keep(s_axis_tuser[0]),
+        .slices_data_rewind(s_axis_tuser[1]),
         .cfg_depthwise(cfg_depthwise),
         .cfg_input_zero_point(cfg_input_zero_point),
-        .s_axis_tdata(s_axis_tdata),
-        .s_axis_tvalid(s_axis_tvalid),
-        .s_axis_ready(s_axis_ready),
-        .offered_tags_0_release_t0(offered_tags_0_release_t0),
-        .offered_rewind_t0(offered_rewind_t0),
-        .offered_tags_0_last_t0(offered_tags_0_last_t0),
-        .offered_tags_1_last_t0(offered_tags_1_last_t0),
-        .offered_tags_2_last_t0(offered_tags_2_last_t0),
-        .offered_tags_1_last_t1(offered_tags_1_last_t1),
-        .offered_tags_2_last_t1(offered_tags_2_last_t1),
         .slices_retired(slices_retired),
         .output_taken(output_taken),
         .weight_loader_ring_end(weight_loader_ring_end),
-        .s_axis_ready_t0(intake_s_axis_ready_t0),
-        .admitted_0_0_live(intake_admitted_0_0_live),
-        .admitted_0_0_last(intake_admitted_0_0_last),
-        .admitted_0_0_release(intake_admitted_0_0_release),
-        .admitted_0_1_values_0(intake_admitted_0_1_values_0),
-        .admitted_0_1_values_1(intake_admitted_0_1_values_1),
-        .admitted_0_1_values_2(intake_admitted_0_1_values_2),
-        .admitted_0_1_values_3(intake_admitted_0_1_values_3),
-        .admitted_0_1_values_4(intake_admitted_0_1_values_4),
-        .admitted_0_1_values_5(intake_admitted_0_1_values_5),
-        .admitted_0_1_values_6(intake_admitted_0_1_values_6),
-        .admitted_0_1_values_7(intake_admitted_0_1_values_7),
-        .admitted_0_1_weight_address(intake_admitted_0_1_weight_address),
-        .admitted_0_push(intake_admitted_0_push),
-        .admitted_1_0_live(intake_admitted_1_0_live),
-        .admitted_1_0_last(intake_admitted_1_0_last),
-        .admitted_1_0_release(intake_admitted_1_0_release),
-        .admitted_1_1_values_0(intake_admitted_1_1_values_0),
-        .admitted_1_1_values_1(intake_admitted_1_1_values_1),
-        .admitted_1_1_values_2(intake_admitted_1_1_values_2),
-        .admitted_1_1_values_3(intake_admitted_1_1_values_3),
-        .admitted_1_1_values_4(intake_admitted_1_1_values_4),
-        .admitted_1_1_values_5(intake_admitted_1_1_values_5),
-        .admitted_1_1_values_6(intake_admitted_1_1_values_6),
-        .admitted_1_1_values_7(intake_admitted_1_1_values_7),
-        .admitted_1_1_weight_address(intake_admitted_1_1_weight_address),
-        .admitted_1_push(intake_admitted_1_push),
-        .admitted_2_0_live(intake_admitted_2_0_live),
-        .admitted_2_0_last(intake_admitted_2_0_last),
-        .admitted_2_0_release(intake_admitted_2_0_release),
-        .admitted_2_1_values_0(intake_admitted_2_1_values_0),
-        .admitted_2_1_values_1(intake_admitted_2_1_values_1),
-        .admitted_2_1_values_2(intake_admitted_2_1_values_2),
-        .admitted_2_1_values_3(intake_admitted_2_1_values_3),
-        .admitted_2_1_values_4(intake_admitted_2_1_values_4),
-        .admitted_2_1_values_5(intake_admitted_2_1_values_5),
-        .admitted_2_1_values_6(intake_admitted_2_1_values_6),
-        .admitted_2_1_values_7(intake_admitted_2_1_values_7),
-        .admitted_2_1_weight_address(intake_admitted_2_1_weight_address),
-        .admitted_2_push(intake_admitted_2_push)
+        .slices_ready(intake_slices_ready),
+        .admitted_push(intake_admitted_push),
+        .admitted_live(intake_admitted_live),
+        .admitted_last(intake_admitted_last),
+        .admitted_release(intake_admitted_release),
+        .admitted_values(intake_admitted_values),
+        .admitted_weight_address(intake_admitted_weight_address)
     );
 
     tile_scheduler u_scheduler (
         .clk(clk),
         .rst_n(rst_n),
-        .intake_admitted_0_0_live(intake_admitted_0_0_live),
-        .intake_admitted_0_0_last(intake_admitted_0_0_last),
-        .intake_admitted_0_0_release(intake_admitted_0_0_release),
-        .intake_admitted_0_push(intake_admitted_0_push),
-        .intake_admitted_1_0_live(intake_admitted_1_0_live),
-        .intake_admitted_1_0_last(intake_admitted_1_0_last),
-        .intake_admitted_1_0_release(intake_admitted_1_0_release),
-        .intake_admitted_1_push(intake_admitted_1_push),
-        .intake_admitted_2_0_live(intake_admitted_2_0_live),
-        .intake_admitted_2_0_last(intake_admitted_2_0_last),
-        .intake_admitted_2_0_release(intake_admitted_2_0_release),
-        .intake_admitted_2_push(intake_admitted_2_push),
-        .issue_slots_0_bank(scheduler_issue_slots_0_bank),
-        .issue_slots_0_retires(scheduler_issue_slots_0_retires),
-        .issue_slots_0_last(scheduler_issue_slots_0_last),
-        .issue_slots_0_release(scheduler_issue_slots_0_release),
-        .issue_slots_1_bank(scheduler_issue_slots_1_bank),
-        .issue_slots_1_retires(scheduler_issue_slots_1_retires),
-        .issue_slots_1_last(scheduler_issue_slots_1_last),
-        .issue_slots_1_release(scheduler_issue_slots_1_release),
-        .issue_slots_2_bank(scheduler_issue_slots_2_bank),
-        .issue_slots_2_retires(scheduler_issue_slots_2_retires),
-        .issue_slots_2_last(scheduler_issue_slots_2_last),
-        .issue_slots_2_release(scheduler_issue_slots_2_release),
+        .intake_admitted_push(intake_admitted_push),
+        .intake_admitted_live(intake_admitted_live),
+        .intake_admitted_last(intake_admitted_last),
+        .intake_admitted_release(intake_admitted_release),
+        .issue_retires(scheduler_issue_retires),
+        .issue_claims(scheduler_issue_claims),
         .issue_own(scheduler_issue_own),
-        .issue_claims_0(scheduler_issue_claims_0),
-        .issue_claims_1(scheduler_issue_claims_1),
-        .issue_claims_2(scheduler_issue_claims_2),
-        .issue_claims_3(scheduler_issue_claims_3),
-        .issue_claims_4(scheduler_issue_claims_4),
-        .issue_claims_5(scheduler_issue_claims_5)
+        .issue_slot_bank(scheduler_issue_slot_bank),
+        .issue_slot_last(scheduler_issue_slot_last),
+        .issue_slot_release(scheduler_issue_slot_release)
     );
 
     tile_operand_select u_operand_select (
         .clk(clk),
         .rst_n(rst_n),
         .cfg_depthwise(cfg_depthwise),
-        .intake_admitted_0_1_values_0(intake_admitted_0_1_values_0),
-        .intake_admitted_0_1_values_1(intake_admitted_0_1_values_1),
-        .intake_admitted_0_1_values_2(intake_admitted_0_1_values_2),
-        .intake_admitted_0_1_values_3(intake_admitted_0_1_values_3),
-        .intake_admitted_0_1_values_4(intake_admitted_0_1_values_4),
-        .intake_admitted_0_1_values_5(intake_admitted_0_1_values_5),
-        .intake_admitted_0_1_values_6(intake_admitted_0_1_values_6),
-        .intake_admitted_0_1_values_7(intake_admitted_0_1_values_7),
-        .intake_admitted_0_1_weight_address(intake_admitted_0_1_weight_address),
-        .intake_admitted_0_push(intake_admitted_0_push),
-        .intake_admitted_1_1_values_0(intake_admitted_1_1_values_0),
-        .intake_admitted_1_1_values_1(intake_admitted_1_1_values_1),
-        .intake_admitted_1_1_values_2(intake_admitted_1_1_values_2),
-        .intake_admitted_1_1_values_3(intake_admitted_1_1_values_3),
-        .intake_admitted_1_1_values_4(intake_admitted_1_1_values_4),
-        .intake_admitted_1_1_values_5(intake_admitted_1_1_values_5),
-        .intake_admitted_1_1_values_6(intake_admitted_1_1_values_6),
-        .intake_admitted_1_1_values_7(intake_admitted_1_1_values_7),
-        .intake_admitted_1_1_weight_address(intake_admitted_1_1_weight_address),
-        .intake_admitted_1_push(intake_admitted_1_push),
-        .intake_admitted_2_1_values_0(intake_admitted_2_1_values_0),
-        .intake_admitted_2_1_values_1(intake_admitted_2_1_values_1),
-        .intake_admitted_2_1_values_2(intake_admitted_2_1_values_2),
-        .intake_admitted_2_1_values_3(intake_admitted_2_1_values_3),
-        .intake_admitted_2_1_values_4(intake_admitted_2_1_values_4),
-        .intake_admitted_2_1_values_5(intake_admitted_2_1_values_5),
-        .intake_admitted_2_1_values_6(intake_admitted_2_1_values_6),
-        .intake_admitted_2_1_values_7(intake_admitted_2_1_values_7),
-        .intake_admitted_2_1_weight_address(intake_admitted_2_1_weight_address),
-        .intake_admitted_2_push(intake_admitted_2_push),
-        .scheduler_issue_slots_0_bank(scheduler_issue_slots_0_bank),
-        .scheduler_issue_slots_0_retires(scheduler_issue_slots_0_retires),
-        .scheduler_issue_slots_0_last(scheduler_issue_slots_0_last),
-        .scheduler_issue_slots_0_release(scheduler_issue_slots_0_release),
-        .scheduler_issue_slots_1_bank(scheduler_issue_slots_1_bank),
-        .scheduler_issue_slots_1_retires(scheduler_issue_slots_1_retires),
-        .scheduler_issue_slots_1_last(scheduler_issue_slots_1_last),
-        .scheduler_issue_slots_1_release(scheduler_issue_slots_1_release),
-        .scheduler_issue_slots_2_bank(scheduler_issue_slots_2_bank),
-        .scheduler_issue_slots_2_retires(scheduler_issue_slots_2_retires),
-        .scheduler_issue_slots_2_last(scheduler_issue_slots_2_last),
-        .scheduler_issue_slots_2_release(scheduler_issue_slots_2_release),
+        .intake_admitted_push(intake_admitted_push),
+        .intake_admitted_values(intake_admitted_values),
+        .intake_admitted_weight_address(intake_admitted_weight_address),
+        .scheduler_issue_retires(scheduler_issue_retires),
+        .scheduler_issue_claims(scheduler_issue_claims),
         .scheduler_issue_own(scheduler_issue_own),
-        .scheduler_issue_claims_0(scheduler_issue_claims_0),
-        .scheduler_issue_claims_1(scheduler_issue_claims_1),
-        .scheduler_issue_claims_2(scheduler_issue_claims_2),
-        .scheduler_issue_claims_3(scheduler_issue_claims_3),
-        .scheduler_issue_claims_4(scheduler_issue_claims_4),
-        .scheduler_issue_claims_5(scheduler_issue_claims_5),
-        .row_0_activation(operand_select_row_0_activation),
-        .row_0_slice_0(operand_select_row_0_slice_0),
-        .row_0_slice_1(operand_select_row_0_slice_1),
-        .row_0_slice_2(operand_select_row_0_slice_2),
-        .row_0_slice_3(operand_select_row_0_slice_3),
-        .row_0_slice_4(operand_select_row_0_slice_4),
-        .row_0_slice_5(operand_select_row_0_slice_5),
-        .row_0_slice_6(operand_select_row_0_slice_6),
-        .row_0_slice_7(operand_select_row_0_slice_7),
-        .row_0_address(operand_select_row_0_address),
-        .row_0_tree_0(operand_select_row_0_tree_0),
-        .row_0_tree_1(operand_select_row_0_tree_1),
-        .row_1_activation(operand_select_row_1_activation),
-        .row_1_slice_0(operand_select_row_1_slice_0),
-        .row_1_slice_1(operand_select_row_1_slice_1),
-        .row_1_slice_2(operand_select_row_1_slice_2),
-        .row_1_slice_3(operand_select_row_1_slice_3),
-        .row_1_slice_4(operand_select_row_1_slice_4),
-        .row_1_slice_5(operand_select_row_1_slice_5),
-        .row_1_slice_6(operand_select_row_1_slice_6),
-        .row_1_slice_7(operand_select_row_1_slice_7),
-        .row_1_address(operand_select_row_1_address),
-        .row_1_tree_0(operand_select_row_1_tree_0),
-        .row_1_tree_1(operand_select_row_1_tree_1),
-        .row_2_activation(operand_select_row_2_activation),
-        .row_2_slice_0(operand_select_row_2_slice_0),
-        .row_2_slice_1(operand_select_row_2_slice_1),
-        .row_2_slice_2(operand_select_row_2_slice_2),
-        .row_2_slice_3(operand_select_row_2_slice_3),
-        .row_2_slice_4(operand_select_row_2_slice_4),
-        .row_2_slice_5(operand_select_row_2_slice_5),
-        .row_2_slice_6(operand_select_row_2_slice_6),
-        .row_2_slice_7(operand_select_row_2_slice_7),
-        .row_2_address(operand_select_row_2_address),
-        .row_2_tree_0(operand_select_row_2_tree_0),
-        .row_2_tree_1(operand_select_row_2_tree_1),
-        .row_3_activation(operand_select_row_3_activation),
-        .row_3_address(operand_select_row_3_address),
-        .row_3_tree_0(operand_select_row_3_tree_0),
-        .row_3_tree_1(operand_select_row_3_tree_1),
-        .row_4_activation(operand_select_row_4_activation),
-        .row_4_address(operand_select_row_4_address),
-        .row_4_tree_0(operand_select_row_4_tree_0),
-        .row_4_tree_1(operand_select_row_4_tree_1),
-        .row_5_activation(operand_select_row_5_activation),
-        .row_5_address(operand_select_row_5_address),
-        .row_5_tree_0(operand_select_row_5_tree_0),
-        .row_5_tree_1(operand_select_row_5_tree_1),
-        .row_6_activation(operand_select_row_6_activation),
-        .row_6_address(operand_select_row_6_address),
-        .row_6_tree_0(operand_select_row_6_tree_0),
-        .row_6_tree_1(operand_select_row_6_tree_1),
-        .row_7_activation(operand_select_row_7_activation),
-        .row_7_address(operand_select_row_7_address),
-        .row_7_tree_0(operand_select_row_7_tree_0),
-        .row_7_tree_1(operand_select_row_7_tree_1),
+        .scheduler_issue_slot_bank(scheduler_issue_slot_bank),
+        .scheduler_issue_slot_last(scheduler_issue_slot_last),
+        .scheduler_issue_slot_release(scheduler_issue_slot_release),
+        .row_activation(operand_select_row_activation),
+        .row_slice(operand_select_row_slice),
+        .row_address(operand_select_row_address),
+        .row_tree(operand_select_row_tree),
         .completes_0(operand_select_completes_0),
         .completes_1(operand_select_completes_1),
         .released(operand_select_released)
     );
 
-    tile_row_v2 u_row_0 (
+    tile_depthwise_row u_row_0 (
         .clk(clk),
-        .rst_n(rst_n),
+        .work_activation(operand_select_row_activation[8:0]),
+        .work_slice(operand_select_row_slice[71:0]),
+        .work_weight_address(operand_select_row_address[10:0]),
+        .work_trees_0(operand_select_row_tree[0]),
+        .work_trees_1(operand_select_row_tree[1]),
+        .load_enable(weight_loader_write_row[0]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_0),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_0_activation),
-        .work_slice_0(operand_select_row_0_slice_0),
-        .work_slice_1(operand_select_row_0_slice_1),
-        .work_slice_2(operand_select_row_0_slice_2),
-        .work_slice_3(operand_select_row_0_slice_3),
-        .work_slice_4(operand_select_row_0_slice_4),
-        .work_slice_5(operand_select_row_0_slice_5),
-        .work_slice_6(operand_select_row_0_slice_6),
-        .work_slice_7(operand_select_row_0_slice_7),
-        .work_weight_address(operand_select_row_0_address),
-        .work_trees_0(operand_select_row_0_tree_0),
-        .work_trees_1(operand_select_row_0_tree_1),
-        .tree_0_0(row_0_tree_0_0),
-        .tree_0_1(row_0_tree_0_1),
-        .tree_0_2(row_0_tree_0_2),
-        .tree_0_3(row_0_tree_0_3),
-        .tree_0_4(row_0_tree_0_4),
-        .tree_0_5(row_0_tree_0_5),
-        .tree_0_6(row_0_tree_0_6),
-        .tree_0_7(row_0_tree_0_7),
-        .tree_1_0(row_0_tree_1_0),
-        .tree_1_1(row_0_tree_1_1),
-        .tree_1_2(row_0_tree_1_2),
-        .tree_1_3(row_0_tree_1_3),
-        .tree_1_4(row_0_tree_1_4),
-        .tree_1_5(row_0_tree_1_5),
-        .tree_1_6(row_0_tree_1_6),
-        .tree_1_7(row_0_tree_1_7)
+        .tree_product(row_0_tree_product)
     );
 
-    tile_row_v2 u_row_1 (
+    tile_depthwise_row u_row_1 (
         .clk(clk),
-        .rst_n(rst_n),
+        .work_activation(operand_select_row_activation[17:9]),
+        .work_slice(operand_select_row_slice[143:72]),
+        .work_weight_address(operand_select_row_address[21:11]),
+        .work_trees_0(operand_select_row_tree[2]),
+        .work_trees_1(operand_select_row_tree[3]),
+        .load_enable(weight_loader_write_row[1]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_1),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_1_activation),
-        .work_slice_0(operand_select_row_1_slice_0),
-        .work_slice_1(operand_select_row_1_slice_1),
-        .work_slice_2(operand_select_row_1_slice_2),
-        .work_slice_3(operand_select_row_1_slice_3),
-        .work_slice_4(operand_select_row_1_slice_4),
-        .work_slice_5(operand_select_row_1_slice_5),
-        .work_slice_6(operand_select_row_1_slice_6),
-        .work_slice_7(operand_select_row_1_slice_7),
-        .work_weight_address(operand_select_row_1_address),
-        .work_trees_0(operand_select_row_1_tree_0),
-        .work_trees_1(operand_select_row_1_tree_1),
-        .tree_0_0(row_1_tree_0_0),
-        .tree_0_1(row_1_tree_0_1),
-        .tree_0_2(row_1_tree_0_2),
-        .tree_0_3(row_1_tree_0_3),
-        .tree_0_4(row_1_tree_0_4),
-        .tree_0_5(row_1_tree_0_5),
-        .tree_0_6(row_1_tree_0_6),
-        .tree_0_7(row_1_tree_0_7),
-        .tree_1_0(row_1_tree_1_0),
-        .tree_1_1(row_1_tree_1_1),
-        .tree_1_2(row_1_tree_1_2),
-        .tree_1_3(row_1_tree_1_3),
-        .tree_1_4(row_1_tree_1_4),
-        .tree_1_5(row_1_tree_1_5),
-        .tree_1_6(row_1_tree_1_6),
-        .tree_1_7(row_1_tree_1_7)
+        .tree_product(row_1_tree_product)
     );
 
-    tile_row_v2 u_row_2 (
+    tile_depthwise_row u_row_2 (
         .clk(clk),
-        .rst_n(rst_n),
+        .work_activation(operand_select_row_activation[26:18]),
+        .work_slice(operand_select_row_slice[215:144]),
+        .work_weight_address(operand_select_row_address[32:22]),
+        .work_trees_0(operand_select_row_tree[4]),
+        .work_trees_1(operand_select_row_tree[5]),
+        .load_enable(weight_loader_write_row[2]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
         .cfg_depthwise(cfg_depthwise),
-        .write_wanted(weight_loader_write_row_2),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_2_activation),
-        .work_slice_0(operand_select_row_2_slice_0),
-        .work_slice_1(operand_select_row_2_slice_1),
-        .work_slice_2(operand_select_row_2_slice_2),
-        .work_slice_3(operand_select_row_2_slice_3),
-        .work_slice_4(operand_select_row_2_slice_4),
-        .work_slice_5(operand_select_row_2_slice_5),
-        .work_slice_6(operand_select_row_2_slice_6),
-        .work_slice_7(operand_select_row_2_slice_7),
-        .work_weight_address(operand_select_row_2_address),
-        .work_trees_0(operand_select_row_2_tree_0),
-        .work_trees_1(operand_select_row_2_tree_1),
-        .tree_0_0(row_2_tree_0_0),
-        .tree_0_1(row_2_tree_0_1),
-        .tree_0_2(row_2_tree_0_2),
-        .tree_0_3(row_2_tree_0_3),
-        .tree_0_4(row_2_tree_0_4),
-        .tree_0_5(row_2_tree_0_5),
-        .tree_0_6(row_2_tree_0_6),
-        .tree_0_7(row_2_tree_0_7),
-        .tree_1_0(row_2_tree_1_0),
-        .tree_1_1(row_2_tree_1_1),
-        .tree_1_2(row_2_tree_1_2),
-        .tree_1_3(row_2_tree_1_3),
-        .tree_1_4(row_2_tree_1_4),
-        .tree_1_5(row_2_tree_1_5),
-        .tree_1_6(row_2_tree_1_6),
-        .tree_1_7(row_2_tree_1_7)
+        .tree_product(row_2_tree_product)
     );
 
     tile_row u_row_3 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_3),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_3_activation),
-        .work_weight_address(operand_select_row_3_address),
-        .work_trees_0(operand_select_row_3_tree_0),
-        .work_trees_1(operand_select_row_3_tree_1),
-        .tree_0_0(row_3_tree_0_0),
-        .tree_0_1(row_3_tree_0_1),
-        .tree_0_2(row_3_tree_0_2),
-        .tree_0_3(row_3_tree_0_3),
-        .tree_0_4(row_3_tree_0_4),
-        .tree_0_5(row_3_tree_0_5),
-        .tree_0_6(row_3_tree_0_6),
-        .tree_0_7(row_3_tree_0_7),
-        .tree_1_0(row_3_tree_1_0),
-        .tree_1_1(row_3_tree_1_1),
-        .tree_1_2(row_3_tree_1_2),
-        .tree_1_3(row_3_tree_1_3),
-        .tree_1_4(row_3_tree_1_4),
-        .tree_1_5(row_3_tree_1_5),
-        .tree_1_6(row_3_tree_1_6),
-        .tree_1_7(row_3_tree_1_7)
+        .work_activation(operand_select_row_activation[35:27]),
+        .work_weight_address(operand_select_row_address[43:33]),
+        .work_trees_0(operand_select_row_tree[6]),
+        .work_trees_1(operand_select_row_tree[7]),
+        .load_enable(weight_loader_write_row[3]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
+        .tree_product(row_3_tree_product)
     );
 
     tile_row u_row_4 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_4),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_4_activation),
-        .work_weight_address(operand_select_row_4_address),
-        .work_trees_0(operand_select_row_4_tree_0),
-        .work_trees_1(operand_select_row_4_tree_1),
-        .tree_0_0(row_4_tree_0_0),
-        .tree_0_1(row_4_tree_0_1),
-        .tree_0_2(row_4_tree_0_2),
-        .tree_0_3(row_4_tree_0_3),
-        .tree_0_4(row_4_tree_0_4),
-        .tree_0_5(row_4_tree_0_5),
-        .tree_0_6(row_4_tree_0_6),
-        .tree_0_7(row_4_tree_0_7),
-        .tree_1_0(row_4_tree_1_0),
-        .tree_1_1(row_4_tree_1_1),
-        .tree_1_2(row_4_tree_1_2),
-        .tree_1_3(row_4_tree_1_3),
-        .tree_1_4(row_4_tree_1_4),
-        .tree_1_5(row_4_tree_1_5),
-        .tree_1_6(row_4_tree_1_6),
-        .tree_1_7(row_4_tree_1_7)
+        .work_activation(operand_select_row_activation[44:36]),
+        .work_weight_address(operand_select_row_address[54:44]),
+        .work_trees_0(operand_select_row_tree[8]),
+        .work_trees_1(operand_select_row_tree[9]),
+        .load_enable(weight_loader_write_row[4]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
+        .tree_product(row_4_tree_product)
     );
 
     tile_row u_row_5 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_5),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_5_activation),
-        .work_weight_address(operand_select_row_5_address),
-        .work_trees_0(operand_select_row_5_tree_0),
-        .work_trees_1(operand_select_row_5_tree_1),
-        .tree_0_0(row_5_tree_0_0),
-        .tree_0_1(row_5_tree_0_1),
-        .tree_0_2(row_5_tree_0_2),
-        .tree_0_3(row_5_tree_0_3),
-        .tree_0_4(row_5_tree_0_4),
-        .tree_0_5(row_5_tree_0_5),
-        .tree_0_6(row_5_tree_0_6),
-        .tree_0_7(row_5_tree_0_7),
-        .tree_1_0(row_5_tree_1_0),
-        .tree_1_1(row_5_tree_1_1),
-        .tree_1_2(row_5_tree_1_2),
-        .tree_1_3(row_5_tree_1_3),
-        .tree_1_4(row_5_tree_1_4),
-        .tree_1_5(row_5_tree_1_5),
-        .tree_1_6(row_5_tree_1_6),
-        .tree_1_7(row_5_tree_1_7)
+        .work_activation(operand_select_row_activation[53:45]),
+        .work_weight_address(operand_select_row_address[65:55]),
+        .work_trees_0(operand_select_row_tree[10]),
+        .work_trees_1(operand_select_row_tree[11]),
+        .load_enable(weight_loader_write_row[5]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
+        .tree_product(row_5_tree_product)
     );
 
     tile_row u_row_6 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_6),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_6_activation),
-        .work_weight_address(operand_select_row_6_address),
-        .work_trees_0(operand_select_row_6_tree_0),
-        .work_trees_1(operand_select_row_6_tree_1),
-        .tree_0_0(row_6_tree_0_0),
-        .tree_0_1(row_6_tree_0_1),
-        .tree_0_2(row_6_tree_0_2),
-        .tree_0_3(row_6_tree_0_3),
-        .tree_0_4(row_6_tree_0_4),
-        .tree_0_5(row_6_tree_0_5),
-        .tree_0_6(row_6_tree_0_6),
-        .tree_0_7(row_6_tree_0_7),
-        .tree_1_0(row_6_tree_1_0),
-        .tree_1_1(row_6_tree_1_1),
-        .tree_1_2(row_6_tree_1_2),
-        .tree_1_3(row_6_tree_1_3),
-        .tree_1_4(row_6_tree_1_4),
-        .tree_1_5(row_6_tree_1_5),
-        .tree_1_6(row_6_tree_1_6),
-        .tree_1_7(row_6_tree_1_7)
+        .work_activation(operand_select_row_activation[62:54]),
+        .work_weight_address(operand_select_row_address[76:66]),
+        .work_trees_0(operand_select_row_tree[12]),
+        .work_trees_1(operand_select_row_tree[13]),
+        .load_enable(weight_loader_write_row[6]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
+        .tree_product(row_6_tree_product)
     );
 
     tile_row u_row_7 (
         .clk(clk),
-        .rst_n(rst_n),
-        .write_wanted(weight_loader_write_row_7),
-        .weight_loader_write_address(weight_loader_write_address),
-        .weight_loader_write_values(weight_loader_write_values),
-        .work_activation(operand_select_row_7_activation),
-        .work_weight_address(operand_select_row_7_address),
-        .work_trees_0(operand_select_row_7_tree_0),
-        .work_trees_1(operand_select_row_7_tree_1),
-        .tree_0_0(row_7_tree_0_0),
-        .tree_0_1(row_7_tree_0_1),
-        .tree_0_2(row_7_tree_0_2),
-        .tree_0_3(row_7_tree_0_3),
-        .tree_0_4(row_7_tree_0_4),
-        .tree_0_5(row_7_tree_0_5),
-        .tree_0_6(row_7_tree_0_6),
-        .tree_0_7(row_7_tree_0_7),
-        .tree_1_0(row_7_tree_1_0),
-        .tree_1_1(row_7_tree_1_1),
-        .tree_1_2(row_7_tree_1_2),
-        .tree_1_3(row_7_tree_1_3),
-        .tree_1_4(row_7_tree_1_4),
-        .tree_1_5(row_7_tree_1_5),
-        .tree_1_6(row_7_tree_1_6),
-        .tree_1_7(row_7_tree_1_7)
+        .work_activation(operand_select_row_activation[71:63]),
+        .work_weight_address(operand_select_row_address[87:77]),
+        .work_trees_0(operand_select_row_tree[14]),
+        .work_trees_1(operand_select_row_tree[15]),
+        .load_enable(weight_loader_write_row[7]),
+        .load_address(weight_loader_write_address),
+        .load_values(weight_loader_write_values),
+        .tree_product(row_7_tree_product)
     );
 
     tile_column u_tree_0_column_0 (
         .clk(clk),
-        .product_0(row_0_tree_0_0),
-        .product_1(row_1_tree_0_0),
-        .product_2(row_2_tree_0_0),
-        .product_3(row_3_tree_0_0),
-        .product_4(row_4_tree_0_0),
-        .product_5(row_5_tree_0_0),
-        .product_6(row_6_tree_0_0),
-        .product_7(row_7_tree_0_0),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[15:0], row_6_tree_product[15:0], row_5_tree_product[15:0],
+            row_4_tree_product[15:0], row_3_tree_product[15:0], row_2_tree_product[15:0],
+            row_1_tree_product[15:0], row_0_tree_product[15:0]}),
         .sum(tree_0_column_0_sum)
     );
 
     tile_column u_tree_0_column_1 (
         .clk(clk),
-        .product_0(row_0_tree_0_1),
-        .product_1(row_1_tree_0_1),
-        .product_2(row_2_tree_0_1),
-        .product_3(row_3_tree_0_1),
-        .product_4(row_4_tree_0_1),
-        .product_5(row_5_tree_0_1),
-        .product_6(row_6_tree_0_1),
-        .product_7(row_7_tree_0_1),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[31:16], row_6_tree_product[31:16], row_5_tree_product[31:16],
+            row_4_tree_product[31:16], row_3_tree_product[31:16], row_2_tree_product[31:16],
+            row_1_tree_product[31:16], row_0_tree_product[31:16]}),
         .sum(tree_0_column_1_sum)
     );
 
     tile_column u_tree_0_column_2 (
         .clk(clk),
-        .product_0(row_0_tree_0_2),
-        .product_1(row_1_tree_0_2),
-        .product_2(row_2_tree_0_2),
-        .product_3(row_3_tree_0_2),
-        .product_4(row_4_tree_0_2),
-        .product_5(row_5_tree_0_2),
-        .product_6(row_6_tree_0_2),
-        .product_7(row_7_tree_0_2),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[47:32], row_6_tree_product[47:32], row_5_tree_product[47:32],
+            row_4_tree_product[47:32], row_3_tree_product[47:32], row_2_tree_product[47:32],
+            row_1_tree_product[47:32], row_0_tree_product[47:32]}),
         .sum(tree_0_column_2_sum)
     );
 
     tile_column u_tree_0_column_3 (
         .clk(clk),
-        .product_0(row_0_tree_0_3),
-        .product_1(row_1_tree_0_3),
-        .product_2(row_2_tree_0_3),
-        .product_3(row_3_tree_0_3),
-        .product_4(row_4_tree_0_3),
-        .product_5(row_5_tree_0_3),
-        .product_6(row_6_tree_0_3),
-        .product_7(row_7_tree_0_3),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[63:48], row_6_tree_product[63:48], row_5_tree_product[63:48],
+            row_4_tree_product[63:48], row_3_tree_product[63:48], row_2_tree_product[63:48],
+            row_1_tree_product[63:48], row_0_tree_product[63:48]}),
         .sum(tree_0_column_3_sum)
     );
 
     tile_column u_tree_0_column_4 (
         .clk(clk),
-        .product_0(row_0_tree_0_4),
-        .product_1(row_1_tree_0_4),
-        .product_2(row_2_tree_0_4),
-        .product_3(row_3_tree_0_4),
-        .product_4(row_4_tree_0_4),
-        .product_5(row_5_tree_0_4),
-        .product_6(row_6_tree_0_4),
-        .product_7(row_7_tree_0_4),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[79:64], row_6_tree_product[79:64], row_5_tree_product[79:64],
+            row_4_tree_product[79:64], row_3_tree_product[79:64], row_2_tree_product[79:64],
+            row_1_tree_product[79:64], row_0_tree_product[79:64]}),
         .sum(tree_0_column_4_sum)
     );
 
     tile_column u_tree_0_column_5 (
         .clk(clk),
-        .product_0(row_0_tree_0_5),
-        .product_1(row_1_tree_0_5),
-        .product_2(row_2_tree_0_5),
-        .product_3(row_3_tree_0_5),
-        .product_4(row_4_tree_0_5),
-        .product_5(row_5_tree_0_5),
-        .product_6(row_6_tree_0_5),
-        .product_7(row_7_tree_0_5),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[95:80], row_6_tree_product[95:80], row_5_tree_product[95:80],
+            row_4_tree_product[95:80], row_3_tree_product[95:80], row_2_tree_product[95:80],
+            row_1_tree_product[95:80], row_0_tree_product[95:80]}),
         .sum(tree_0_column_5_sum)
     );
 
     tile_column u_tree_0_column_6 (
         .clk(clk),
-        .product_0(row_0_tree_0_6),
-        .product_1(row_1_tree_0_6),
-        .product_2(row_2_tree_0_6),
-        .product_3(row_3_tree_0_6),
-        .product_4(row_4_tree_0_6),
-        .product_5(row_5_tree_0_6),
-        .product_6(row_6_tree_0_6),
-        .product_7(row_7_tree_0_6),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[111:96], row_6_tree_product[111:96],
+            row_5_tree_product[111:96], row_4_tree_product[111:96], row_3_tree_product[111:96],
+            row_2_tree_product[111:96], row_1_tree_product[111:96], row_0_tree_product[111:96]}),
         .sum(tree_0_column_6_sum)
     );
 
     tile_column u_tree_0_column_7 (
         .clk(clk),
-        .product_0(row_0_tree_0_7),
-        .product_1(row_1_tree_0_7),
-        .product_2(row_2_tree_0_7),
-        .product_3(row_3_tree_0_7),
-        .product_4(row_4_tree_0_7),
-        .product_5(row_5_tree_0_7),
-        .product_6(row_6_tree_0_7),
-        .product_7(row_7_tree_0_7),
         .restart(tree_0_restart),
+        .product({row_7_tree_product[127:112], row_6_tree_product[127:112],
+            row_5_tree_product[127:112], row_4_tree_product[127:112], row_3_tree_product[127:112],
+            row_2_tree_product[127:112], row_1_tree_product[127:112], row_0_tree_product[127:112]}),
         .sum(tree_0_column_7_sum)
     );
 
-    tile_fifo_v2 u_tree_0_sums (
+    tile_lut_fifo_256x16 u_tree_0_sums (
         .clk(clk),
         .rst_n(rst_n),
-        .tree_0_column_0_sum(tree_0_column_0_sum),
-        .tree_0_column_1_sum(tree_0_column_1_sum),
-        .tree_0_column_2_sum(tree_0_column_2_sum),
-        .tree_0_column_3_sum(tree_0_column_3_sum),
-        .tree_0_column_4_sum(tree_0_column_4_sum),
-        .tree_0_column_5_sum(tree_0_column_5_sum),
-        .tree_0_column_6_sum(tree_0_column_6_sum),
-        .tree_0_column_7_sum(tree_0_column_7_sum),
         .in_valid(tree_0_done),
-        .out_ready(out_ready_t1),
+        .in_data({tree_0_column_7_sum, tree_0_column_6_sum, tree_0_column_5_sum,
+            tree_0_column_4_sum, tree_0_column_3_sum, tree_0_column_2_sum, tree_0_column_1_sum,
+            tree_0_column_0_sum}),
+        .out_ready(output_order_even_ready),
         .out_valid(tree_0_sums_out_valid),
-        .biased_0_t0(tree_0_sums_biased_0_t0),
-        .biased_1_t0(tree_0_sums_biased_1_t0),
-        .biased_2_t0(tree_0_sums_biased_2_t0),
-        .biased_3_t0(tree_0_sums_biased_3_t0),
-        .biased_4_t0(tree_0_sums_biased_4_t0),
-        .biased_5_t0(tree_0_sums_biased_5_t0),
-        .biased_6_t0(tree_0_sums_biased_6_t0),
-        .biased_7_t0(tree_0_sums_biased_7_t0)
+        .out_data(tree_0_sums_out_data)
     );
 
     tile_column u_tree_1_column_0 (
         .clk(clk),
-        .product_0(row_0_tree_1_0),
-        .product_1(row_1_tree_1_0),
-        .product_2(row_2_tree_1_0),
-        .product_3(row_3_tree_1_0),
-        .product_4(row_4_tree_1_0),
-        .product_5(row_5_tree_1_0),
-        .product_6(row_6_tree_1_0),
-        .product_7(row_7_tree_1_0),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[143:128], row_6_tree_product[143:128],
+            row_5_tree_product[143:128], row_4_tree_product[143:128], row_3_tree_product[143:128],
+            row_2_tree_product[143:128], row_1_tree_product[143:128], row_0_tree_product[143:128]}),
         .sum(tree_1_column_0_sum)
     );
 
     tile_column u_tree_1_column_1 (
         .clk(clk),
-        .product_0(row_0_tree_1_1),
-        .product_1(row_1_tree_1_1),
-        .product_2(row_2_tree_1_1),
-        .product_3(row_3_tree_1_1),
-        .product_4(row_4_tree_1_1),
-        .product_5(row_5_tree_1_1),
-        .product_6(row_6_tree_1_1),
-        .product_7(row_7_tree_1_1),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[159:144], row_6_tree_product[159:144],
+            row_5_tree_product[159:144], row_4_tree_product[159:144], row_3_tree_product[159:144],
+            row_2_tree_product[159:144], row_1_tree_product[159:144], row_0_tree_product[159:144]}),
         .sum(tree_1_column_1_sum)
     );
 
     tile_column u_tree_1_column_2 (
         .clk(clk),
-        .product_0(row_0_tree_1_2),
-        .product_1(row_1_tree_1_2),
-        .product_2(row_2_tree_1_2),
-        .product_3(row_3_tree_1_2),
-        .product_4(row_4_tree_1_2),
-        .product_5(row_5_tree_1_2),
-        .product_6(row_6_tree_1_2),
-        .product_7(row_7_tree_1_2),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[175:160], row_6_tree_product[175:160],
+            row_5_tree_product[175:160], row_4_tree_product[175:160], row_3_tree_product[175:160],
+            row_2_tree_product[175:160], row_1_tree_product[175:160], row_0_tree_product[175:160]}),
         .sum(tree_1_column_2_sum)
     );
 
     tile_column u_tree_1_column_3 (
         .clk(clk),
-        .product_0(row_0_tree_1_3),
-        .product_1(row_1_tree_1_3),
-        .product_2(row_2_tree_1_3),
-        .product_3(row_3_tree_1_3),
-        .product_4(row_4_tree_1_3),
-        .product_5(row_5_tree_1_3),
-        .product_6(row_6_tree_1_3),
-        .product_7(row_7_tree_1_3),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[191:176], row_6_tree_product[191:176],
+            row_5_tree_product[191:176], row_4_tree_product[191:176], row_3_tree_product[191:176],
+            row_2_tree_product[191:176], row_1_tree_product[191:176], row_0_tree_product[191:176]}),
         .sum(tree_1_column_3_sum)
     );
 
     tile_column u_tree_1_column_4 (
         .clk(clk),
-        .product_0(row_0_tree_1_4),
-        .product_1(row_1_tree_1_4),
-        .product_2(row_2_tree_1_4),
-        .product_3(row_3_tree_1_4),
-        .product_4(row_4_tree_1_4),
-        .product_5(row_5_tree_1_4),
-        .product_6(row_6_tree_1_4),
-        .product_7(row_7_tree_1_4),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[207:192], row_6_tree_product[207:192],
+            row_5_tree_product[207:192], row_4_tree_product[207:192], row_3_tree_product[207:192],
+            row_2_tree_product[207:192], row_1_tree_product[207:192], row_0_tree_product[207:192]}),
         .sum(tree_1_column_4_sum)
     );
 
     tile_column u_tree_1_column_5 (
         .clk(clk),
-        .product_0(row_0_tree_1_5),
-        .product_1(row_1_tree_1_5),
-        .product_2(row_2_tree_1_5),
-        .product_3(row_3_tree_1_5),
-        .product_4(row_4_tree_1_5),
-        .product_5(row_5_tree_1_5),
-        .product_6(row_6_tree_1_5),
-        .product_7(row_7_tree_1_5),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[223:208], row_6_tree_product[223:208],
+            row_5_tree_product[223:208], row_4_tree_product[223:208], row_3_tree_product[223:208],
+            row_2_tree_product[223:208], row_1_tree_product[223:208], row_0_tree_product[223:208]}),
         .sum(tree_1_column_5_sum)
     );
 
     tile_column u_tree_1_column_6 (
         .clk(clk),
-        .product_0(row_0_tree_1_6),
-        .product_1(row_1_tree_1_6),
-        .product_2(row_2_tree_1_6),
-        .product_3(row_3_tree_1_6),
-        .product_4(row_4_tree_1_6),
-        .product_5(row_5_tree_1_6),
-        .product_6(row_6_tree_1_6),
-        .product_7(row_7_tree_1_6),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[239:224], row_6_tree_product[239:224],
+            row_5_tree_product[239:224], row_4_tree_product[239:224], row_3_tree_product[239:224],
+            row_2_tree_product[239:224], row_1_tree_product[239:224], row_0_tree_product[239:224]}),
         .sum(tree_1_column_6_sum)
     );
 
     tile_column u_tree_1_column_7 (
         .clk(clk),
-        .product_0(row_0_tree_1_7),
-        .product_1(row_1_tree_1_7),
-        .product_2(row_2_tree_1_7),
-        .product_3(row_3_tree_1_7),
-        .product_4(row_4_tree_1_7),
-        .product_5(row_5_tree_1_7),
-        .product_6(row_6_tree_1_7),
-        .product_7(row_7_tree_1_7),
         .restart(tree_1_restart),
+        .product({row_7_tree_product[255:240], row_6_tree_product[255:240],
+            row_5_tree_product[255:240], row_4_tree_product[255:240], row_3_tree_product[255:240],
+            row_2_tree_product[255:240], row_1_tree_product[255:240], row_0_tree_product[255:240]}),
         .sum(tree_1_column_7_sum)
     );
 
-    tile_fifo u_tree_1_sums (
+    tile_lut_fifo_256x16 u_tree_1_sums (
         .clk(clk),
         .rst_n(rst_n),
-        .tree_1_column_0_sum(tree_1_column_0_sum),
-        .tree_1_column_1_sum(tree_1_column_1_sum),
-        .tree_1_column_2_sum(tree_1_column_2_sum),
-        .tree_1_column_3_sum(tree_1_column_3_sum),
-        .tree_1_column_4_sum(tree_1_column_4_sum),
-        .tree_1_column_5_sum(tree_1_column_5_sum),
-        .tree_1_column_6_sum(tree_1_column_6_sum),
-        .tree_1_column_7_sum(tree_1_column_7_sum),
         .in_valid(tree_1_done),
-        .out_ready(out_ready_t0),
+        .in_data({tree_1_column_7_sum, tree_1_column_6_sum, tree_1_column_5_sum,
+            tree_1_column_4_sum, tree_1_column_3_sum, tree_1_column_2_sum, tree_1_column_1_sum,
+            tree_1_column_0_sum}),
+        .out_ready(output_order_odd_ready),
         .out_valid(tree_1_sums_out_valid),
-        .biased_0_t0(tree_1_sums_biased_0_t0),
-        .biased_1_t0(tree_1_sums_biased_1_t0),
-        .biased_2_t0(tree_1_sums_biased_2_t0),
-        .biased_3_t0(tree_1_sums_biased_3_t0),
-        .biased_4_t0(tree_1_sums_biased_4_t0),
-        .biased_5_t0(tree_1_sums_biased_5_t0),
-        .biased_6_t0(tree_1_sums_biased_6_t0),
-        .biased_7_t0(tree_1_sums_biased_7_t0)
+        .out_data(tree_1_sums_out_data)
+    );
+
+    tile_output_order u_output_order (
+        .clk(clk),
+        .rst_n(rst_n),
+        .even_valid(tree_0_sums_out_valid),
+        .odd_valid(tree_1_sums_out_valid),
+        .ready(sums_ready),
+        .even_ready(output_order_even_ready),
+        .odd_ready(output_order_odd_ready),
+        .valid(output_order_valid),
+        .is_odd(output_order_is_odd)
     );
 
     tile_rescale u_rescale_0 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_0),
+        .scale_multiplier(cfg_multiplier[30:0]),
+        .scale_shift(6'd9 - cfg_exponent[5:0]),
+        .scale_round_twice(cfg_exponent[5]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t0),
-        .sum(biased_0),
-        .scale_shift(scale_shift_t0),
-        .scale_round_twice(scale_round_twice_t0),
         .result(rescale_0_result)
     );
 
     tile_rescale u_rescale_1 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_1),
+        .scale_multiplier(cfg_multiplier[61:31]),
+        .scale_shift(6'd9 - cfg_exponent[11:6]),
+        .scale_round_twice(cfg_exponent[11]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t1),
-        .sum(biased_1),
-        .scale_shift(scale_shift_t1),
-        .scale_round_twice(scale_round_twice_t1),
         .result(rescale_1_result)
     );
 
     tile_rescale u_rescale_2 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_2),
+        .scale_multiplier(cfg_multiplier[92:62]),
+        .scale_shift(6'd9 - cfg_exponent[17:12]),
+        .scale_round_twice(cfg_exponent[17]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t2),
-        .sum(biased_2),
-        .scale_shift(scale_shift_t2),
-        .scale_round_twice(scale_round_twice_t2),
         .result(rescale_2_result)
     );
 
     tile_rescale u_rescale_3 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_3),
+        .scale_multiplier(cfg_multiplier[123:93]),
+        .scale_shift(6'd9 - cfg_exponent[23:18]),
+        .scale_round_twice(cfg_exponent[23]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t3),
-        .sum(biased_3),
-        .scale_shift(scale_shift_t3),
-        .scale_round_twice(scale_round_twice_t3),
         .result(rescale_3_result)
     );
 
     tile_rescale u_rescale_4 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_4),
+        .scale_multiplier(cfg_multiplier[154:124]),
+        .scale_shift(6'd9 - cfg_exponent[29:24]),
+        .scale_round_twice(cfg_exponent[29]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t4),
-        .sum(biased_4),
-        .scale_shift(scale_shift_t4),
-        .scale_round_twice(scale_round_twice_t4),
         .result(rescale_4_result)
     );
 
     tile_rescale u_rescale_5 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_5),
+        .scale_multiplier(cfg_multiplier[185:155]),
+        .scale_shift(6'd9 - cfg_exponent[35:30]),
+        .scale_round_twice(cfg_exponent[35]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t5),
-        .sum(biased_5),
-        .scale_shift(scale_shift_t5),
-        .scale_round_twice(scale_round_twice_t5),
         .result(rescale_5_result)
     );
 
     tile_rescale u_rescale_6 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_6),
+        .scale_multiplier(cfg_multiplier[216:186]),
+        .scale_shift(6'd9 - cfg_exponent[41:36]),
+        .scale_round_twice(cfg_exponent[41]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t6),
-        .sum(biased_6),
-        .scale_shift(scale_shift_t6),
-        .scale_round_twice(scale_round_twice_t6),
         .result(rescale_6_result)
     );
 
     tile_rescale u_rescale_7 (
         .clk(clk),
         .enable(sums_ready),
+        .sum(biased_7),
+        .scale_multiplier(cfg_multiplier[247:217]),
+        .scale_shift(6'd9 - cfg_exponent[47:42]),
+        .scale_round_twice(cfg_exponent[47]),
         .range_zero_point(cfg_output_zero_point),
         .range_min(cfg_min),
         .range_max(cfg_max),
-        .scale_multiplier(scale_multiplier_t7),
-        .sum(biased_7),
-        .scale_shift(scale_shift_t7),
-        .scale_round_twice(scale_round_twice_t7),
         .result(rescale_7_result)
     );
 
@@ -1527,168 +817,162 @@ module tile_weight_loader (
     input  wire rst_n,
     input  wire [63:0] s_weights_tdata,
     input  wire s_weights_tvalid,
-    input  wire s_weights_ready,
     input  wire s_weights_tuser,
     input  wire [1:0] weights_released,
     output reg  [11:0] ring_end,
-    output wire s_weights_ready_t0,
-    output reg  write_row_0,
-    output reg  write_row_1,
-    output reg  write_row_2,
-    output reg  write_row_3,
-    output reg  write_row_4,
-    output reg  write_row_5,
-    output reg  write_row_6,
-    output reg  write_row_7,
+    output wire control_word_ready,
+    output wire [7:0] write_row,  // 8 lanes of 1 bit
     output reg  [10:0] write_address,
     output reg  [63:0] write_values
 );
     reg  [9:0] slices_held;
     reg  [7:0] lane;
+    reg  write_row_0;
+    reg  write_row_1;
+    reg  write_row_2;
+    reg  write_row_3;
+    reg  write_row_4;
+    reg  write_row_5;
+    reg  write_row_6;
+    reg  write_row_7;
+    wire control_take;
+    wire control_completes;
 
-    assign s_weights_ready_t0 = slices_held != 10'h2a8;
-    wire take = s_weights_tvalid & s_weights_ready;
-    wire completes = take & (s_weights_tuser | lane[7]);
     wire [9:0] remaining = slices_held - {8'd0, weights_released};
     wire [10:0] write_address_t0 = (lane[0] ? 11'd0 : 11'd0) | (lane[1] ? 11'd1 : 11'd0) | (lane[2]
             ? 11'd2 : 11'd0) | (lane[3] ? 11'd0 : 11'd0) | (lane[4] ? 11'd1 : 11'd0) | (lane[5] ?
             11'd2 : 11'd0) | (lane[6] ? 11'd0 : 11'd0) | (lane[7] ? 11'd1 : 11'd0);
 
+    assign write_row = {write_row_7, write_row_6, write_row_5, write_row_4, write_row_3,
+            write_row_2, write_row_1, write_row_0};
+
     always @(posedge clk)
         if (!rst_n) ring_end <= 12'd0;
-        else if (completes) ring_end <= ring_end + 12'd3;
+        else if (control_completes) ring_end <= ring_end + 12'd3;
 
     always @(posedge clk)
         if (!rst_n) slices_held <= 10'd0;
-        else slices_held <= completes ? (remaining + 10'd1) : remaining;
+        else slices_held <= control_completes ? (remaining + 10'd1) : remaining;
 
     always @(posedge clk)
         if (!rst_n) lane <= 8'd1;
-        else if (take & ~s_weights_tuser) lane <= {lane[6], lane[5], lane[4], lane[3], lane[2],
-            lane[1], lane[0], lane[7]};
+        else if (control_take & ~s_weights_tuser) lane <= {lane[6], lane[5], lane[4], lane[3],
+            lane[2], lane[1], lane[0], lane[7]};
 
-    always @(posedge clk)
-        if (!rst_n) write_row_0 <= 1'b0;
-        else write_row_0 <= take & (s_weights_tuser | lane[0] | lane[1]);
+    always @(posedge clk) write_row_0 <= control_take & (s_weights_tuser | lane[0] | lane[1]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_1 <= 1'b0;
-        else write_row_1 <= take & (s_weights_tuser | lane[0] | lane[1] | lane[2]);
+    always @(posedge clk) write_row_1 <= control_take & (s_weights_tuser | lane[0] | lane[1] |
+            lane[2]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_2 <= 1'b0;
-        else write_row_2 <= take & (s_weights_tuser | lane[1] | lane[2] | lane[3]);
+    always @(posedge clk) write_row_2 <= control_take & (s_weights_tuser | lane[1] | lane[2] |
+            lane[3]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_3 <= 1'b0;
-        else write_row_3 <= take & (s_weights_tuser | lane[2] | lane[3] | lane[4]);
+    always @(posedge clk) write_row_3 <= control_take & (s_weights_tuser | lane[2] | lane[3] |
+            lane[4]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_4 <= 1'b0;
-        else write_row_4 <= take & (s_weights_tuser | lane[3] | lane[4] | lane[5]);
+    always @(posedge clk) write_row_4 <= control_take & (s_weights_tuser | lane[3] | lane[4] |
+            lane[5]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_5 <= 1'b0;
-        else write_row_5 <= take & (s_weights_tuser | lane[4] | lane[5] | lane[6]);
+    always @(posedge clk) write_row_5 <= control_take & (s_weights_tuser | lane[4] | lane[5] |
+            lane[6]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_6 <= 1'b0;
-        else write_row_6 <= take & (s_weights_tuser | lane[5] | lane[6] | lane[7]);
+    always @(posedge clk) write_row_6 <= control_take & (s_weights_tuser | lane[5] | lane[6] |
+            lane[7]);
 
-    always @(posedge clk)
-        if (!rst_n) write_row_7 <= 1'b0;
-        else write_row_7 <= take & (s_weights_tuser | lane[6] | lane[7]);
+    always @(posedge clk) write_row_7 <= control_take & (s_weights_tuser | lane[6] | lane[7]);
 
     always @(posedge clk) write_address <= ring_end[10:0] + write_address_t0;
 
     always @(posedge clk) write_values <= s_weights_tdata;
+
+    tile_ring_control u_control (
+        .clk(clk),
+        .rst_n(rst_n),
+        .word_valid(s_weights_tvalid),
+        .word_ends_slice(s_weights_tuser | lane[7]),
+        .nearly_full(slices_held == 10'h2a7),
+        .releasing(|weights_released),
+        .word_ready(control_word_ready),
+        .take(control_take),
+        .completes(control_completes)
+    );
+endmodule
+
+module tile_ring_control (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire word_valid,
+    input  wire word_ends_slice,
+    input  wire nearly_full,
+    input  wire releasing,
+    output wire word_ready,
+    output wire take,
+    output wire completes
+);
+    localparam [0:0] FILLING = 1'b0;
+    localparam [0:0] FULL = 1'b1;
+
+    reg  state;
+
+    assign word_ready = state == FILLING;
+    assign take = word_ready & word_valid;
+    assign completes = take & word_ends_slice;
+
+    always @(posedge clk)
+        if (!rst_n) state <= FILLING;
+        else if (~releasing & completes & nearly_full) state <= FULL;
+        else if (releasing) state <= FILLING;
 endmodule
 
 // Admits slices once their weights are loaded and there is room for them and their outputs.
 module tile_intake (
     input  wire clk,
     input  wire rst_n,
+    input  wire slices_valid,
+    input  wire [191:0] slices_data_values,  // 3 lanes of 64 bits
+    input  wire slices_data_present_1,
+    input  wire slices_data_present_2,
+    input  wire [2:0] slices_data_last,  // 3 lanes of 1 bit
+    input  wire slices_data_keep,
+    input  wire slices_data_rewind,
     input  wire cfg_depthwise,
     input  wire [7:0] cfg_input_zero_point,
-    input  wire [191:0] s_axis_tdata,
-    input  wire s_axis_tvalid,
-    input  wire s_axis_ready,
-    input  wire offered_tags_0_release_t0,
-    input  wire offered_rewind_t0,
-    input  wire offered_tags_0_last_t0,
-    input  wire offered_tags_1_last_t0,
-    input  wire offered_tags_2_last_t0,
-    input  wire offered_tags_1_last_t1,
-    input  wire offered_tags_2_last_t1,
     input  wire [1:0] slices_retired,
     input  wire output_taken,
     input  wire [11:0] weight_loader_ring_end,
-    output wire s_axis_ready_t0,
-    output reg  [7:0] admitted_0_0_live,
-    output reg  admitted_0_0_last,
-    output reg  admitted_0_0_release,
-    output reg  [8:0] admitted_0_1_values_0,
-    output reg  [8:0] admitted_0_1_values_1,
-    output reg  [8:0] admitted_0_1_values_2,
-    output reg  [8:0] admitted_0_1_values_3,
-    output reg  [8:0] admitted_0_1_values_4,
-    output reg  [8:0] admitted_0_1_values_5,
-    output reg  [8:0] admitted_0_1_values_6,
-    output reg  [8:0] admitted_0_1_values_7,
-    output reg  [10:0] admitted_0_1_weight_address,
-    output reg  admitted_0_push,
-    output reg  [7:0] admitted_1_0_live,
-    output reg  admitted_1_0_last,
-    output reg  admitted_1_0_release,
-    output reg  [8:0] admitted_1_1_values_0,
-    output reg  [8:0] admitted_1_1_values_1,
-    output reg  [8:0] admitted_1_1_values_2,
-    output reg  [8:0] admitted_1_1_values_3,
-    output reg  [8:0] admitted_1_1_values_4,
-    output reg  [8:0] admitted_1_1_values_5,
-    output reg  [8:0] admitted_1_1_values_6,
-    output reg  [8:0] admitted_1_1_values_7,
-    output reg  [10:0] admitted_1_1_weight_address,
-    output reg  admitted_1_push,
-    output reg  [7:0] admitted_2_0_live,
-    output reg  admitted_2_0_last,
-    output reg  admitted_2_0_release,
-    output reg  [8:0] admitted_2_1_values_0,
-    output reg  [8:0] admitted_2_1_values_1,
-    output reg  [8:0] admitted_2_1_values_2,
-    output reg  [8:0] admitted_2_1_values_3,
-    output reg  [8:0] admitted_2_1_values_4,
-    output reg  [8:0] admitted_2_1_values_5,
-    output reg  [8:0] admitted_2_1_values_6,
-    output reg  [8:0] admitted_2_1_values_7,
-    output reg  [10:0] admitted_2_1_weight_address,
-    output reg  admitted_2_push
+    output wire slices_ready,
+    output wire [2:0] admitted_push,  // 3 lanes of 1 bit
+    output wire [23:0] admitted_live,  // 3 lanes of 8 bits
+    output wire [2:0] admitted_last,  // 3 lanes of 1 bit
+    output wire [2:0] admitted_release,  // 3 lanes of 1 bit
+    output wire [215:0] admitted_values,  // 3 x 8 lanes of 9 bits
+    output wire [32:0] admitted_weight_address  // 3 lanes of 11 bits
 );
     reg  offered_valid;
-    reg  [8:0] offered_slices_0_0;
-    reg  [8:0] offered_slices_0_1;
-    reg  [8:0] offered_slices_0_2;
-    reg  [8:0] offered_slices_0_3;
-    reg  [8:0] offered_slices_0_4;
-    reg  [8:0] offered_slices_0_5;
-    reg  [8:0] offered_slices_0_6;
-    reg  [8:0] offered_slices_0_7;
-    reg  [8:0] offered_slices_1_0;
-    reg  [8:0] offered_slices_1_1;
-    reg  [8:0] offered_slices_1_2;
-    reg  [8:0] offered_slices_1_3;
-    reg  [8:0] offered_slices_1_4;
-    reg  [8:0] offered_slices_1_5;
-    reg  [8:0] offered_slices_1_6;
-    reg  [8:0] offered_slices_1_7;
-    reg  [8:0] offered_slices_2_0;
-    reg  [8:0] offered_slices_2_1;
-    reg  [8:0] offered_slices_2_2;
-    reg  [8:0] offered_slices_2_3;
-    reg  [8:0] offered_slices_2_4;
-    reg  [8:0] offered_slices_2_5;
-    reg  [8:0] offered_slices_2_6;
-    reg  [8:0] offered_slices_2_7;
+    reg  [8:0] offered_slices_0_values_0;
+    reg  [8:0] offered_slices_0_values_1;
+    reg  [8:0] offered_slices_0_values_2;
+    reg  [8:0] offered_slices_0_values_3;
+    reg  [8:0] offered_slices_0_values_4;
+    reg  [8:0] offered_slices_0_values_5;
+    reg  [8:0] offered_slices_0_values_6;
+    reg  [8:0] offered_slices_0_values_7;
+    reg  [8:0] offered_slices_1_values_0;
+    reg  [8:0] offered_slices_1_values_1;
+    reg  [8:0] offered_slices_1_values_2;
+    reg  [8:0] offered_slices_1_values_3;
+    reg  [8:0] offered_slices_1_values_4;
+    reg  [8:0] offered_slices_1_values_5;
+    reg  [8:0] offered_slices_1_values_6;
+    reg  [8:0] offered_slices_1_values_7;
+    reg  [8:0] offered_slices_2_values_0;
+    reg  [8:0] offered_slices_2_values_1;
+    reg  [8:0] offered_slices_2_values_2;
+    reg  [8:0] offered_slices_2_values_3;
+    reg  [8:0] offered_slices_2_values_4;
+    reg  [8:0] offered_slices_2_values_5;
+    reg  [8:0] offered_slices_2_values_6;
+    reg  [8:0] offered_slices_2_values_7;
     reg  [7:0] offered_tags_0_live;
     reg  offered_tags_0_last;
     reg  offered_tags_0_release;
@@ -1714,29 +998,70 @@ module tile_intake (
     reg  output_removed;
     reg  [5:0] output_used;
     reg  output_room;
+    reg  admitted_0_push;
+    reg  [7:0] admitted_0_live;
+    reg  admitted_0_last;
+    reg  admitted_0_release;
+    reg  [8:0] admitted_0_values_0;
+    reg  [8:0] admitted_0_values_1;
+    reg  [8:0] admitted_0_values_2;
+    reg  [8:0] admitted_0_values_3;
+    reg  [8:0] admitted_0_values_4;
+    reg  [8:0] admitted_0_values_5;
+    reg  [8:0] admitted_0_values_6;
+    reg  [8:0] admitted_0_values_7;
+    reg  [10:0] admitted_0_weight_address;
+    reg  admitted_1_push;
+    reg  [7:0] admitted_1_live;
+    reg  admitted_1_last;
+    reg  admitted_1_release;
+    reg  [8:0] admitted_1_values_0;
+    reg  [8:0] admitted_1_values_1;
+    reg  [8:0] admitted_1_values_2;
+    reg  [8:0] admitted_1_values_3;
+    reg  [8:0] admitted_1_values_4;
+    reg  [8:0] admitted_1_values_5;
+    reg  [8:0] admitted_1_values_6;
+    reg  [8:0] admitted_1_values_7;
+    reg  [10:0] admitted_1_weight_address;
+    reg  admitted_2_push;
+    reg  [7:0] admitted_2_live;
+    reg  admitted_2_last;
+    reg  admitted_2_release;
+    reg  [8:0] admitted_2_values_0;
+    reg  [8:0] admitted_2_values_1;
+    reg  [8:0] admitted_2_values_2;
+    reg  [8:0] admitted_2_values_3;
+    reg  [8:0] admitted_2_values_4;
+    reg  [8:0] admitted_2_values_5;
+    reg  [8:0] admitted_2_values_6;
+    reg  [8:0] admitted_2_values_7;
+    reg  [10:0] admitted_2_weight_address;
 
-    wire [7:0] offered_tags_0_live_t0 = {(s_axis_tdata[63:56] != cfg_input_zero_point) &
-            ~cfg_depthwise, (s_axis_tdata[55:48] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[47:40] != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[39:32] !=
-            cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[31:24] != cfg_input_zero_point) &
-            ~cfg_depthwise, (s_axis_tdata[23:16] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[15:8] != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[7:0] !=
-            cfg_input_zero_point) & ~cfg_depthwise};
-    wire [7:0] offered_tags_1_live_t0 = {(s_axis_tdata[127:120] != cfg_input_zero_point) &
-            ~cfg_depthwise, (s_axis_tdata[119:112] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[111:104] != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[103:96]
-            != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[95:88] != cfg_input_zero_point)
-            & ~cfg_depthwise, (s_axis_tdata[87:80] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[79:72] != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[71:64] !=
-            cfg_input_zero_point) & ~cfg_depthwise};
-    wire [7:0] offered_tags_2_live_t0 = {(s_axis_tdata[191:184] != cfg_input_zero_point) &
-            ~cfg_depthwise, (s_axis_tdata[183:176] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[175:168] != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[167:160]
-            != cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[159:152] !=
-            cfg_input_zero_point) & ~cfg_depthwise, (s_axis_tdata[151:144] != cfg_input_zero_point)
-            & ~cfg_depthwise, (s_axis_tdata[143:136] != cfg_input_zero_point) & ~cfg_depthwise,
-            (s_axis_tdata[135:128] != cfg_input_zero_point) & ~cfg_depthwise};
-    assign s_axis_ready_t0 = offered_ready | ~offered_valid;
+    wire [7:0] offered_tags_0_live_next = {(slices_data_values[63:56] != cfg_input_zero_point) &
+            ~cfg_depthwise, (slices_data_values[55:48] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[47:40] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[39:32] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[31:24] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[23:16] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[15:8] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[7:0] != cfg_input_zero_point) & ~cfg_depthwise};
+    wire [7:0] offered_tags_1_live_next = {(slices_data_values[127:120] != cfg_input_zero_point) &
+            ~cfg_depthwise, (slices_data_values[119:112] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[111:104] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[103:96] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[95:88] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[87:80] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[79:72] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[71:64] != cfg_input_zero_point) & ~cfg_depthwise};
+    wire [7:0] offered_tags_2_live_next = {(slices_data_values[191:184] != cfg_input_zero_point) &
+            ~cfg_depthwise, (slices_data_values[183:176] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[175:168] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[167:160] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[159:152] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[151:144] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[143:136] != cfg_input_zero_point) & ~cfg_depthwise,
+            (slices_data_values[135:128] != cfg_input_zero_point) & ~cfg_depthwise};
     wire go = offered_valid & offered_ready;
     wire [11:0] weights_ahead = weight_loader_ring_end - next_weights;
     wire has_weights = (~offered_present_0 | (|weights_ahead[11:1]) | (1'b0 < weights_ahead[0])) &
@@ -1757,113 +1082,127 @@ module tile_intake (
     wire push_1 = go & offered_present_1;
     wire push_2 = go & offered_present_2;
 
+    assign admitted_push = {admitted_2_push, admitted_1_push, admitted_0_push};
+    assign admitted_live = {admitted_2_live, admitted_1_live, admitted_0_live};
+    assign admitted_last = {admitted_2_last, admitted_1_last, admitted_0_last};
+    assign admitted_release = {admitted_2_release, admitted_1_release, admitted_0_release};
+    assign admitted_values = {admitted_2_values_7, admitted_2_values_6, admitted_2_values_5,
+            admitted_2_values_4, admitted_2_values_3, admitted_2_values_2, admitted_2_values_1,
+            admitted_2_values_0, admitted_1_values_7, admitted_1_values_6, admitted_1_values_5,
+            admitted_1_values_4, admitted_1_values_3, admitted_1_values_2, admitted_1_values_1,
+            admitted_1_values_0, admitted_0_values_7, admitted_0_values_6, admitted_0_values_5,
+            admitted_0_values_4, admitted_0_values_3, admitted_0_values_2, admitted_0_values_1,
+            admitted_0_values_0};
+    assign admitted_weight_address = {admitted_2_weight_address, admitted_1_weight_address,
+            admitted_0_weight_address};
+    assign slices_ready = offered_ready | ~offered_valid;
+    assign offered_ready = has_weights & queue_room & output_room;
+
     always @(posedge clk)
         if (!rst_n) offered_valid <= 1'b0;
-        else if (s_axis_ready) offered_valid <= s_axis_tvalid;
+        else if (slices_ready) offered_valid <= slices_valid;
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_0 <= {s_axis_tdata[7],
-            s_axis_tdata[7:0]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_0 <= {slices_data_values[7],
+            slices_data_values[7:0]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_1 <= {s_axis_tdata[15],
-            s_axis_tdata[15:8]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_1 <= {slices_data_values[15],
+            slices_data_values[15:8]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_2 <= {s_axis_tdata[23],
-            s_axis_tdata[23:16]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_2 <= {slices_data_values[23],
+            slices_data_values[23:16]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_3 <= {s_axis_tdata[31],
-            s_axis_tdata[31:24]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_3 <= {slices_data_values[31],
+            slices_data_values[31:24]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_4 <= {s_axis_tdata[39],
-            s_axis_tdata[39:32]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_4 <= {slices_data_values[39],
+            slices_data_values[39:32]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_5 <= {s_axis_tdata[47],
-            s_axis_tdata[47:40]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_5 <= {slices_data_values[47],
+            slices_data_values[47:40]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_6 <= {s_axis_tdata[55],
-            s_axis_tdata[55:48]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_6 <= {slices_data_values[55],
+            slices_data_values[55:48]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_0_7 <= {s_axis_tdata[63],
-            s_axis_tdata[63:56]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_0_values_7 <= {slices_data_values[63],
+            slices_data_values[63:56]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_0 <= {s_axis_tdata[71],
-            s_axis_tdata[71:64]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_0 <= {slices_data_values[71],
+            slices_data_values[71:64]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_1 <= {s_axis_tdata[79],
-            s_axis_tdata[79:72]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_1 <= {slices_data_values[79],
+            slices_data_values[79:72]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_2 <= {s_axis_tdata[87],
-            s_axis_tdata[87:80]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_2 <= {slices_data_values[87],
+            slices_data_values[87:80]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_3 <= {s_axis_tdata[95],
-            s_axis_tdata[95:88]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_3 <= {slices_data_values[95],
+            slices_data_values[95:88]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_4 <= {s_axis_tdata[103],
-            s_axis_tdata[103:96]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_4 <= {slices_data_values[103],
+            slices_data_values[103:96]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_5 <= {s_axis_tdata[111],
-            s_axis_tdata[111:104]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_5 <= {slices_data_values[111],
+            slices_data_values[111:104]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_6 <= {s_axis_tdata[119],
-            s_axis_tdata[119:112]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_6 <= {slices_data_values[119],
+            slices_data_values[119:112]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_1_7 <= {s_axis_tdata[127],
-            s_axis_tdata[127:120]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_1_values_7 <= {slices_data_values[127],
+            slices_data_values[127:120]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_0 <= {s_axis_tdata[135],
-            s_axis_tdata[135:128]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_0 <= {slices_data_values[135],
+            slices_data_values[135:128]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_1 <= {s_axis_tdata[143],
-            s_axis_tdata[143:136]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_1 <= {slices_data_values[143],
+            slices_data_values[143:136]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_2 <= {s_axis_tdata[151],
-            s_axis_tdata[151:144]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_2 <= {slices_data_values[151],
+            slices_data_values[151:144]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_3 <= {s_axis_tdata[159],
-            s_axis_tdata[159:152]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_3 <= {slices_data_values[159],
+            slices_data_values[159:152]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_4 <= {s_axis_tdata[167],
-            s_axis_tdata[167:160]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_4 <= {slices_data_values[167],
+            slices_data_values[167:160]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_5 <= {s_axis_tdata[175],
-            s_axis_tdata[175:168]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_5 <= {slices_data_values[175],
+            slices_data_values[175:168]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_6 <= {s_axis_tdata[183],
-            s_axis_tdata[183:176]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_6 <= {slices_data_values[183],
+            slices_data_values[183:176]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_slices_2_7 <= {s_axis_tdata[191],
-            s_axis_tdata[191:184]} - {cfg_input_zero_point[7], cfg_input_zero_point};
+    always @(posedge clk) if (slices_ready) offered_slices_2_values_7 <= {slices_data_values[191],
+            slices_data_values[191:184]} - {cfg_input_zero_point[7], cfg_input_zero_point};
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_0_live <= offered_tags_0_live_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_0_live <= offered_tags_0_live_next;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_0_last <= offered_tags_0_last_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_0_last <= slices_data_last[0];
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_0_release <= ~offered_tags_0_release_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_0_release <= ~slices_data_keep;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_1_live <= offered_tags_1_live_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_1_live <= offered_tags_1_live_next;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_1_last <= offered_tags_1_last_t0 &
-            offered_tags_1_last_t1;
+    always @(posedge clk) if (slices_ready) offered_tags_1_last <= slices_data_last[1] &
+            slices_data_present_1;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_1_release <= ~offered_tags_0_release_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_1_release <= ~slices_data_keep;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_2_live <= offered_tags_2_live_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_2_live <= offered_tags_2_live_next;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_2_last <= offered_tags_2_last_t0 &
-            offered_tags_2_last_t1;
+    always @(posedge clk) if (slices_ready) offered_tags_2_last <= slices_data_last[2] &
+            slices_data_present_2;
 
-    always @(posedge clk) if (s_axis_ready) offered_tags_2_release <= ~offered_tags_0_release_t0;
+    always @(posedge clk) if (slices_ready) offered_tags_2_release <= ~slices_data_keep;
 
-    always @(posedge clk) if (s_axis_ready) offered_present_0 <= 1'b1;
+    always @(posedge clk) if (slices_ready) offered_present_0 <= 1'b1;
 
-    always @(posedge clk) if (s_axis_ready) offered_present_1 <= offered_tags_1_last_t1;
+    always @(posedge clk) if (slices_ready) offered_present_1 <= slices_data_present_1;
 
-    always @(posedge clk) if (s_axis_ready) offered_present_2 <= offered_tags_2_last_t1;
+    always @(posedge clk) if (slices_ready) offered_present_2 <= slices_data_present_2;
 
-    always @(posedge clk) if (s_axis_ready) offered_keep <= offered_tags_0_release_t0;
+    always @(posedge clk) if (slices_ready) offered_keep <= slices_data_keep;
 
-    always @(posedge clk) if (s_axis_ready) offered_rewind <= offered_rewind_t0;
-
-    assign offered_ready = has_weights & queue_room & output_room;
+    always @(posedge clk) if (slices_ready) offered_rewind <= slices_data_rewind;
 
     always @(posedge clk)
         if (!rst_n) next_weights <= 12'd0;
@@ -1905,89 +1244,89 @@ module tile_intake (
         if (!rst_n) output_room <= 1'b0;
         else output_room <= ~(6'd26 < output_used_next);
 
-    always @(posedge clk) admitted_0_0_live <= offered_tags_0_live;
-
-    always @(posedge clk) admitted_0_0_last <= offered_tags_0_last;
-
-    always @(posedge clk) admitted_0_0_release <= offered_tags_0_release;
-
-    always @(posedge clk) admitted_0_1_values_0 <= offered_slices_0_0;
-
-    always @(posedge clk) admitted_0_1_values_1 <= offered_slices_0_1;
-
-    always @(posedge clk) admitted_0_1_values_2 <= offered_slices_0_2;
-
-    always @(posedge clk) admitted_0_1_values_3 <= offered_slices_0_3;
-
-    always @(posedge clk) admitted_0_1_values_4 <= offered_slices_0_4;
-
-    always @(posedge clk) admitted_0_1_values_5 <= offered_slices_0_5;
-
-    always @(posedge clk) admitted_0_1_values_6 <= offered_slices_0_6;
-
-    always @(posedge clk) admitted_0_1_values_7 <= offered_slices_0_7;
-
-    always @(posedge clk) admitted_0_1_weight_address <= next_weights[10:0];
-
     always @(posedge clk)
         if (!rst_n) admitted_0_push <= 1'b0;
         else admitted_0_push <= push_0;
 
-    always @(posedge clk) admitted_1_0_live <= offered_tags_1_live;
+    always @(posedge clk) admitted_0_live <= offered_tags_0_live;
 
-    always @(posedge clk) admitted_1_0_last <= offered_tags_1_last;
+    always @(posedge clk) admitted_0_last <= offered_tags_0_last;
 
-    always @(posedge clk) admitted_1_0_release <= offered_tags_1_release;
+    always @(posedge clk) admitted_0_release <= offered_tags_0_release;
 
-    always @(posedge clk) admitted_1_1_values_0 <= offered_slices_1_0;
+    always @(posedge clk) admitted_0_values_0 <= offered_slices_0_values_0;
 
-    always @(posedge clk) admitted_1_1_values_1 <= offered_slices_1_1;
+    always @(posedge clk) admitted_0_values_1 <= offered_slices_0_values_1;
 
-    always @(posedge clk) admitted_1_1_values_2 <= offered_slices_1_2;
+    always @(posedge clk) admitted_0_values_2 <= offered_slices_0_values_2;
 
-    always @(posedge clk) admitted_1_1_values_3 <= offered_slices_1_3;
+    always @(posedge clk) admitted_0_values_3 <= offered_slices_0_values_3;
 
-    always @(posedge clk) admitted_1_1_values_4 <= offered_slices_1_4;
+    always @(posedge clk) admitted_0_values_4 <= offered_slices_0_values_4;
 
-    always @(posedge clk) admitted_1_1_values_5 <= offered_slices_1_5;
+    always @(posedge clk) admitted_0_values_5 <= offered_slices_0_values_5;
 
-    always @(posedge clk) admitted_1_1_values_6 <= offered_slices_1_6;
+    always @(posedge clk) admitted_0_values_6 <= offered_slices_0_values_6;
 
-    always @(posedge clk) admitted_1_1_values_7 <= offered_slices_1_7;
+    always @(posedge clk) admitted_0_values_7 <= offered_slices_0_values_7;
 
-    always @(posedge clk) admitted_1_1_weight_address <= after_t0[10:0];
+    always @(posedge clk) admitted_0_weight_address <= next_weights[10:0];
 
     always @(posedge clk)
         if (!rst_n) admitted_1_push <= 1'b0;
         else admitted_1_push <= push_1;
 
-    always @(posedge clk) admitted_2_0_live <= offered_tags_2_live;
+    always @(posedge clk) admitted_1_live <= offered_tags_1_live;
 
-    always @(posedge clk) admitted_2_0_last <= offered_tags_2_last;
+    always @(posedge clk) admitted_1_last <= offered_tags_1_last;
 
-    always @(posedge clk) admitted_2_0_release <= offered_tags_2_release;
+    always @(posedge clk) admitted_1_release <= offered_tags_1_release;
 
-    always @(posedge clk) admitted_2_1_values_0 <= offered_slices_2_0;
+    always @(posedge clk) admitted_1_values_0 <= offered_slices_1_values_0;
 
-    always @(posedge clk) admitted_2_1_values_1 <= offered_slices_2_1;
+    always @(posedge clk) admitted_1_values_1 <= offered_slices_1_values_1;
 
-    always @(posedge clk) admitted_2_1_values_2 <= offered_slices_2_2;
+    always @(posedge clk) admitted_1_values_2 <= offered_slices_1_values_2;
 
-    always @(posedge clk) admitted_2_1_values_3 <= offered_slices_2_3;
+    always @(posedge clk) admitted_1_values_3 <= offered_slices_1_values_3;
 
-    always @(posedge clk) admitted_2_1_values_4 <= offered_slices_2_4;
+    always @(posedge clk) admitted_1_values_4 <= offered_slices_1_values_4;
 
-    always @(posedge clk) admitted_2_1_values_5 <= offered_slices_2_5;
+    always @(posedge clk) admitted_1_values_5 <= offered_slices_1_values_5;
 
-    always @(posedge clk) admitted_2_1_values_6 <= offered_slices_2_6;
+    always @(posedge clk) admitted_1_values_6 <= offered_slices_1_values_6;
 
-    always @(posedge clk) admitted_2_1_values_7 <= offered_slices_2_7;
+    always @(posedge clk) admitted_1_values_7 <= offered_slices_1_values_7;
 
-    always @(posedge clk) admitted_2_1_weight_address <= after_t1[10:0];
+    always @(posedge clk) admitted_1_weight_address <= after_t0[10:0];
 
     always @(posedge clk)
         if (!rst_n) admitted_2_push <= 1'b0;
         else admitted_2_push <= push_2;
+
+    always @(posedge clk) admitted_2_live <= offered_tags_2_live;
+
+    always @(posedge clk) admitted_2_last <= offered_tags_2_last;
+
+    always @(posedge clk) admitted_2_release <= offered_tags_2_release;
+
+    always @(posedge clk) admitted_2_values_0 <= offered_slices_2_values_0;
+
+    always @(posedge clk) admitted_2_values_1 <= offered_slices_2_values_1;
+
+    always @(posedge clk) admitted_2_values_2 <= offered_slices_2_values_2;
+
+    always @(posedge clk) admitted_2_values_3 <= offered_slices_2_values_3;
+
+    always @(posedge clk) admitted_2_values_4 <= offered_slices_2_values_4;
+
+    always @(posedge clk) admitted_2_values_5 <= offered_slices_2_values_5;
+
+    always @(posedge clk) admitted_2_values_6 <= offered_slices_2_values_6;
+
+    always @(posedge clk) admitted_2_values_7 <= offered_slices_2_values_7;
+
+    always @(posedge clk) admitted_2_weight_address <= after_t1[10:0];
 
     wire unused_bits = &{1'b0, count_t0[2], output_added_t0[2]};
 endmodule
@@ -1996,57 +1335,36 @@ endmodule
 module tile_scheduler (
     input  wire clk,
     input  wire rst_n,
-    input  wire [7:0] intake_admitted_0_0_live,
-    input  wire intake_admitted_0_0_last,
-    input  wire intake_admitted_0_0_release,
-    input  wire intake_admitted_0_push,
-    input  wire [7:0] intake_admitted_1_0_live,
-    input  wire intake_admitted_1_0_last,
-    input  wire intake_admitted_1_0_release,
-    input  wire intake_admitted_1_push,
-    input  wire [7:0] intake_admitted_2_0_live,
-    input  wire intake_admitted_2_0_last,
-    input  wire intake_admitted_2_0_release,
-    input  wire intake_admitted_2_push,
-    output reg  [1:0] issue_slots_0_bank,
-    output reg  issue_slots_0_retires,
-    output reg  issue_slots_0_last,
-    output reg  issue_slots_0_release,
-    output reg  [1:0] issue_slots_1_bank,
-    output reg  issue_slots_1_retires,
-    output reg  issue_slots_1_last,
-    output reg  issue_slots_1_release,
-    output reg  [1:0] issue_slots_2_bank,
-    output reg  issue_slots_2_retires,
-    output reg  issue_slots_2_last,
-    output reg  issue_slots_2_release,
+    input  wire [2:0] intake_admitted_push,  // 3 lanes of 1 bit
+    input  wire [23:0] intake_admitted_live,  // 3 lanes of 8 bits
+    input  wire [2:0] intake_admitted_last,  // 3 lanes of 1 bit
+    input  wire [2:0] intake_admitted_release,  // 3 lanes of 1 bit
+    output wire [2:0] issue_retires,  // 3 lanes of 1 bit
+    output wire [47:0] issue_claims,  // 6 lanes of 8 bits
     output reg  [7:0] issue_own,
-    output reg  [7:0] issue_claims_0,
-    output reg  [7:0] issue_claims_1,
-    output reg  [7:0] issue_claims_2,
-    output reg  [7:0] issue_claims_3,
-    output reg  [7:0] issue_claims_4,
-    output reg  [7:0] issue_claims_5
+    output wire [5:0] issue_slot_bank,  // 3 lanes of 2 bits
+    output wire [2:0] issue_slot_last,  // 3 lanes of 1 bit
+    output wire [2:0] issue_slot_release  // 3 lanes of 1 bit
 );
     (* no_rw_check *) reg  [9:0] bank_0 [0:15];
     (* no_rw_check *) reg  [9:0] bank_1 [0:15];
     (* no_rw_check *) reg  [9:0] bank_2 [0:15];
     (* no_rw_check *) reg  [9:0] bank_3 [0:15];
-    reg  [7:0] window_0_tag_live;
-    reg  window_0_tag_last;
-    reg  window_0_tag_release;
-    reg  window_0_real;
+    reg  [7:0] window_0_live;
+    reg  window_0_last;
+    reg  window_0_release;
     reg  [1:0] window_0_bank;
-    reg  [7:0] window_1_tag_live;
-    reg  window_1_tag_last;
-    reg  window_1_tag_release;
-    reg  window_1_real;
+    reg  window_0_real;
+    reg  [7:0] window_1_live;
+    reg  window_1_last;
+    reg  window_1_release;
     reg  [1:0] window_1_bank;
-    reg  [7:0] window_2_tag_live;
-    reg  window_2_tag_last;
-    reg  window_2_tag_release;
-    reg  window_2_real;
+    reg  window_1_real;
+    reg  [7:0] window_2_live;
+    reg  window_2_last;
+    reg  window_2_release;
     reg  [1:0] window_2_bank;
+    reg  window_2_real;
     reg  [6:0] waiting;
     reg  [1:0] head_bank;
     reg  [1:0] tail_bank;
@@ -2058,13 +1376,31 @@ module tile_scheduler (
     reg  [3:0] read_row_2;
     reg  [3:0] write_row_3;
     reg  [3:0] read_row_3;
+    reg  issue_retires_0;
+    reg  issue_retires_1;
+    reg  issue_retires_2;
+    reg  [7:0] issue_claims_0;
+    reg  [7:0] issue_claims_1;
+    reg  [7:0] issue_claims_2;
+    reg  [7:0] issue_claims_3;
+    reg  [7:0] issue_claims_4;
+    reg  [7:0] issue_claims_5;
+    reg  [1:0] issue_slot_0_bank;
+    reg  issue_slot_0_last;
+    reg  issue_slot_0_release;
+    reg  [1:0] issue_slot_1_bank;
+    reg  issue_slot_1_last;
+    reg  issue_slot_1_release;
+    reg  [1:0] issue_slot_2_bank;
+    reg  issue_slot_2_last;
+    reg  issue_slot_2_release;
 
-    wire hidden_2 = window_0_tag_last & window_1_tag_last;
-    wire [7:0] claim_0 = ~window_0_tag_live & (((window_1_tag_live >> 1'b1) & 8'd85) |
-            ((window_1_tag_live & 8'd85) << 1'b1));
-    wire [7:0] claim_1_t0 = ~window_0_tag_live & ~claim_0;
-    wire [7:0] claim_1_t1 = window_1_tag_live & ~(((claim_0 >> 1'b1) & 8'd85) | ((claim_0 & 8'd85)
-            << 1'b1));
+    wire hidden_2 = window_0_last & window_1_last;
+    wire [7:0] claim_0 = ~window_0_live & (((window_1_live >> 1'b1) & 8'd85) | ((window_1_live &
+            8'd85) << 1'b1));
+    wire [7:0] claim_1_t0 = ~window_0_live & ~claim_0;
+    wire [7:0] claim_1_t1 = window_1_live & ~(((claim_0 >> 1'b1) & 8'd85) | ((claim_0 & 8'd85) <<
+            1'b1));
     wire [7:0] claim_1 = claim_1_t0 & (((claim_1_t1 >> 1'b1) & 8'd42) | ((claim_1_t1 & 8'd42) <<
             1'b1));
     wire [7:0] claim_2_t0 = claim_1_t0 & ~claim_1;
@@ -2072,11 +1408,11 @@ module tile_scheduler (
             1'b1));
     wire [7:0] claim_2 = claim_2_t0 & claim_2_t1;
     wire [7:0] claim_3_t0 = claim_2_t0 & ~claim_2;
-    wire [7:0] claim_3 = hidden_2 ? 8'd0 : (claim_3_t0 & (((window_2_tag_live >> 1'b1) & 8'd85) |
-            ((window_2_tag_live & 8'd85) << 1'b1)));
+    wire [7:0] claim_3 = hidden_2 ? 8'd0 : (claim_3_t0 & (((window_2_live >> 1'b1) & 8'd85) |
+            ((window_2_live & 8'd85) << 1'b1)));
     wire [7:0] claim_4_t0 = claim_3_t0 & ~claim_3;
-    wire [7:0] claim_4_t1 = window_2_tag_live & ~(((claim_3 >> 1'b1) & 8'd85) | ((claim_3 & 8'd85)
-            << 1'b1));
+    wire [7:0] claim_4_t1 = window_2_live & ~(((claim_3 >> 1'b1) & 8'd85) | ((claim_3 & 8'd85) <<
+            1'b1));
     wire [7:0] claim_4 = hidden_2 ? 8'd0 : (claim_4_t0 & (((claim_4_t1 >> 1'b1) & 8'd42) |
             ((claim_4_t1 & 8'd42) << 1'b1)));
     wire [7:0] claim_5_t0 = claim_4_t1 & ~(((claim_4 >> 1'b1) & 8'd42) | ((claim_4 & 8'd42) <<
@@ -2092,8 +1428,8 @@ module tile_scheduler (
     wire enters_0 = exists_0;
     wire enters_1 = exists_1 & leaves_1;
     wire enters_2 = exists_2 & leaves_2;
-    wire [2:0] grown_t0 = {1'b0, {1'b0, intake_admitted_0_push} + {1'b0, intake_admitted_1_push}} +
-            {2'd0, intake_admitted_2_push};
+    wire [2:0] grown_t0 = {1'b0, {1'b0, intake_admitted_push[0]} + {1'b0, intake_admitted_push[1]}}
+            + {2'd0, intake_admitted_push[2]};
     wire [6:0] grown = waiting + {5'd0, grown_t0[1:0]};
     wire read_row_0_t0 = (enters_0 & (head_bank == 2'd0)) | (enters_1 & (head_bank == 2'd3)) |
             (enters_2 & (head_bank == 2'd2));
@@ -2103,20 +1439,20 @@ module tile_scheduler (
             (enters_2 & (head_bank == 2'd0));
     wire read_row_3_t0 = (enters_0 & (head_bank == 2'd3)) | (enters_1 & (head_bank == 2'd2)) |
             (enters_2 & (head_bank == 2'd1));
-    wire [9:0] entry_0 = {intake_admitted_0_0_release, intake_admitted_0_0_last,
-            intake_admitted_0_0_live};
-    wire [9:0] entry_1 = {intake_admitted_1_0_release, intake_admitted_1_0_last,
-            intake_admitted_1_0_live};
-    wire [9:0] entry_2 = {intake_admitted_2_0_release, intake_admitted_2_0_last,
-            intake_admitted_2_0_live};
-    wire write_0 = (intake_admitted_0_push & (tail_bank == 2'd0)) | (intake_admitted_1_push &
-            (tail_bank == 2'd3)) | (intake_admitted_2_push & (tail_bank == 2'd2));
-    wire write_1 = (intake_admitted_0_push & (tail_bank == 2'd1)) | (intake_admitted_1_push &
-            (tail_bank == 2'd0)) | (intake_admitted_2_push & (tail_bank == 2'd3));
-    wire write_2 = (intake_admitted_0_push & (tail_bank == 2'd2)) | (intake_admitted_1_push &
-            (tail_bank == 2'd1)) | (intake_admitted_2_push & (tail_bank == 2'd0));
-    wire write_3 = (intake_admitted_0_push & (tail_bank == 2'd3)) | (intake_admitted_1_push &
-            (tail_bank == 2'd2)) | (intake_admitted_2_push & (tail_bank == 2'd1));
+    wire [9:0] entry_0 = {intake_admitted_release[0], intake_admitted_last[0],
+            intake_admitted_live[7:0]};
+    wire [9:0] entry_1 = {intake_admitted_release[1], intake_admitted_last[1],
+            intake_admitted_live[15:8]};
+    wire [9:0] entry_2 = {intake_admitted_release[2], intake_admitted_last[2],
+            intake_admitted_live[23:16]};
+    wire write_0 = (intake_admitted_push[0] & (tail_bank == 2'd0)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd3)) | (intake_admitted_push[2] & (tail_bank == 2'd2));
+    wire write_1 = (intake_admitted_push[0] & (tail_bank == 2'd1)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd0)) | (intake_admitted_push[2] & (tail_bank == 2'd3));
+    wire write_2 = (intake_admitted_push[0] & (tail_bank == 2'd2)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd1)) | (intake_admitted_push[2] & (tail_bank == 2'd0));
+    wire write_3 = (intake_admitted_push[0] & (tail_bank == 2'd3)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd2)) | (intake_admitted_push[2] & (tail_bank == 2'd1));
     wire [9:0] front_0 = bank_0[read_row_0];
     wire [9:0] front_1 = bank_1[read_row_1];
     wire [9:0] front_2 = bank_2[read_row_2];
@@ -2136,19 +1472,26 @@ module tile_scheduler (
             front_0[8], front_0[7:0]});
     wire [7:0] arrival_0_tag_live = exists_0 ? arrival_0_tag_live_t0[7:0] : 8'd0;
     wire arrival_0_tag_last = exists_0 & arrival_0_tag_live_t0[8];
-    wire arrival_0_tag_release = exists_0 & arrival_0_tag_live_t0[9];
+    wire arrival_0_tag_release = arrival_0_tag_live_t0[9];
     wire arrival_0_real = exists_0;
     wire [1:0] arrival_0_bank = head_bank;
     wire [7:0] arrival_1_tag_live = exists_1 ? arrival_1_tag_live_t1[7:0] : 8'd0;
     wire arrival_1_tag_last = exists_1 & arrival_1_tag_live_t1[8];
-    wire arrival_1_tag_release = exists_1 & arrival_1_tag_live_t1[9];
+    wire arrival_1_tag_release = arrival_1_tag_live_t1[9];
     wire arrival_1_real = exists_1;
     wire [1:0] arrival_1_bank = arrival_1_tag_live_t0;
     wire [7:0] arrival_2_tag_live = exists_2 ? arrival_2_tag_live_t1[7:0] : 8'd0;
     wire arrival_2_tag_last = exists_2 & arrival_2_tag_live_t1[8];
-    wire arrival_2_tag_release = exists_2 & arrival_2_tag_live_t1[9];
+    wire arrival_2_tag_release = arrival_2_tag_live_t1[9];
     wire arrival_2_real = exists_2;
     wire [1:0] arrival_2_bank = arrival_2_tag_live_t0;
+
+    assign issue_retires = {issue_retires_2, issue_retires_1, issue_retires_0};
+    assign issue_claims = {issue_claims_5, issue_claims_4, issue_claims_3, issue_claims_2,
+            issue_claims_1, issue_claims_0};
+    assign issue_slot_bank = {issue_slot_2_bank, issue_slot_1_bank, issue_slot_0_bank};
+    assign issue_slot_last = {issue_slot_2_last, issue_slot_1_last, issue_slot_0_last};
+    assign issue_slot_release = {issue_slot_2_release, issue_slot_1_release, issue_slot_0_release};
 
     always @(posedge clk) if (write_0) bank_0[write_row_0] <= tail_bank[1] ? (tail_bank[0] ? entry_1
             : entry_2) : (tail_bank[0] ? entry_2 : entry_0);
@@ -2163,18 +1506,19 @@ module tile_scheduler (
             : entry_1) : entry_2;
 
     always @(posedge clk)
-        if (!rst_n) window_0_tag_live <= 8'd0;
-        else window_0_tag_live <= leaves_2 ? arrival_0_tag_live : (leaves_1 ? left_2 : left_1);
+        if (!rst_n) window_0_live <= 8'd0;
+        else window_0_live <= leaves_2 ? arrival_0_tag_live : (leaves_1 ? left_2 : left_1);
 
     always @(posedge clk)
-        if (!rst_n) window_0_tag_last <= 1'b0;
-        else window_0_tag_last <= leaves_2 ? arrival_0_tag_last : (leaves_1 ? window_2_tag_last :
-            window_1_tag_last);
+        if (!rst_n) window_0_last <= 1'b0;
+        else window_0_last <= leaves_2 ? arrival_0_tag_last : (leaves_1 ? window_2_last :
+            window_1_last);
 
-    always @(posedge clk)
-        if (!rst_n) window_0_tag_release <= 1'b0;
-        else window_0_tag_release <= leaves_2 ? arrival_0_tag_release : (leaves_1 ?
-            window_2_tag_release : window_1_tag_release);
+    always @(posedge clk) window_0_release <= leaves_2 ? arrival_0_tag_release : (leaves_1 ?
+            window_2_release : window_1_release);
+
+    always @(posedge clk) window_0_bank <= leaves_2 ? arrival_0_bank : (leaves_1 ? window_2_bank :
+            window_1_bank);
 
     always @(posedge clk)
         if (!rst_n) window_0_real <= 1'b0;
@@ -2182,24 +1526,20 @@ module tile_scheduler (
             window_1_real);
 
     always @(posedge clk)
-        if (!rst_n) window_0_bank <= 2'd0;
-        else window_0_bank <= leaves_2 ? arrival_0_bank : (leaves_1 ? window_2_bank :
-            window_1_bank);
-
-    always @(posedge clk)
-        if (!rst_n) window_1_tag_live <= 8'd0;
-        else window_1_tag_live <= leaves_2 ? arrival_1_tag_live : (leaves_1 ? arrival_0_tag_live :
+        if (!rst_n) window_1_live <= 8'd0;
+        else window_1_live <= leaves_2 ? arrival_1_tag_live : (leaves_1 ? arrival_0_tag_live :
             left_2);
 
     always @(posedge clk)
-        if (!rst_n) window_1_tag_last <= 1'b0;
-        else window_1_tag_last <= leaves_2 ? arrival_1_tag_last : (leaves_1 ? arrival_0_tag_last :
-            window_2_tag_last);
+        if (!rst_n) window_1_last <= 1'b0;
+        else window_1_last <= leaves_2 ? arrival_1_tag_last : (leaves_1 ? arrival_0_tag_last :
+            window_2_last);
 
-    always @(posedge clk)
-        if (!rst_n) window_1_tag_release <= 1'b0;
-        else window_1_tag_release <= leaves_2 ? arrival_1_tag_release : (leaves_1 ?
-            arrival_0_tag_release : window_2_tag_release);
+    always @(posedge clk) window_1_release <= leaves_2 ? arrival_1_tag_release : (leaves_1 ?
+            arrival_0_tag_release : window_2_release);
+
+    always @(posedge clk) window_1_bank <= leaves_2 ? arrival_1_bank : (leaves_1 ? arrival_0_bank :
+            window_2_bank);
 
     always @(posedge clk)
         if (!rst_n) window_1_real <= 1'b0;
@@ -2207,34 +1547,25 @@ module tile_scheduler (
             window_2_real);
 
     always @(posedge clk)
-        if (!rst_n) window_1_bank <= 2'd0;
-        else window_1_bank <= leaves_2 ? arrival_1_bank : (leaves_1 ? arrival_0_bank :
-            window_2_bank);
-
-    always @(posedge clk)
-        if (!rst_n) window_2_tag_live <= 8'd0;
-        else window_2_tag_live <= leaves_2 ? arrival_2_tag_live : (leaves_1 ? arrival_1_tag_live :
+        if (!rst_n) window_2_live <= 8'd0;
+        else window_2_live <= leaves_2 ? arrival_2_tag_live : (leaves_1 ? arrival_1_tag_live :
             arrival_0_tag_live);
 
     always @(posedge clk)
-        if (!rst_n) window_2_tag_last <= 1'b0;
-        else window_2_tag_last <= leaves_2 ? arrival_2_tag_last : (leaves_1 ? arrival_1_tag_last :
+        if (!rst_n) window_2_last <= 1'b0;
+        else window_2_last <= leaves_2 ? arrival_2_tag_last : (leaves_1 ? arrival_1_tag_last :
             arrival_0_tag_last);
 
-    always @(posedge clk)
-        if (!rst_n) window_2_tag_release <= 1'b0;
-        else window_2_tag_release <= leaves_2 ? arrival_2_tag_release : (leaves_1 ?
+    always @(posedge clk) window_2_release <= leaves_2 ? arrival_2_tag_release : (leaves_1 ?
             arrival_1_tag_release : arrival_0_tag_release);
+
+    always @(posedge clk) window_2_bank <= leaves_2 ? arrival_2_bank : (leaves_1 ? arrival_1_bank :
+            arrival_0_bank);
 
     always @(posedge clk)
         if (!rst_n) window_2_real <= 1'b0;
         else window_2_real <= leaves_2 ? arrival_2_real : (leaves_1 ? arrival_1_real :
             arrival_0_real);
-
-    always @(posedge clk)
-        if (!rst_n) window_2_bank <= 2'd0;
-        else window_2_bank <= leaves_2 ? arrival_2_bank : (leaves_1 ? arrival_1_bank :
-            arrival_0_bank);
 
     always @(posedge clk)
         if (!rst_n) waiting <= 7'd0;
@@ -2248,8 +1579,8 @@ module tile_scheduler (
 
     always @(posedge clk)
         if (!rst_n) tail_bank <= 2'd0;
-        else tail_bank <= intake_admitted_2_push ? (tail_bank + 2'd3) : (intake_admitted_1_push ?
-            (tail_bank + 2'd2) : (intake_admitted_0_push ? (tail_bank + 2'd1) : tail_bank));
+        else tail_bank <= intake_admitted_push[2] ? (tail_bank + 2'd3) : (intake_admitted_push[1] ?
+            (tail_bank + 2'd2) : (intake_admitted_push[0] ? (tail_bank + 2'd1) : tail_bank));
 
     always @(posedge clk)
         if (!rst_n) write_row_0 <= 4'd0;
@@ -2292,56 +1623,16 @@ module tile_scheduler (
             read_row_3[0], read_row_3_t0};
 
     always @(posedge clk)
-        if (!rst_n) issue_slots_0_bank <= 2'd0;
-        else issue_slots_0_bank <= window_0_bank;
+        if (!rst_n) issue_retires_0 <= 1'b0;
+        else issue_retires_0 <= window_0_real;
 
     always @(posedge clk)
-        if (!rst_n) issue_slots_0_retires <= 1'b0;
-        else issue_slots_0_retires <= window_0_real;
+        if (!rst_n) issue_retires_1 <= 1'b0;
+        else issue_retires_1 <= leaves_1 & window_1_real;
 
     always @(posedge clk)
-        if (!rst_n) issue_slots_0_last <= 1'b0;
-        else issue_slots_0_last <= window_0_tag_last;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_0_release <= 1'b0;
-        else issue_slots_0_release <= window_0_tag_release;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_1_bank <= 2'd0;
-        else issue_slots_1_bank <= window_1_bank;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_1_retires <= 1'b0;
-        else issue_slots_1_retires <= leaves_1 & window_1_real;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_1_last <= 1'b0;
-        else issue_slots_1_last <= window_1_tag_last;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_1_release <= 1'b0;
-        else issue_slots_1_release <= window_1_tag_release;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_2_bank <= 2'd0;
-        else issue_slots_2_bank <= window_2_bank;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_2_retires <= 1'b0;
-        else issue_slots_2_retires <= leaves_2 & window_2_real;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_2_last <= 1'b0;
-        else issue_slots_2_last <= window_2_tag_last;
-
-    always @(posedge clk)
-        if (!rst_n) issue_slots_2_release <= 1'b0;
-        else issue_slots_2_release <= window_2_tag_release;
-
-    always @(posedge clk)
-        if (!rst_n) issue_own <= 8'd0;
-        else issue_own <= window_0_tag_live;
+        if (!rst_n) issue_retires_2 <= 1'b0;
+        else issue_retires_2 <= leaves_2 & window_2_real;
 
     always @(posedge clk)
         if (!rst_n) issue_claims_0 <= 8'd0;
@@ -2367,6 +1658,28 @@ module tile_scheduler (
         if (!rst_n) issue_claims_5 <= 8'd0;
         else issue_claims_5 <= claim_5;
 
+    always @(posedge clk)
+        if (!rst_n) issue_own <= 8'd0;
+        else issue_own <= window_0_live;
+
+    always @(posedge clk) issue_slot_0_bank <= window_0_bank;
+
+    always @(posedge clk) issue_slot_0_last <= window_0_last;
+
+    always @(posedge clk) issue_slot_0_release <= window_0_release;
+
+    always @(posedge clk) issue_slot_1_bank <= window_1_bank;
+
+    always @(posedge clk) issue_slot_1_last <= window_1_last;
+
+    always @(posedge clk) issue_slot_1_release <= window_1_release;
+
+    always @(posedge clk) issue_slot_2_bank <= window_2_bank;
+
+    always @(posedge clk) issue_slot_2_last <= window_2_last;
+
+    always @(posedge clk) issue_slot_2_release <= window_2_release;
+
     wire unused_bits = &{1'b0, grown_t0[2]};
 endmodule
 
@@ -2375,111 +1688,19 @@ module tile_operand_select (
     input  wire clk,
     input  wire rst_n,
     input  wire cfg_depthwise,
-    input  wire [8:0] intake_admitted_0_1_values_0,
-    input  wire [8:0] intake_admitted_0_1_values_1,
-    input  wire [8:0] intake_admitted_0_1_values_2,
-    input  wire [8:0] intake_admitted_0_1_values_3,
-    input  wire [8:0] intake_admitted_0_1_values_4,
-    input  wire [8:0] intake_admitted_0_1_values_5,
-    input  wire [8:0] intake_admitted_0_1_values_6,
-    input  wire [8:0] intake_admitted_0_1_values_7,
-    input  wire [10:0] intake_admitted_0_1_weight_address,
-    input  wire intake_admitted_0_push,
-    input  wire [8:0] intake_admitted_1_1_values_0,
-    input  wire [8:0] intake_admitted_1_1_values_1,
-    input  wire [8:0] intake_admitted_1_1_values_2,
-    input  wire [8:0] intake_admitted_1_1_values_3,
-    input  wire [8:0] intake_admitted_1_1_values_4,
-    input  wire [8:0] intake_admitted_1_1_values_5,
-    input  wire [8:0] intake_admitted_1_1_values_6,
-    input  wire [8:0] intake_admitted_1_1_values_7,
-    input  wire [10:0] intake_admitted_1_1_weight_address,
-    input  wire intake_admitted_1_push,
-    input  wire [8:0] intake_admitted_2_1_values_0,
-    input  wire [8:0] intake_admitted_2_1_values_1,
-    input  wire [8:0] intake_admitted_2_1_values_2,
-    input  wire [8:0] intake_admitted_2_1_values_3,
-    input  wire [8:0] intake_admitted_2_1_values_4,
-    input  wire [8:0] intake_admitted_2_1_values_5,
-    input  wire [8:0] intake_admitted_2_1_values_6,
-    input  wire [8:0] intake_admitted_2_1_values_7,
-    input  wire [10:0] intake_admitted_2_1_weight_address,
-    input  wire intake_admitted_2_push,
-    input  wire [1:0] scheduler_issue_slots_0_bank,
-    input  wire scheduler_issue_slots_0_retires,
-    input  wire scheduler_issue_slots_0_last,
-    input  wire scheduler_issue_slots_0_release,
-    input  wire [1:0] scheduler_issue_slots_1_bank,
-    input  wire scheduler_issue_slots_1_retires,
-    input  wire scheduler_issue_slots_1_last,
-    input  wire scheduler_issue_slots_1_release,
-    input  wire [1:0] scheduler_issue_slots_2_bank,
-    input  wire scheduler_issue_slots_2_retires,
-    input  wire scheduler_issue_slots_2_last,
-    input  wire scheduler_issue_slots_2_release,
+    input  wire [2:0] intake_admitted_push,  // 3 lanes of 1 bit
+    input  wire [215:0] intake_admitted_values,  // 3 x 8 lanes of 9 bits
+    input  wire [32:0] intake_admitted_weight_address,  // 3 lanes of 11 bits
+    input  wire [2:0] scheduler_issue_retires,  // 3 lanes of 1 bit
+    input  wire [47:0] scheduler_issue_claims,  // 6 lanes of 8 bits
     input  wire [7:0] scheduler_issue_own,
-    input  wire [7:0] scheduler_issue_claims_0,
-    input  wire [7:0] scheduler_issue_claims_1,
-    input  wire [7:0] scheduler_issue_claims_2,
-    input  wire [7:0] scheduler_issue_claims_3,
-    input  wire [7:0] scheduler_issue_claims_4,
-    input  wire [7:0] scheduler_issue_claims_5,
-    output reg  [8:0] row_0_activation,
-    output reg  [8:0] row_0_slice_0,
-    output reg  [8:0] row_0_slice_1,
-    output reg  [8:0] row_0_slice_2,
-    output reg  [8:0] row_0_slice_3,
-    output reg  [8:0] row_0_slice_4,
-    output reg  [8:0] row_0_slice_5,
-    output reg  [8:0] row_0_slice_6,
-    output reg  [8:0] row_0_slice_7,
-    output reg  [10:0] row_0_address,
-    output reg  row_0_tree_0,
-    output reg  row_0_tree_1,
-    output reg  [8:0] row_1_activation,
-    output reg  [8:0] row_1_slice_0,
-    output reg  [8:0] row_1_slice_1,
-    output reg  [8:0] row_1_slice_2,
-    output reg  [8:0] row_1_slice_3,
-    output reg  [8:0] row_1_slice_4,
-    output reg  [8:0] row_1_slice_5,
-    output reg  [8:0] row_1_slice_6,
-    output reg  [8:0] row_1_slice_7,
-    output reg  [10:0] row_1_address,
-    output reg  row_1_tree_0,
-    output reg  row_1_tree_1,
-    output reg  [8:0] row_2_activation,
-    output reg  [8:0] row_2_slice_0,
-    output reg  [8:0] row_2_slice_1,
-    output reg  [8:0] row_2_slice_2,
-    output reg  [8:0] row_2_slice_3,
-    output reg  [8:0] row_2_slice_4,
-    output reg  [8:0] row_2_slice_5,
-    output reg  [8:0] row_2_slice_6,
-    output reg  [8:0] row_2_slice_7,
-    output reg  [10:0] row_2_address,
-    output reg  row_2_tree_0,
-    output reg  row_2_tree_1,
-    output reg  [8:0] row_3_activation,
-    output reg  [10:0] row_3_address,
-    output reg  row_3_tree_0,
-    output reg  row_3_tree_1,
-    output reg  [8:0] row_4_activation,
-    output reg  [10:0] row_4_address,
-    output reg  row_4_tree_0,
-    output reg  row_4_tree_1,
-    output reg  [8:0] row_5_activation,
-    output reg  [10:0] row_5_address,
-    output reg  row_5_tree_0,
-    output reg  row_5_tree_1,
-    output reg  [8:0] row_6_activation,
-    output reg  [10:0] row_6_address,
-    output reg  row_6_tree_0,
-    output reg  row_6_tree_1,
-    output reg  [8:0] row_7_activation,
-    output reg  [10:0] row_7_address,
-    output reg  row_7_tree_0,
-    output reg  row_7_tree_1,
+    input  wire [5:0] scheduler_issue_slot_bank,  // 3 lanes of 2 bits
+    input  wire [2:0] scheduler_issue_slot_last,  // 3 lanes of 1 bit
+    input  wire [2:0] scheduler_issue_slot_release,  // 3 lanes of 1 bit
+    output wire [71:0] row_activation,  // 8 lanes of 9 bits
+    output wire [215:0] row_slice,  // 3 x 8 lanes of 9 bits
+    output wire [87:0] row_address,  // 8 lanes of 11 bits
+    output wire [15:0] row_tree,  // 8 x 2 lanes of 1 bit
     output reg  completes_0,
     output reg  completes_1,
     output reg  [1:0] released
@@ -2524,109 +1745,153 @@ module tile_operand_select (
     reg  [8:0] slice_2_values_6;
     reg  [8:0] slice_2_values_7;
     reg  [10:0] slice_2_weight_address;
-    reg  chosen_slots_0_retires;
-    reg  chosen_slots_0_last;
-    reg  chosen_slots_0_release;
-    reg  chosen_slots_1_retires;
-    reg  chosen_slots_1_last;
-    reg  chosen_slots_1_release;
-    reg  chosen_slots_2_retires;
-    reg  chosen_slots_2_last;
-    reg  chosen_slots_2_release;
-    reg  [7:0] chosen_own;
+    reg  chosen_retires_0;
+    reg  chosen_retires_1;
+    reg  chosen_retires_2;
     reg  [7:0] chosen_claims_0;
     reg  [7:0] chosen_claims_1;
     reg  [7:0] chosen_claims_2;
     reg  [7:0] chosen_claims_3;
     reg  [7:0] chosen_claims_4;
     reg  [7:0] chosen_claims_5;
+    reg  [7:0] chosen_own;
+    reg  chosen_slot_0_last;
+    reg  chosen_slot_0_release;
+    reg  chosen_slot_1_last;
+    reg  chosen_slot_1_release;
+    reg  chosen_slot_2_last;
+    reg  chosen_slot_2_release;
     reg  head_is_odd;
+    reg  [8:0] row_0_activation;
+    reg  [8:0] row_0_slice_0;
+    reg  [8:0] row_0_slice_1;
+    reg  [8:0] row_0_slice_2;
+    reg  [8:0] row_0_slice_3;
+    reg  [8:0] row_0_slice_4;
+    reg  [8:0] row_0_slice_5;
+    reg  [8:0] row_0_slice_6;
+    reg  [8:0] row_0_slice_7;
+    reg  [10:0] row_0_address;
+    reg  row_0_tree_0;
+    reg  row_0_tree_1;
+    reg  [8:0] row_1_activation;
+    reg  [8:0] row_1_slice_0;
+    reg  [8:0] row_1_slice_1;
+    reg  [8:0] row_1_slice_2;
+    reg  [8:0] row_1_slice_3;
+    reg  [8:0] row_1_slice_4;
+    reg  [8:0] row_1_slice_5;
+    reg  [8:0] row_1_slice_6;
+    reg  [8:0] row_1_slice_7;
+    reg  [10:0] row_1_address;
+    reg  row_1_tree_0;
+    reg  row_1_tree_1;
+    reg  [8:0] row_2_activation;
+    reg  [8:0] row_2_slice_0;
+    reg  [8:0] row_2_slice_1;
+    reg  [8:0] row_2_slice_2;
+    reg  [8:0] row_2_slice_3;
+    reg  [8:0] row_2_slice_4;
+    reg  [8:0] row_2_slice_5;
+    reg  [8:0] row_2_slice_6;
+    reg  [8:0] row_2_slice_7;
+    reg  [10:0] row_2_address;
+    reg  row_2_tree_0;
+    reg  row_2_tree_1;
+    reg  [8:0] row_3_activation;
+    reg  [10:0] row_3_address;
+    reg  row_3_tree_0;
+    reg  row_3_tree_1;
+    reg  [8:0] row_4_activation;
+    reg  [10:0] row_4_address;
+    reg  row_4_tree_0;
+    reg  row_4_tree_1;
+    reg  [8:0] row_5_activation;
+    reg  [10:0] row_5_address;
+    reg  row_5_tree_0;
+    reg  row_5_tree_1;
+    reg  [8:0] row_6_activation;
+    reg  [10:0] row_6_address;
+    reg  row_6_tree_0;
+    reg  row_6_tree_1;
+    reg  [8:0] row_7_activation;
+    reg  [10:0] row_7_address;
+    reg  row_7_tree_0;
+    reg  row_7_tree_1;
 
-    wire read_row_0_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd0))
-            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd0)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd0));
-    wire read_row_1_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd1))
-            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd1)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd1));
-    wire read_row_2_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd2))
-            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd2)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd2));
-    wire read_row_3_t0 = (scheduler_issue_slots_0_retires & (scheduler_issue_slots_0_bank == 2'd3))
-            | (scheduler_issue_slots_1_retires & (scheduler_issue_slots_1_bank == 2'd3)) |
-            (scheduler_issue_slots_2_retires & (scheduler_issue_slots_2_bank == 2'd3));
-    wire [82:0] entry_0 = {intake_admitted_0_1_weight_address, intake_admitted_0_1_values_7,
-            intake_admitted_0_1_values_6, intake_admitted_0_1_values_5,
-            intake_admitted_0_1_values_4, intake_admitted_0_1_values_3,
-            intake_admitted_0_1_values_2, intake_admitted_0_1_values_1,
-            intake_admitted_0_1_values_0};
-    wire [82:0] entry_1 = {intake_admitted_1_1_weight_address, intake_admitted_1_1_values_7,
-            intake_admitted_1_1_values_6, intake_admitted_1_1_values_5,
-            intake_admitted_1_1_values_4, intake_admitted_1_1_values_3,
-            intake_admitted_1_1_values_2, intake_admitted_1_1_values_1,
-            intake_admitted_1_1_values_0};
-    wire [82:0] entry_2 = {intake_admitted_2_1_weight_address, intake_admitted_2_1_values_7,
-            intake_admitted_2_1_values_6, intake_admitted_2_1_values_5,
-            intake_admitted_2_1_values_4, intake_admitted_2_1_values_3,
-            intake_admitted_2_1_values_2, intake_admitted_2_1_values_1,
-            intake_admitted_2_1_values_0};
-    wire write_0 = (intake_admitted_0_push & (tail_bank == 2'd0)) | (intake_admitted_1_push &
-            (tail_bank == 2'd3)) | (intake_admitted_2_push & (tail_bank == 2'd2));
-    wire write_1 = (intake_admitted_0_push & (tail_bank == 2'd1)) | (intake_admitted_1_push &
-            (tail_bank == 2'd0)) | (intake_admitted_2_push & (tail_bank == 2'd3));
-    wire write_2 = (intake_admitted_0_push & (tail_bank == 2'd2)) | (intake_admitted_1_push &
-            (tail_bank == 2'd1)) | (intake_admitted_2_push & (tail_bank == 2'd0));
-    wire write_3 = (intake_admitted_0_push & (tail_bank == 2'd3)) | (intake_admitted_1_push &
-            (tail_bank == 2'd2)) | (intake_admitted_2_push & (tail_bank == 2'd1));
+    wire read_row_0_t0 = (scheduler_issue_retires[0] & (scheduler_issue_slot_bank[1:0] == 2'd0)) |
+            (scheduler_issue_retires[1] & (scheduler_issue_slot_bank[3:2] == 2'd0)) |
+            (scheduler_issue_retires[2] & (scheduler_issue_slot_bank[5:4] == 2'd0));
+    wire read_row_1_t0 = (scheduler_issue_retires[0] & (scheduler_issue_slot_bank[1:0] == 2'd1)) |
+            (scheduler_issue_retires[1] & (scheduler_issue_slot_bank[3:2] == 2'd1)) |
+            (scheduler_issue_retires[2] & (scheduler_issue_slot_bank[5:4] == 2'd1));
+    wire read_row_2_t0 = (scheduler_issue_retires[0] & (scheduler_issue_slot_bank[1:0] == 2'd2)) |
+            (scheduler_issue_retires[1] & (scheduler_issue_slot_bank[3:2] == 2'd2)) |
+            (scheduler_issue_retires[2] & (scheduler_issue_slot_bank[5:4] == 2'd2));
+    wire read_row_3_t0 = (scheduler_issue_retires[0] & (scheduler_issue_slot_bank[1:0] == 2'd3)) |
+            (scheduler_issue_retires[1] & (scheduler_issue_slot_bank[3:2] == 2'd3)) |
+            (scheduler_issue_retires[2] & (scheduler_issue_slot_bank[5:4] == 2'd3));
+    wire [82:0] entry_0 = {intake_admitted_weight_address[10:0], intake_admitted_values[71:0]};
+    wire [82:0] entry_1 = {intake_admitted_weight_address[21:11], intake_admitted_values[143:72]};
+    wire [82:0] entry_2 = {intake_admitted_weight_address[32:22], intake_admitted_values[215:144]};
+    wire write_0 = (intake_admitted_push[0] & (tail_bank == 2'd0)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd3)) | (intake_admitted_push[2] & (tail_bank == 2'd2));
+    wire write_1 = (intake_admitted_push[0] & (tail_bank == 2'd1)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd0)) | (intake_admitted_push[2] & (tail_bank == 2'd3));
+    wire write_2 = (intake_admitted_push[0] & (tail_bank == 2'd2)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd1)) | (intake_admitted_push[2] & (tail_bank == 2'd0));
+    wire write_3 = (intake_admitted_push[0] & (tail_bank == 2'd3)) | (intake_admitted_push[1] &
+            (tail_bank == 2'd2)) | (intake_admitted_push[2] & (tail_bank == 2'd1));
     wire [82:0] front_0 = bank_0[read_row_0];
     wire [82:0] front_1 = bank_1[read_row_1];
     wire [82:0] front_2 = bank_2[read_row_2];
     wire [82:0] front_3 = bank_3[read_row_3];
-    wire [82:0] slice_0_values_0_t0 = scheduler_issue_slots_0_bank[1] ?
-            (scheduler_issue_slots_0_bank[0] ? {front_3[82:72], front_3[71:63], front_3[62:54],
-            front_3[53:45], front_3[44:36], front_3[35:27], front_3[26:18], front_3[17:9],
-            front_3[8:0]} : {front_2[82:72], front_2[71:63], front_2[62:54], front_2[53:45],
-            front_2[44:36], front_2[35:27], front_2[26:18], front_2[17:9], front_2[8:0]}) :
-            (scheduler_issue_slots_0_bank[0] ? {front_1[82:72], front_1[71:63], front_1[62:54],
-            front_1[53:45], front_1[44:36], front_1[35:27], front_1[26:18], front_1[17:9],
-            front_1[8:0]} : {front_0[82:72], front_0[71:63], front_0[62:54], front_0[53:45],
-            front_0[44:36], front_0[35:27], front_0[26:18], front_0[17:9], front_0[8:0]});
-    wire [82:0] slice_1_values_0_t0 = scheduler_issue_slots_1_bank[1] ?
-            (scheduler_issue_slots_1_bank[0] ? {front_3[82:72], front_3[71:63], front_3[62:54],
-            front_3[53:45], front_3[44:36], front_3[35:27], front_3[26:18], front_3[17:9],
-            front_3[8:0]} : {front_2[82:72], front_2[71:63], front_2[62:54], front_2[53:45],
-            front_2[44:36], front_2[35:27], front_2[26:18], front_2[17:9], front_2[8:0]}) :
-            (scheduler_issue_slots_1_bank[0] ? {front_1[82:72], front_1[71:63], front_1[62:54],
-            front_1[53:45], front_1[44:36], front_1[35:27], front_1[26:18], front_1[17:9],
-            front_1[8:0]} : {front_0[82:72], front_0[71:63], front_0[62:54], front_0[53:45],
-            front_0[44:36], front_0[35:27], front_0[26:18], front_0[17:9], front_0[8:0]});
-    wire [82:0] slice_2_values_0_t0 = scheduler_issue_slots_2_bank[1] ?
-            (scheduler_issue_slots_2_bank[0] ? {front_3[82:72], front_3[71:63], front_3[62:54],
-            front_3[53:45], front_3[44:36], front_3[35:27], front_3[26:18], front_3[17:9],
-            front_3[8:0]} : {front_2[82:72], front_2[71:63], front_2[62:54], front_2[53:45],
-            front_2[44:36], front_2[35:27], front_2[26:18], front_2[17:9], front_2[8:0]}) :
-            (scheduler_issue_slots_2_bank[0] ? {front_1[82:72], front_1[71:63], front_1[62:54],
-            front_1[53:45], front_1[44:36], front_1[35:27], front_1[26:18], front_1[17:9],
-            front_1[8:0]} : {front_0[82:72], front_0[71:63], front_0[62:54], front_0[53:45],
-            front_0[44:36], front_0[35:27], front_0[26:18], front_0[17:9], front_0[8:0]});
-    wire row_0_tree_0_t0 = head_is_odd ^ chosen_slots_0_last;
-    wire row_0_tree_0_t1 = row_0_tree_0_t0 ^ chosen_slots_1_last;
-    wire row_0_uses_0 = chosen_own[0] | (cfg_depthwise & chosen_slots_0_retires);
+    wire [82:0] slice_0_values_0_t0 = scheduler_issue_slot_bank[1] ? (scheduler_issue_slot_bank[0] ?
+            {front_3[82:72], front_3[71:63], front_3[62:54], front_3[53:45], front_3[44:36],
+            front_3[35:27], front_3[26:18], front_3[17:9], front_3[8:0]} : {front_2[82:72],
+            front_2[71:63], front_2[62:54], front_2[53:45], front_2[44:36], front_2[35:27],
+            front_2[26:18], front_2[17:9], front_2[8:0]}) : (scheduler_issue_slot_bank[0] ?
+            {front_1[82:72], front_1[71:63], front_1[62:54], front_1[53:45], front_1[44:36],
+            front_1[35:27], front_1[26:18], front_1[17:9], front_1[8:0]} : {front_0[82:72],
+            front_0[71:63], front_0[62:54], front_0[53:45], front_0[44:36], front_0[35:27],
+            front_0[26:18], front_0[17:9], front_0[8:0]});
+    wire [82:0] slice_1_values_0_t0 = scheduler_issue_slot_bank[3] ? (scheduler_issue_slot_bank[2] ?
+            {front_3[82:72], front_3[71:63], front_3[62:54], front_3[53:45], front_3[44:36],
+            front_3[35:27], front_3[26:18], front_3[17:9], front_3[8:0]} : {front_2[82:72],
+            front_2[71:63], front_2[62:54], front_2[53:45], front_2[44:36], front_2[35:27],
+            front_2[26:18], front_2[17:9], front_2[8:0]}) : (scheduler_issue_slot_bank[2] ?
+            {front_1[82:72], front_1[71:63], front_1[62:54], front_1[53:45], front_1[44:36],
+            front_1[35:27], front_1[26:18], front_1[17:9], front_1[8:0]} : {front_0[82:72],
+            front_0[71:63], front_0[62:54], front_0[53:45], front_0[44:36], front_0[35:27],
+            front_0[26:18], front_0[17:9], front_0[8:0]});
+    wire [82:0] slice_2_values_0_t0 = scheduler_issue_slot_bank[5] ? (scheduler_issue_slot_bank[4] ?
+            {front_3[82:72], front_3[71:63], front_3[62:54], front_3[53:45], front_3[44:36],
+            front_3[35:27], front_3[26:18], front_3[17:9], front_3[8:0]} : {front_2[82:72],
+            front_2[71:63], front_2[62:54], front_2[53:45], front_2[44:36], front_2[35:27],
+            front_2[26:18], front_2[17:9], front_2[8:0]}) : (scheduler_issue_slot_bank[4] ?
+            {front_1[82:72], front_1[71:63], front_1[62:54], front_1[53:45], front_1[44:36],
+            front_1[35:27], front_1[26:18], front_1[17:9], front_1[8:0]} : {front_0[82:72],
+            front_0[71:63], front_0[62:54], front_0[53:45], front_0[44:36], front_0[35:27],
+            front_0[26:18], front_0[17:9], front_0[8:0]});
+    wire row_0_tree_0_t0 = head_is_odd ^ chosen_slot_0_last;
+    wire row_0_tree_0_t1 = row_0_tree_0_t0 ^ chosen_slot_1_last;
+    wire row_0_uses_0 = chosen_own[0] | (cfg_depthwise & chosen_retires_0);
     wire row_0_uses_1 = chosen_claims_0[0] | chosen_claims_2[0];
     wire row_0_uses_2 = chosen_claims_3[0] | chosen_claims_5[0];
-    wire [10:0] row_0_address_t0 = ((row_0_uses_0 ? slice_0_weight_address : 11'd0) | (row_0_uses_1
-            ? slice_1_weight_address : 11'd0) | (row_0_uses_2 ? slice_2_weight_address : 11'd0)) +
-            ((chosen_claims_0[0] ? 11'd1 : 11'd0) | (chosen_claims_2[0] ? 11'd0 : 11'd0) |
-            (chosen_claims_3[0] ? 11'd1 : 11'd0) | (chosen_claims_5[0] ? 11'd0 : 11'd0) |
+    wire [10:0] row_0_address_next = ((row_0_uses_0 ? slice_0_weight_address : 11'd0) |
+            (row_0_uses_1 ? slice_1_weight_address : 11'd0) | (row_0_uses_2 ? slice_2_weight_address
+            : 11'd0)) + ((chosen_claims_0[0] ? 11'd1 : 11'd0) | (chosen_claims_2[0] ? 11'd0 : 11'd0)
+            | (chosen_claims_3[0] ? 11'd1 : 11'd0) | (chosen_claims_5[0] ? 11'd0 : 11'd0) |
             (chosen_own[0] ? 11'd0 : 11'd0));
     wire row_1_uses_0 = chosen_own[1];
     wire row_1_uses_1 = chosen_claims_0[1] | chosen_claims_1[1] | chosen_claims_2[1] |
-            (cfg_depthwise & chosen_slots_1_retires);
+            (cfg_depthwise & chosen_retires_1);
     wire row_1_uses_2 = chosen_claims_3[1] | chosen_claims_4[1] | chosen_claims_5[1];
     wire [10:0] row_1_address_t0 = (chosen_claims_0[1] ? 11'd0 : 11'd0) | (chosen_claims_1[1] ?
             11'd2 : 11'd0) | (chosen_claims_2[1] ? 11'd1 : 11'd0) | (chosen_claims_3[1] ? 11'd0 :
             11'd0) | (chosen_claims_4[1] ? 11'd2 : 11'd0) | (chosen_claims_5[1] ? 11'd1 : 11'd0) |
             (chosen_own[1] ? 11'd1 : 11'd0);
-    wire [8:0] row_1_activation_t0 = (chosen_claims_0[1] ? slice_1_values_0 : 9'd0) |
+    wire [8:0] row_1_activation_next = (chosen_claims_0[1] ? slice_1_values_0 : 9'd0) |
             (chosen_claims_1[1] ? slice_1_values_2 : 9'd0) | (chosen_claims_2[1] ? slice_1_values_1
             : 9'd0) | (chosen_claims_3[1] ? slice_2_values_0 : 9'd0) | (chosen_claims_4[1] ?
             slice_2_values_2 : 9'd0) | (chosen_claims_5[1] ? slice_2_values_1 : 9'd0) |
@@ -2634,12 +1899,12 @@ module tile_operand_select (
     wire row_2_uses_0 = chosen_own[2];
     wire row_2_uses_1 = chosen_claims_0[2] | chosen_claims_1[2] | chosen_claims_2[2];
     wire row_2_uses_2 = chosen_claims_3[2] | chosen_claims_4[2] | chosen_claims_5[2] |
-            (cfg_depthwise & chosen_slots_2_retires);
+            (cfg_depthwise & chosen_retires_2);
     wire [10:0] row_2_address_t0 = (chosen_claims_0[2] ? 11'd0 : 11'd0) | (chosen_claims_1[2] ?
             11'd1 : 11'd0) | (chosen_claims_2[2] ? 11'd2 : 11'd0) | (chosen_claims_3[2] ? 11'd0 :
             11'd0) | (chosen_claims_4[2] ? 11'd1 : 11'd0) | (chosen_claims_5[2] ? 11'd2 : 11'd0) |
             (chosen_own[2] ? 11'd2 : 11'd0);
-    wire [8:0] row_2_activation_t0 = (chosen_claims_0[2] ? slice_1_values_3 : 9'd0) |
+    wire [8:0] row_2_activation_next = (chosen_claims_0[2] ? slice_1_values_3 : 9'd0) |
             (chosen_claims_1[2] ? slice_1_values_1 : 9'd0) | (chosen_claims_2[2] ? slice_1_values_2
             : 9'd0) | (chosen_claims_3[2] ? slice_2_values_3 : 9'd0) | (chosen_claims_4[2] ?
             slice_2_values_1 : 9'd0) | (chosen_claims_5[2] ? slice_2_values_2 : 9'd0) |
@@ -2651,7 +1916,7 @@ module tile_operand_select (
             11'd1 : 11'd0) | (chosen_claims_2[3] ? 11'd0 : 11'd0) | (chosen_claims_3[3] ? 11'd2 :
             11'd0) | (chosen_claims_4[3] ? 11'd1 : 11'd0) | (chosen_claims_5[3] ? 11'd0 : 11'd0) |
             (chosen_own[3] ? 11'd0 : 11'd0);
-    wire [8:0] row_3_activation_t0 = (chosen_claims_0[3] ? slice_1_values_2 : 9'd0) |
+    wire [8:0] row_3_activation_next = (chosen_claims_0[3] ? slice_1_values_2 : 9'd0) |
             (chosen_claims_1[3] ? slice_1_values_4 : 9'd0) | (chosen_claims_2[3] ? slice_1_values_3
             : 9'd0) | (chosen_claims_3[3] ? slice_2_values_2 : 9'd0) | (chosen_claims_4[3] ?
             slice_2_values_4 : 9'd0) | (chosen_claims_5[3] ? slice_2_values_3 : 9'd0) |
@@ -2663,7 +1928,7 @@ module tile_operand_select (
             11'd0 : 11'd0) | (chosen_claims_2[4] ? 11'd1 : 11'd0) | (chosen_claims_3[4] ? 11'd2 :
             11'd0) | (chosen_claims_4[4] ? 11'd0 : 11'd0) | (chosen_claims_5[4] ? 11'd1 : 11'd0) |
             (chosen_own[4] ? 11'd1 : 11'd0);
-    wire [8:0] row_4_activation_t0 = (chosen_claims_0[4] ? slice_1_values_5 : 9'd0) |
+    wire [8:0] row_4_activation_next = (chosen_claims_0[4] ? slice_1_values_5 : 9'd0) |
             (chosen_claims_1[4] ? slice_1_values_3 : 9'd0) | (chosen_claims_2[4] ? slice_1_values_4
             : 9'd0) | (chosen_claims_3[4] ? slice_2_values_5 : 9'd0) | (chosen_claims_4[4] ?
             slice_2_values_3 : 9'd0) | (chosen_claims_5[4] ? slice_2_values_4 : 9'd0) |
@@ -2675,7 +1940,7 @@ module tile_operand_select (
             11'd0 : 11'd0) | (chosen_claims_2[5] ? 11'd2 : 11'd0) | (chosen_claims_3[5] ? 11'd1 :
             11'd0) | (chosen_claims_4[5] ? 11'd0 : 11'd0) | (chosen_claims_5[5] ? 11'd2 : 11'd0) |
             (chosen_own[5] ? 11'd2 : 11'd0);
-    wire [8:0] row_5_activation_t0 = (chosen_claims_0[5] ? slice_1_values_4 : 9'd0) |
+    wire [8:0] row_5_activation_next = (chosen_claims_0[5] ? slice_1_values_4 : 9'd0) |
             (chosen_claims_1[5] ? slice_1_values_6 : 9'd0) | (chosen_claims_2[5] ? slice_1_values_5
             : 9'd0) | (chosen_claims_3[5] ? slice_2_values_4 : 9'd0) | (chosen_claims_4[5] ?
             slice_2_values_6 : 9'd0) | (chosen_claims_5[5] ? slice_2_values_5 : 9'd0) |
@@ -2687,7 +1952,7 @@ module tile_operand_select (
             11'd2 : 11'd0) | (chosen_claims_2[6] ? 11'd0 : 11'd0) | (chosen_claims_3[6] ? 11'd1 :
             11'd0) | (chosen_claims_4[6] ? 11'd2 : 11'd0) | (chosen_claims_5[6] ? 11'd0 : 11'd0) |
             (chosen_own[6] ? 11'd0 : 11'd0);
-    wire [8:0] row_6_activation_t0 = (chosen_claims_0[6] ? slice_1_values_7 : 9'd0) |
+    wire [8:0] row_6_activation_next = (chosen_claims_0[6] ? slice_1_values_7 : 9'd0) |
             (chosen_claims_1[6] ? slice_1_values_5 : 9'd0) | (chosen_claims_2[6] ? slice_1_values_6
             : 9'd0) | (chosen_claims_3[6] ? slice_2_values_7 : 9'd0) | (chosen_claims_4[6] ?
             slice_2_values_5 : 9'd0) | (chosen_claims_5[6] ? slice_2_values_6 : 9'd0) |
@@ -2695,14 +1960,27 @@ module tile_operand_select (
     wire row_7_uses_0 = chosen_own[7];
     wire row_7_uses_1 = chosen_claims_0[7] | chosen_claims_2[7];
     wire row_7_uses_2 = chosen_claims_3[7] | chosen_claims_5[7];
-    wire [10:0] row_7_address_t0 = ((row_7_uses_0 ? slice_0_weight_address : 11'd0) | (row_7_uses_1
-            ? slice_1_weight_address : 11'd0) | (row_7_uses_2 ? slice_2_weight_address : 11'd0)) +
-            ((chosen_claims_0[7] ? 11'd0 : 11'd0) | (chosen_claims_2[7] ? 11'd1 : 11'd0) |
-            (chosen_claims_3[7] ? 11'd0 : 11'd0) | (chosen_claims_5[7] ? 11'd1 : 11'd0) |
+    wire [10:0] row_7_address_next = ((row_7_uses_0 ? slice_0_weight_address : 11'd0) |
+            (row_7_uses_1 ? slice_1_weight_address : 11'd0) | (row_7_uses_2 ? slice_2_weight_address
+            : 11'd0)) + ((chosen_claims_0[7] ? 11'd0 : 11'd0) | (chosen_claims_2[7] ? 11'd1 : 11'd0)
+            | (chosen_claims_3[7] ? 11'd0 : 11'd0) | (chosen_claims_5[7] ? 11'd1 : 11'd0) |
             (chosen_own[7] ? 11'd1 : 11'd0));
-    wire [2:0] released_t0 = {1'b0, {1'b0, chosen_slots_0_retires & chosen_slots_0_release} + {1'b0,
-            chosen_slots_1_retires & chosen_slots_1_release}} + {2'd0, chosen_slots_2_retires &
-            chosen_slots_2_release};
+    wire [2:0] released_t0 = {1'b0, {1'b0, chosen_retires_0 & chosen_slot_0_release} + {1'b0,
+            chosen_retires_1 & chosen_slot_1_release}} + {2'd0, chosen_retires_2 &
+            chosen_slot_2_release};
+
+    assign row_activation = {row_7_activation, row_6_activation, row_5_activation, row_4_activation,
+            row_3_activation, row_2_activation, row_1_activation, row_0_activation};
+    assign row_slice = {row_2_slice_7, row_2_slice_6, row_2_slice_5, row_2_slice_4, row_2_slice_3,
+            row_2_slice_2, row_2_slice_1, row_2_slice_0, row_1_slice_7, row_1_slice_6,
+            row_1_slice_5, row_1_slice_4, row_1_slice_3, row_1_slice_2, row_1_slice_1,
+            row_1_slice_0, row_0_slice_7, row_0_slice_6, row_0_slice_5, row_0_slice_4,
+            row_0_slice_3, row_0_slice_2, row_0_slice_1, row_0_slice_0};
+    assign row_address = {row_7_address, row_6_address, row_5_address, row_4_address, row_3_address,
+            row_2_address, row_1_address, row_0_address};
+    assign row_tree = {row_7_tree_1, row_7_tree_0, row_6_tree_1, row_6_tree_0, row_5_tree_1,
+            row_5_tree_0, row_4_tree_1, row_4_tree_0, row_3_tree_1, row_3_tree_0, row_2_tree_1,
+            row_2_tree_0, row_1_tree_1, row_1_tree_0, row_0_tree_1, row_0_tree_0};
 
     always @(posedge clk) if (write_0) bank_0[write_row_0] <= tail_bank[1] ? (tail_bank[0] ? entry_1
             : entry_2) : (tail_bank[0] ? entry_2 : entry_0);
@@ -2718,8 +1996,8 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) tail_bank <= 2'd0;
-        else tail_bank <= intake_admitted_2_push ? (tail_bank + 2'd3) : (intake_admitted_1_push ?
-            (tail_bank + 2'd2) : (intake_admitted_0_push ? (tail_bank + 2'd1) : tail_bank));
+        else tail_bank <= intake_admitted_push[2] ? (tail_bank + 2'd3) : (intake_admitted_push[1] ?
+            (tail_bank + 2'd2) : (intake_admitted_push[0] ? (tail_bank + 2'd1) : tail_bank));
 
     always @(posedge clk)
         if (!rst_n) write_row_0 <= 4'd0;
@@ -2816,74 +2094,61 @@ module tile_operand_select (
     always @(posedge clk) slice_2_weight_address <= slice_2_values_0_t0[82:72];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_0_retires <= 1'b0;
-        else chosen_slots_0_retires <= scheduler_issue_slots_0_retires;
+        if (!rst_n) chosen_retires_0 <= 1'b0;
+        else chosen_retires_0 <= scheduler_issue_retires[0];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_0_last <= 1'b0;
-        else chosen_slots_0_last <= scheduler_issue_slots_0_last;
+        if (!rst_n) chosen_retires_1 <= 1'b0;
+        else chosen_retires_1 <= scheduler_issue_retires[1];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_0_release <= 1'b0;
-        else chosen_slots_0_release <= scheduler_issue_slots_0_release;
+        if (!rst_n) chosen_retires_2 <= 1'b0;
+        else chosen_retires_2 <= scheduler_issue_retires[2];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_1_retires <= 1'b0;
-        else chosen_slots_1_retires <= scheduler_issue_slots_1_retires;
+        if (!rst_n) chosen_claims_0 <= 8'd0;
+        else chosen_claims_0 <= scheduler_issue_claims[7:0];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_1_last <= 1'b0;
-        else chosen_slots_1_last <= scheduler_issue_slots_1_last;
+        if (!rst_n) chosen_claims_1 <= 8'd0;
+        else chosen_claims_1 <= scheduler_issue_claims[15:8];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_1_release <= 1'b0;
-        else chosen_slots_1_release <= scheduler_issue_slots_1_release;
+        if (!rst_n) chosen_claims_2 <= 8'd0;
+        else chosen_claims_2 <= scheduler_issue_claims[23:16];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_2_retires <= 1'b0;
-        else chosen_slots_2_retires <= scheduler_issue_slots_2_retires;
+        if (!rst_n) chosen_claims_3 <= 8'd0;
+        else chosen_claims_3 <= scheduler_issue_claims[31:24];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_2_last <= 1'b0;
-        else chosen_slots_2_last <= scheduler_issue_slots_2_last;
+        if (!rst_n) chosen_claims_4 <= 8'd0;
+        else chosen_claims_4 <= scheduler_issue_claims[39:32];
 
     always @(posedge clk)
-        if (!rst_n) chosen_slots_2_release <= 1'b0;
-        else chosen_slots_2_release <= scheduler_issue_slots_2_release;
+        if (!rst_n) chosen_claims_5 <= 8'd0;
+        else chosen_claims_5 <= scheduler_issue_claims[47:40];
 
     always @(posedge clk)
         if (!rst_n) chosen_own <= 8'd0;
         else chosen_own <= scheduler_issue_own;
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_0 <= 8'd0;
-        else chosen_claims_0 <= scheduler_issue_claims_0;
+    always @(posedge clk) chosen_slot_0_last <= scheduler_issue_slot_last[0];
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_1 <= 8'd0;
-        else chosen_claims_1 <= scheduler_issue_claims_1;
+    always @(posedge clk) chosen_slot_0_release <= scheduler_issue_slot_release[0];
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_2 <= 8'd0;
-        else chosen_claims_2 <= scheduler_issue_claims_2;
+    always @(posedge clk) chosen_slot_1_last <= scheduler_issue_slot_last[1];
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_3 <= 8'd0;
-        else chosen_claims_3 <= scheduler_issue_claims_3;
+    always @(posedge clk) chosen_slot_1_release <= scheduler_issue_slot_release[1];
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_4 <= 8'd0;
-        else chosen_claims_4 <= scheduler_issue_claims_4;
+    always @(posedge clk) chosen_slot_2_last <= scheduler_issue_slot_last[2];
 
-    always @(posedge clk)
-        if (!rst_n) chosen_claims_5 <= 8'd0;
-        else chosen_claims_5 <= scheduler_issue_claims_5;
+    always @(posedge clk) chosen_slot_2_release <= scheduler_issue_slot_release[2];
 
     always @(posedge clk)
         if (!rst_n) head_is_odd <= 1'b0;
-        else head_is_odd <= head_is_odd ^ (chosen_slots_0_retires & chosen_slots_0_last) ^
-            (chosen_slots_1_retires & chosen_slots_1_last) ^ (chosen_slots_2_retires &
-            chosen_slots_2_last);
+        else head_is_odd <= head_is_odd ^ (chosen_retires_0 & chosen_slot_0_last) ^
+            (chosen_retires_1 & chosen_slot_1_last) ^ (chosen_retires_2 & chosen_slot_2_last);
 
     always @(posedge clk) row_0_activation <= (chosen_claims_0[0] ? slice_1_values_1 : 9'd0) |
             (chosen_claims_2[0] ? slice_1_values_0 : 9'd0) | (chosen_claims_3[0] ? slice_2_values_1
@@ -2906,7 +2171,7 @@ module tile_operand_select (
 
     always @(posedge clk) row_0_slice_7 <= slice_0_values_7;
 
-    always @(posedge clk) row_0_address <= row_0_address_t0;
+    always @(posedge clk) row_0_address <= row_0_address_next;
 
     always @(posedge clk)
         if (!rst_n) row_0_tree_0 <= 1'b0;
@@ -2918,7 +2183,7 @@ module tile_operand_select (
         else row_0_tree_1 <= (row_0_uses_0 & head_is_odd) | (row_0_uses_1 & row_0_tree_0_t0) |
             (row_0_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_1_activation <= row_1_activation_t0;
+    always @(posedge clk) row_1_activation <= row_1_activation_next;
 
     always @(posedge clk) row_1_slice_0 <= slice_1_values_0;
 
@@ -2950,7 +2215,7 @@ module tile_operand_select (
         else row_1_tree_1 <= (row_1_uses_0 & head_is_odd) | (row_1_uses_1 & row_0_tree_0_t0) |
             (row_1_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_2_activation <= row_2_activation_t0;
+    always @(posedge clk) row_2_activation <= row_2_activation_next;
 
     always @(posedge clk) row_2_slice_0 <= slice_2_values_0;
 
@@ -2982,7 +2247,7 @@ module tile_operand_select (
         else row_2_tree_1 <= (row_2_uses_0 & head_is_odd) | (row_2_uses_1 & row_0_tree_0_t0) |
             (row_2_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_3_activation <= row_3_activation_t0;
+    always @(posedge clk) row_3_activation <= row_3_activation_next;
 
     always @(posedge clk) row_3_address <= ((row_3_uses_0 ? slice_0_weight_address : 11'd0) |
             (row_3_uses_1 ? slice_1_weight_address : 11'd0) | (row_3_uses_2 ? slice_2_weight_address
@@ -2998,7 +2263,7 @@ module tile_operand_select (
         else row_3_tree_1 <= (row_3_uses_0 & head_is_odd) | (row_3_uses_1 & row_0_tree_0_t0) |
             (row_3_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_4_activation <= row_4_activation_t0;
+    always @(posedge clk) row_4_activation <= row_4_activation_next;
 
     always @(posedge clk) row_4_address <= ((row_4_uses_0 ? slice_0_weight_address : 11'd0) |
             (row_4_uses_1 ? slice_1_weight_address : 11'd0) | (row_4_uses_2 ? slice_2_weight_address
@@ -3014,7 +2279,7 @@ module tile_operand_select (
         else row_4_tree_1 <= (row_4_uses_0 & head_is_odd) | (row_4_uses_1 & row_0_tree_0_t0) |
             (row_4_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_5_activation <= row_5_activation_t0;
+    always @(posedge clk) row_5_activation <= row_5_activation_next;
 
     always @(posedge clk) row_5_address <= ((row_5_uses_0 ? slice_0_weight_address : 11'd0) |
             (row_5_uses_1 ? slice_1_weight_address : 11'd0) | (row_5_uses_2 ? slice_2_weight_address
@@ -3030,7 +2295,7 @@ module tile_operand_select (
         else row_5_tree_1 <= (row_5_uses_0 & head_is_odd) | (row_5_uses_1 & row_0_tree_0_t0) |
             (row_5_uses_2 & row_0_tree_0_t1);
 
-    always @(posedge clk) row_6_activation <= row_6_activation_t0;
+    always @(posedge clk) row_6_activation <= row_6_activation_next;
 
     always @(posedge clk) row_6_address <= ((row_6_uses_0 ? slice_0_weight_address : 11'd0) |
             (row_6_uses_1 ? slice_1_weight_address : 11'd0) | (row_6_uses_2 ? slice_2_weight_address
@@ -3051,7 +2316,7 @@ module tile_operand_select (
             : 9'd0) | (chosen_claims_5[7] ? slice_2_values_7 : 9'd0) | (chosen_own[7] ?
             slice_0_values_7 : 9'd0);
 
-    always @(posedge clk) row_7_address <= row_7_address_t0;
+    always @(posedge clk) row_7_address <= row_7_address_next;
 
     always @(posedge clk)
         if (!rst_n) row_7_tree_0 <= 1'b0;
@@ -3065,15 +2330,15 @@ module tile_operand_select (
 
     always @(posedge clk)
         if (!rst_n) completes_0 <= 1'b0;
-        else completes_0 <= (chosen_slots_0_retires & chosen_slots_0_last & ~head_is_odd) |
-            (chosen_slots_1_retires & chosen_slots_1_last & ~row_0_tree_0_t0) |
-            (chosen_slots_2_retires & chosen_slots_2_last & ~row_0_tree_0_t1);
+        else completes_0 <= (chosen_retires_0 & chosen_slot_0_last & ~head_is_odd) |
+            (chosen_retires_1 & chosen_slot_1_last & ~row_0_tree_0_t0) | (chosen_retires_2 &
+            chosen_slot_2_last & ~row_0_tree_0_t1);
 
     always @(posedge clk)
         if (!rst_n) completes_1 <= 1'b0;
-        else completes_1 <= (chosen_slots_0_retires & chosen_slots_0_last & head_is_odd) |
-            (chosen_slots_1_retires & chosen_slots_1_last & row_0_tree_0_t0) |
-            (chosen_slots_2_retires & chosen_slots_2_last & row_0_tree_0_t1);
+        else completes_1 <= (chosen_retires_0 & chosen_slot_0_last & head_is_odd) |
+            (chosen_retires_1 & chosen_slot_1_last & row_0_tree_0_t0) | (chosen_retires_2 &
+            chosen_slot_2_last & row_0_tree_0_t1);
 
     always @(posedge clk)
         if (!rst_n) released <= 2'd0;
@@ -3084,46 +2349,23 @@ module tile_operand_select (
 endmodule
 
 // One row of multipliers and the weights of every lane it can reach.
-module tile_row_v2 (
+module tile_depthwise_row (
     input  wire clk,
-    input  wire rst_n,
-    input  wire cfg_depthwise,
-    input  wire write_wanted,
-    input  wire [10:0] weight_loader_write_address,
-    input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
-    input  wire [8:0] work_slice_0,
-    input  wire [8:0] work_slice_1,
-    input  wire [8:0] work_slice_2,
-    input  wire [8:0] work_slice_3,
-    input  wire [8:0] work_slice_4,
-    input  wire [8:0] work_slice_5,
-    input  wire [8:0] work_slice_6,
-    input  wire [8:0] work_slice_7,
+    input  wire [71:0] work_slice,  // 8 lanes of 9 bits
     input  wire [10:0] work_weight_address,
     input  wire work_trees_0,
     input  wire work_trees_1,
-    output reg  [15:0] tree_0_0,
-    output reg  [15:0] tree_0_1,
-    output reg  [15:0] tree_0_2,
-    output reg  [15:0] tree_0_3,
-    output reg  [15:0] tree_0_4,
-    output reg  [15:0] tree_0_5,
-    output reg  [15:0] tree_0_6,
-    output reg  [15:0] tree_0_7,
-    output reg  [15:0] tree_1_0,
-    output reg  [15:0] tree_1_1,
-    output reg  [15:0] tree_1_2,
-    output reg  [15:0] tree_1_3,
-    output reg  [15:0] tree_1_4,
-    output reg  [15:0] tree_1_5,
-    output reg  [15:0] tree_1_6,
-    output reg  [15:0] tree_1_7
+    input  wire load_enable,
+    input  wire [10:0] load_address,
+    input  wire [63:0] load_values,
+    input  wire cfg_depthwise,
+    output wire [255:0] tree_product  // 2 x 8 lanes of 16 bits
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
     reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
+    (* keep = "true" *) reg  [10:0] write_address;
+    (* keep = "true" *) reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  [8:0] waiting_slice_0;
@@ -3154,6 +2396,22 @@ module tile_row_v2 (
     reg  [8:0] activation_7;
     reg  to_tree_0;
     reg  to_tree_1;
+    reg  [15:0] tree_0_product_0;
+    reg  [15:0] tree_0_product_1;
+    reg  [15:0] tree_0_product_2;
+    reg  [15:0] tree_0_product_3;
+    reg  [15:0] tree_0_product_4;
+    reg  [15:0] tree_0_product_5;
+    reg  [15:0] tree_0_product_6;
+    reg  [15:0] tree_0_product_7;
+    reg  [15:0] tree_1_product_0;
+    reg  [15:0] tree_1_product_1;
+    reg  [15:0] tree_1_product_2;
+    reg  [15:0] tree_1_product_3;
+    reg  [15:0] tree_1_product_4;
+    reg  [15:0] tree_1_product_5;
+    reg  [15:0] tree_1_product_6;
+    reg  [15:0] tree_1_product_7;
 
     wire [16:0] product_0_t0 = $signed(activation_0) * $signed(weight_0);
     wire [16:0] product_1_t0 = $signed(activation_1) * $signed(weight_1);
@@ -3172,35 +2430,38 @@ module tile_row_v2 (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
+    assign tree_product = {tree_1_product_7, tree_1_product_6, tree_1_product_5, tree_1_product_4,
+            tree_1_product_3, tree_1_product_2, tree_1_product_1, tree_1_product_0,
+            tree_0_product_7, tree_0_product_6, tree_0_product_5, tree_0_product_4,
+            tree_0_product_3, tree_0_product_2, tree_0_product_1, tree_0_product_0};
+
     always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
 
-    always @(posedge clk)
-        if (!rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
+    always @(posedge clk) write_enable <= load_enable;
 
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+    (* keep *) always @(posedge clk) write_address <= load_address;
 
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    (* keep *) always @(posedge clk) write_values <= load_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
     always @(posedge clk) waiting_activation <= work_activation;
 
-    always @(posedge clk) waiting_slice_0 <= work_slice_0;
+    always @(posedge clk) waiting_slice_0 <= work_slice[8:0];
 
-    always @(posedge clk) waiting_slice_1 <= work_slice_1;
+    always @(posedge clk) waiting_slice_1 <= work_slice[17:9];
 
-    always @(posedge clk) waiting_slice_2 <= work_slice_2;
+    always @(posedge clk) waiting_slice_2 <= work_slice[26:18];
 
-    always @(posedge clk) waiting_slice_3 <= work_slice_3;
+    always @(posedge clk) waiting_slice_3 <= work_slice[35:27];
 
-    always @(posedge clk) waiting_slice_4 <= work_slice_4;
+    always @(posedge clk) waiting_slice_4 <= work_slice[44:36];
 
-    always @(posedge clk) waiting_slice_5 <= work_slice_5;
+    always @(posedge clk) waiting_slice_5 <= work_slice[53:45];
 
-    always @(posedge clk) waiting_slice_6 <= work_slice_6;
+    always @(posedge clk) waiting_slice_6 <= work_slice[62:54];
 
-    always @(posedge clk) waiting_slice_7 <= work_slice_7;
+    always @(posedge clk) waiting_slice_7 <= work_slice[71:63];
 
     always @(posedge clk) waiting_trees_0 <= work_trees_0;
 
@@ -3242,37 +2503,37 @@ module tile_row_v2 (
 
     always @(posedge clk) to_tree_1 <= waiting_trees_1;
 
-    always @(posedge clk) tree_0_0 <= to_tree_0 ? product_0 : 16'd0;
+    always @(posedge clk) tree_0_product_0 <= to_tree_0 ? product_0 : 16'd0;
 
-    always @(posedge clk) tree_0_1 <= to_tree_0 ? product_1 : 16'd0;
+    always @(posedge clk) tree_0_product_1 <= to_tree_0 ? product_1 : 16'd0;
 
-    always @(posedge clk) tree_0_2 <= to_tree_0 ? product_2 : 16'd0;
+    always @(posedge clk) tree_0_product_2 <= to_tree_0 ? product_2 : 16'd0;
 
-    always @(posedge clk) tree_0_3 <= to_tree_0 ? product_3 : 16'd0;
+    always @(posedge clk) tree_0_product_3 <= to_tree_0 ? product_3 : 16'd0;
 
-    always @(posedge clk) tree_0_4 <= to_tree_0 ? product_4 : 16'd0;
+    always @(posedge clk) tree_0_product_4 <= to_tree_0 ? product_4 : 16'd0;
 
-    always @(posedge clk) tree_0_5 <= to_tree_0 ? product_5 : 16'd0;
+    always @(posedge clk) tree_0_product_5 <= to_tree_0 ? product_5 : 16'd0;
 
-    always @(posedge clk) tree_0_6 <= to_tree_0 ? product_6 : 16'd0;
+    always @(posedge clk) tree_0_product_6 <= to_tree_0 ? product_6 : 16'd0;
 
-    always @(posedge clk) tree_0_7 <= to_tree_0 ? product_7 : 16'd0;
+    always @(posedge clk) tree_0_product_7 <= to_tree_0 ? product_7 : 16'd0;
 
-    always @(posedge clk) tree_1_0 <= to_tree_1 ? product_0 : 16'd0;
+    always @(posedge clk) tree_1_product_0 <= to_tree_1 ? product_0 : 16'd0;
 
-    always @(posedge clk) tree_1_1 <= to_tree_1 ? product_1 : 16'd0;
+    always @(posedge clk) tree_1_product_1 <= to_tree_1 ? product_1 : 16'd0;
 
-    always @(posedge clk) tree_1_2 <= to_tree_1 ? product_2 : 16'd0;
+    always @(posedge clk) tree_1_product_2 <= to_tree_1 ? product_2 : 16'd0;
 
-    always @(posedge clk) tree_1_3 <= to_tree_1 ? product_3 : 16'd0;
+    always @(posedge clk) tree_1_product_3 <= to_tree_1 ? product_3 : 16'd0;
 
-    always @(posedge clk) tree_1_4 <= to_tree_1 ? product_4 : 16'd0;
+    always @(posedge clk) tree_1_product_4 <= to_tree_1 ? product_4 : 16'd0;
 
-    always @(posedge clk) tree_1_5 <= to_tree_1 ? product_5 : 16'd0;
+    always @(posedge clk) tree_1_product_5 <= to_tree_1 ? product_5 : 16'd0;
 
-    always @(posedge clk) tree_1_6 <= to_tree_1 ? product_6 : 16'd0;
+    always @(posedge clk) tree_1_product_6 <= to_tree_1 ? product_6 : 16'd0;
 
-    always @(posedge clk) tree_1_7 <= to_tree_1 ? product_7 : 16'd0;
+    always @(posedge clk) tree_1_product_7 <= to_tree_1 ? product_7 : 16'd0;
 
     wire unused_bits = &{1'b0, product_0_t0[16], product_1_t0[16], product_2_t0[16],
             product_3_t0[16], product_4_t0[16], product_5_t0[16], product_6_t0[16],
@@ -3282,35 +2543,19 @@ endmodule
 // One row of multipliers and the weights of every lane it can reach.
 module tile_row (
     input  wire clk,
-    input  wire rst_n,
-    input  wire write_wanted,
-    input  wire [10:0] weight_loader_write_address,
-    input  wire [63:0] weight_loader_write_values,
     input  wire [8:0] work_activation,
     input  wire [10:0] work_weight_address,
     input  wire work_trees_0,
     input  wire work_trees_1,
-    output reg  [15:0] tree_0_0,
-    output reg  [15:0] tree_0_1,
-    output reg  [15:0] tree_0_2,
-    output reg  [15:0] tree_0_3,
-    output reg  [15:0] tree_0_4,
-    output reg  [15:0] tree_0_5,
-    output reg  [15:0] tree_0_6,
-    output reg  [15:0] tree_0_7,
-    output reg  [15:0] tree_1_0,
-    output reg  [15:0] tree_1_1,
-    output reg  [15:0] tree_1_2,
-    output reg  [15:0] tree_1_3,
-    output reg  [15:0] tree_1_4,
-    output reg  [15:0] tree_1_5,
-    output reg  [15:0] tree_1_6,
-    output reg  [15:0] tree_1_7
+    input  wire load_enable,
+    input  wire [10:0] load_address,
+    input  wire [63:0] load_values,
+    output wire [255:0] tree_product  // 2 x 8 lanes of 16 bits
 );
     (* no_rw_check *) reg  [63:0] weight_ram [0:2047];
     reg  write_enable;
-    reg  [10:0] write_address;
-    reg  [63:0] write_values;
+    (* keep = "true" *) reg  [10:0] write_address;
+    (* keep = "true" *) reg  [63:0] write_values;
     reg  [63:0] weights_read;
     reg  [8:0] waiting_activation;
     reg  waiting_trees_0;
@@ -3326,6 +2571,22 @@ module tile_row (
     reg  [8:0] activation;
     reg  to_tree_0;
     reg  to_tree_1;
+    reg  [15:0] tree_0_product_0;
+    reg  [15:0] tree_0_product_1;
+    reg  [15:0] tree_0_product_2;
+    reg  [15:0] tree_0_product_3;
+    reg  [15:0] tree_0_product_4;
+    reg  [15:0] tree_0_product_5;
+    reg  [15:0] tree_0_product_6;
+    reg  [15:0] tree_0_product_7;
+    reg  [15:0] tree_1_product_0;
+    reg  [15:0] tree_1_product_1;
+    reg  [15:0] tree_1_product_2;
+    reg  [15:0] tree_1_product_3;
+    reg  [15:0] tree_1_product_4;
+    reg  [15:0] tree_1_product_5;
+    reg  [15:0] tree_1_product_6;
+    reg  [15:0] tree_1_product_7;
 
     wire [16:0] product_0_t0 = $signed(activation) * $signed(weight_0);
     wire [16:0] product_1_t0 = $signed(activation) * $signed(weight_1);
@@ -3344,15 +2605,18 @@ module tile_row (
     wire [15:0] product_6 = product_6_t0[15:0];
     wire [15:0] product_7 = product_7_t0[15:0];
 
+    assign tree_product = {tree_1_product_7, tree_1_product_6, tree_1_product_5, tree_1_product_4,
+            tree_1_product_3, tree_1_product_2, tree_1_product_1, tree_1_product_0,
+            tree_0_product_7, tree_0_product_6, tree_0_product_5, tree_0_product_4,
+            tree_0_product_3, tree_0_product_2, tree_0_product_1, tree_0_product_0};
+
     always @(posedge clk) if (write_enable) weight_ram[write_address] <= write_values;
 
-    always @(posedge clk)
-        if (!rst_n) write_enable <= 1'b0;
-        else write_enable <= write_wanted;
+    always @(posedge clk) write_enable <= load_enable;
 
-    always @(posedge clk) if (write_wanted) write_address <= weight_loader_write_address;
+    (* keep *) always @(posedge clk) write_address <= load_address;
 
-    always @(posedge clk) if (write_wanted) write_values <= weight_loader_write_values;
+    (* keep *) always @(posedge clk) write_values <= load_values;
 
     always @(posedge clk) weights_read <= weight_ram[work_weight_address];
 
@@ -3384,152 +2648,81 @@ module tile_row (
 
     always @(posedge clk) to_tree_1 <= waiting_trees_1;
 
-    always @(posedge clk) tree_0_0 <= to_tree_0 ? product_0 : 16'd0;
+    always @(posedge clk) tree_0_product_0 <= to_tree_0 ? product_0 : 16'd0;
 
-    always @(posedge clk) tree_0_1 <= to_tree_0 ? product_1 : 16'd0;
+    always @(posedge clk) tree_0_product_1 <= to_tree_0 ? product_1 : 16'd0;
 
-    always @(posedge clk) tree_0_2 <= to_tree_0 ? product_2 : 16'd0;
+    always @(posedge clk) tree_0_product_2 <= to_tree_0 ? product_2 : 16'd0;
 
-    always @(posedge clk) tree_0_3 <= to_tree_0 ? product_3 : 16'd0;
+    always @(posedge clk) tree_0_product_3 <= to_tree_0 ? product_3 : 16'd0;
 
-    always @(posedge clk) tree_0_4 <= to_tree_0 ? product_4 : 16'd0;
+    always @(posedge clk) tree_0_product_4 <= to_tree_0 ? product_4 : 16'd0;
 
-    always @(posedge clk) tree_0_5 <= to_tree_0 ? product_5 : 16'd0;
+    always @(posedge clk) tree_0_product_5 <= to_tree_0 ? product_5 : 16'd0;
 
-    always @(posedge clk) tree_0_6 <= to_tree_0 ? product_6 : 16'd0;
+    always @(posedge clk) tree_0_product_6 <= to_tree_0 ? product_6 : 16'd0;
 
-    always @(posedge clk) tree_0_7 <= to_tree_0 ? product_7 : 16'd0;
+    always @(posedge clk) tree_0_product_7 <= to_tree_0 ? product_7 : 16'd0;
 
-    always @(posedge clk) tree_1_0 <= to_tree_1 ? product_0 : 16'd0;
+    always @(posedge clk) tree_1_product_0 <= to_tree_1 ? product_0 : 16'd0;
 
-    always @(posedge clk) tree_1_1 <= to_tree_1 ? product_1 : 16'd0;
+    always @(posedge clk) tree_1_product_1 <= to_tree_1 ? product_1 : 16'd0;
 
-    always @(posedge clk) tree_1_2 <= to_tree_1 ? product_2 : 16'd0;
+    always @(posedge clk) tree_1_product_2 <= to_tree_1 ? product_2 : 16'd0;
 
-    always @(posedge clk) tree_1_3 <= to_tree_1 ? product_3 : 16'd0;
+    always @(posedge clk) tree_1_product_3 <= to_tree_1 ? product_3 : 16'd0;
 
-    always @(posedge clk) tree_1_4 <= to_tree_1 ? product_4 : 16'd0;
+    always @(posedge clk) tree_1_product_4 <= to_tree_1 ? product_4 : 16'd0;
 
-    always @(posedge clk) tree_1_5 <= to_tree_1 ? product_5 : 16'd0;
+    always @(posedge clk) tree_1_product_5 <= to_tree_1 ? product_5 : 16'd0;
 
-    always @(posedge clk) tree_1_6 <= to_tree_1 ? product_6 : 16'd0;
+    always @(posedge clk) tree_1_product_6 <= to_tree_1 ? product_6 : 16'd0;
 
-    always @(posedge clk) tree_1_7 <= to_tree_1 ? product_7 : 16'd0;
+    always @(posedge clk) tree_1_product_7 <= to_tree_1 ? product_7 : 16'd0;
 
     wire unused_bits = &{1'b0, product_0_t0[16], product_1_t0[16], product_2_t0[16],
             product_3_t0[16], product_4_t0[16], product_5_t0[16], product_6_t0[16],
             product_7_t0[16]};
 endmodule
 
-// First-word-fall-through FIFO of 16 words.
-module tile_fifo_v2 (
-    input  wire clk,
-    input  wire rst_n,
-    input  wire [31:0] tree_0_column_0_sum,
-    input  wire [31:0] tree_0_column_1_sum,
-    input  wire [31:0] tree_0_column_2_sum,
-    input  wire [31:0] tree_0_column_3_sum,
-    input  wire [31:0] tree_0_column_4_sum,
-    input  wire [31:0] tree_0_column_5_sum,
-    input  wire [31:0] tree_0_column_6_sum,
-    input  wire [31:0] tree_0_column_7_sum,
-    input  wire in_valid,
-    input  wire out_ready,
-    output reg  out_valid,
-    output wire [31:0] biased_0_t0,
-    output wire [31:0] biased_1_t0,
-    output wire [31:0] biased_2_t0,
-    output wire [31:0] biased_3_t0,
-    output wire [31:0] biased_4_t0,
-    output wire [31:0] biased_5_t0,
-    output wire [31:0] biased_6_t0,
-    output wire [31:0] biased_7_t0
-);
-    (* no_rw_check *) reg  [255:0] words [0:15];
-    wire in_ready;
-    reg  [4:0] level;
-    reg  has_room;
-    reg  [3:0] write_address;
-    reg  [3:0] read_address;
-
-    wire [255:0] in_data = {tree_0_column_7_sum, tree_0_column_6_sum, tree_0_column_5_sum,
-            tree_0_column_4_sum, tree_0_column_3_sum, tree_0_column_2_sum, tree_0_column_1_sum,
-            tree_0_column_0_sum};
-    wire push = in_valid & in_ready;
-    wire pop = out_valid & out_ready;
-    wire [255:0] out_data = words[read_address];
-    assign biased_0_t0 = out_data[31:0];
-    assign biased_1_t0 = out_data[63:32];
-    assign biased_2_t0 = out_data[95:64];
-    assign biased_3_t0 = out_data[127:96];
-    assign biased_4_t0 = out_data[159:128];
-    assign biased_5_t0 = out_data[191:160];
-    assign biased_6_t0 = out_data[223:192];
-    assign biased_7_t0 = out_data[255:224];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
-
-    assign in_ready = has_room;
-
-    always @(posedge clk)
-        if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 5'd1);
-
-    always @(posedge clk)
-        if (!rst_n) level <= 5'd0;
-        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
-
-    always @(posedge clk)
-        if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 5'd15);
-
-    always @(posedge clk)
-        if (!rst_n) write_address <= 4'd0;
-        else if (push) write_address <= write_address + 4'd1;
-
-    always @(posedge clk)
-        if (!rst_n) read_address <= 4'd0;
-        else if (pop) read_address <= read_address + 4'd1;
-endmodule
-
 // An adder tree and its accumulator.
 module tile_column (
     input  wire clk,
-    input  wire [15:0] product_0,
-    input  wire [15:0] product_1,
-    input  wire [15:0] product_2,
-    input  wire [15:0] product_3,
-    input  wire [15:0] product_4,
-    input  wire [15:0] product_5,
-    input  wire [15:0] product_6,
-    input  wire [15:0] product_7,
     input  wire restart,
+    input  wire [127:0] product,  // 8 lanes of 16 bits
     output reg  [31:0] sum
 );
-    reg  [16:0] level_0_0;
-    reg  [16:0] level_0_1;
-    reg  [16:0] level_0_2;
-    reg  [16:0] level_0_3;
-    reg  [17:0] level_1_0;
-    reg  [17:0] level_1_1;
-    reg  [18:0] level_2_0;
+    reg  [16:0] level_0_sum_0;
+    reg  [16:0] level_0_sum_1;
+    reg  [16:0] level_0_sum_2;
+    reg  [16:0] level_0_sum_3;
+    reg  [17:0] level_1_sum_0;
+    reg  [17:0] level_1_sum_1;
+    reg  [18:0] level_2_sum_0;
     reg  [31:0] partial;
 
-    wire [31:0] total = partial + {{13{level_2_0[18]}}, level_2_0};
+    wire [31:0] total = partial + {{13{level_2_sum_0[18]}}, level_2_sum_0};
 
-    always @(posedge clk) level_0_0 <= {product_0[15], product_0} + {product_1[15], product_1};
+    always @(posedge clk) level_0_sum_0 <= {product[15], product[15:0]} + {product[31],
+            product[31:16]};
 
-    always @(posedge clk) level_0_1 <= {product_2[15], product_2} + {product_3[15], product_3};
+    always @(posedge clk) level_0_sum_1 <= {product[47], product[47:32]} + {product[63],
+            product[63:48]};
 
-    always @(posedge clk) level_0_2 <= {product_4[15], product_4} + {product_5[15], product_5};
+    always @(posedge clk) level_0_sum_2 <= {product[79], product[79:64]} + {product[95],
+            product[95:80]};
 
-    always @(posedge clk) level_0_3 <= {product_6[15], product_6} + {product_7[15], product_7};
+    always @(posedge clk) level_0_sum_3 <= {product[111], product[111:96]} + {product[127],
+            product[127:112]};
 
-    always @(posedge clk) level_1_0 <= {level_0_0[16], level_0_0} + {level_0_1[16], level_0_1};
+    always @(posedge clk) level_1_sum_0 <= {level_0_sum_0[16], level_0_sum_0} + {level_0_sum_1[16],
+            level_0_sum_1};
 
-    always @(posedge clk) level_1_1 <= {level_0_2[16], level_0_2} + {level_0_3[16], level_0_3};
+    always @(posedge clk) level_1_sum_1 <= {level_0_sum_2[16], level_0_sum_2} + {level_0_sum_3[16],
+            level_0_sum_3};
 
-    always @(posedge clk) level_2_0 <= {level_1_0[17], level_1_0} + {level_1_1[17], level_1_1};
+    always @(posedge clk) level_2_sum_0 <= {level_1_sum_0[17], level_1_sum_0} + {level_1_sum_1[17],
+            level_1_sum_1};
 
     always @(posedge clk) partial <= restart ? 32'd0 : total;
 
@@ -3537,28 +2730,14 @@ module tile_column (
 endmodule
 
 // First-word-fall-through FIFO of 16 words.
-module tile_fifo (
+module tile_lut_fifo_256x16 (
     input  wire clk,
     input  wire rst_n,
-    input  wire [31:0] tree_1_column_0_sum,
-    input  wire [31:0] tree_1_column_1_sum,
-    input  wire [31:0] tree_1_column_2_sum,
-    input  wire [31:0] tree_1_column_3_sum,
-    input  wire [31:0] tree_1_column_4_sum,
-    input  wire [31:0] tree_1_column_5_sum,
-    input  wire [31:0] tree_1_column_6_sum,
-    input  wire [31:0] tree_1_column_7_sum,
     input  wire in_valid,
+    input  wire [255:0] in_data,
     input  wire out_ready,
     output reg  out_valid,
-    output wire [31:0] biased_0_t0,
-    output wire [31:0] biased_1_t0,
-    output wire [31:0] biased_2_t0,
-    output wire [31:0] biased_3_t0,
-    output wire [31:0] biased_4_t0,
-    output wire [31:0] biased_5_t0,
-    output wire [31:0] biased_6_t0,
-    output wire [31:0] biased_7_t0
+    output wire [255:0] out_data
 );
     (* no_rw_check *) reg  [255:0] words [0:15];
     wire in_ready;
@@ -3567,36 +2746,26 @@ module tile_fifo (
     reg  [3:0] write_address;
     reg  [3:0] read_address;
 
-    wire [255:0] in_data = {tree_1_column_7_sum, tree_1_column_6_sum, tree_1_column_5_sum,
-            tree_1_column_4_sum, tree_1_column_3_sum, tree_1_column_2_sum, tree_1_column_1_sum,
-            tree_1_column_0_sum};
     wire push = in_valid & in_ready;
     wire pop = out_valid & out_ready;
-    wire [255:0] out_data = words[read_address];
-    assign biased_0_t0 = out_data[31:0];
-    assign biased_1_t0 = out_data[63:32];
-    assign biased_2_t0 = out_data[95:64];
-    assign biased_3_t0 = out_data[127:96];
-    assign biased_4_t0 = out_data[159:128];
-    assign biased_5_t0 = out_data[191:160];
-    assign biased_6_t0 = out_data[223:192];
-    assign biased_7_t0 = out_data[255:224];
-
-    always @(posedge clk) if (push) words[write_address] <= in_data;
+    wire level_changes = push ^ pop;
+    assign out_data = words[read_address];
 
     assign in_ready = has_room;
 
+    always @(posedge clk) if (push) words[write_address] <= in_data;
+
     always @(posedge clk)
         if (!rst_n) out_valid <= 1'b0;
-        else if (push ^ pop) out_valid <= push | (level != 5'd1);
+        else if (level_changes) out_valid <= push | (level != 5'd1);
 
     always @(posedge clk)
         if (!rst_n) level <= 5'd0;
-        else if (push ^ pop) level <= level + (pop ? 5'd31 : 5'd1);
+        else if (level_changes) level <= level + (pop ? 5'd31 : 5'd1);
 
     always @(posedge clk)
         if (!rst_n) has_room <= 1'b1;
-        else if (push ^ pop) has_room <= pop | (level != 5'd15);
+        else if (level_changes) has_room <= pop | (level != 5'd15);
 
     always @(posedge clk)
         if (!rst_n) write_address <= 4'd0;
@@ -3607,17 +2776,47 @@ module tile_fifo (
         else if (pop) read_address <= read_address + 4'd1;
 endmodule
 
+module tile_output_order (
+    input  wire clk,
+    input  wire rst_n,
+    input  wire even_valid,
+    input  wire odd_valid,
+    input  wire ready,
+    output wire even_ready,
+    output wire odd_ready,
+    output wire valid,
+    output wire is_odd
+);
+    localparam [0:0] EVEN = 1'b0;
+    localparam [0:0] ODD = 1'b1;
+
+    reg  turn;
+
+    wire turn_is_odd = turn == ODD;
+    wire turn_is_even = turn == EVEN;
+
+    assign even_ready = ready & ~is_odd;
+    assign odd_ready = ready & is_odd;
+    assign valid = turn_is_even ? even_valid : odd_valid;
+    assign is_odd = turn_is_odd;
+
+    always @(posedge clk)
+        if (!rst_n) turn <= EVEN;
+        else if (turn_is_odd & odd_valid & ready) turn <= EVEN;
+        else if (turn_is_even & even_valid & ready) turn <= ODD;
+endmodule
+
 // TensorFlow Lite rescale: multiply, round, add the zero point, clamp.
 module tile_rescale (
     input  wire clk,
     input  wire enable,
+    input  wire [31:0] sum,
+    input  wire [30:0] scale_multiplier,
+    input  wire [5:0] scale_shift,
+    input  wire scale_round_twice,
     input  wire [7:0] range_zero_point,
     input  wire [7:0] range_min,
     input  wire [7:0] range_max,
-    input  wire [30:0] scale_multiplier,
-    input  wire [31:0] sum,
-    input  wire [5:0] scale_shift,
-    input  wire scale_round_twice,
     output reg  [7:0] result
 );
     reg  [33:0] low_low;
@@ -3642,10 +2841,10 @@ module tile_rescale (
     reg  saturated;
     reg  saturated_low;
 
-    wire [33:0] low_low_t0 = sum[16:0] * scale_multiplier[16:0];
-    wire [30:0] low_high_t0 = sum[16:0] * scale_multiplier[30:17];
-    wire [31:0] high_low_t0 = $signed(sum[31:17]) * $signed({1'b0, scale_multiplier[16:0]});
-    wire [28:0] high_high_t0 = $signed(sum[31:17]) * $signed({1'b0, scale_multiplier[30:17]});
+    wire [33:0] low_low_next = sum[16:0] * scale_multiplier[16:0];
+    wire [30:0] low_high_next = sum[16:0] * scale_multiplier[30:17];
+    wire [31:0] high_low_next = $signed(sum[31:17]) * $signed({1'b0, scale_multiplier[16:0]});
+    wire [28:0] high_high_next = $signed(sum[31:17]) * $signed({1'b0, scale_multiplier[30:17]});
     wire [45:0] product_t0 = outer + {{13{middle[32]}}, middle};
     wire [41:0] coarse_lost_t0 = product ^ {42{product[41]}};
     wire coarse_lost_t1 = coarse_lost_t0[17] | coarse_lost_t0[18] | coarse_lost_t0[19] |
@@ -3677,13 +2876,13 @@ module tile_rescale (
             range_min}));
     wire above = saturated | ($signed({{3{range_max[7]}}, range_max}) < $signed(rounded));
 
-    always @(posedge clk) if (enable) low_low <= low_low_t0;
+    always @(posedge clk) if (enable) low_low <= low_low_next;
 
-    always @(posedge clk) if (enable) low_high <= low_high_t0;
+    always @(posedge clk) if (enable) low_high <= low_high_next;
 
-    always @(posedge clk) if (enable) high_low <= high_low_t0;
+    always @(posedge clk) if (enable) high_low <= high_low_next;
 
-    always @(posedge clk) if (enable) high_high <= high_high_t0;
+    always @(posedge clk) if (enable) high_high <= high_high_next;
 
     always @(posedge clk) if (enable) nudge <= {scale_round_twice & sum[31], scale_round_twice};
 
