@@ -4,7 +4,7 @@ use crate::models_in;
 use crate::support::{Run, Scratch, repository};
 use lacuna_data::{Array, read_arrays};
 use rayon::prelude::*;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// These take a million cycles or more.
 const LARGEST: [&str; 4] = ["face-detection", "face-landmarks", "mobilenet-v2", "mobilenet-v2-035"];
@@ -42,7 +42,7 @@ fn inner_tensors(model: &Path) -> Vec<String> {
     inner.map(usize::to_string).collect()
 }
 
-fn is_exact(model: &PathBuf) {
+fn is_exact(model: &Path) {
     let recorded = read_arrays(model.with_extension("expected.npz")).unwrap();
     let (mut outputs, inner): (Vec<_>, Vec<_>) =
         recorded.iter().partition(|(name, _)| name.starts_with("output"));
@@ -75,19 +75,25 @@ fn is_exact(model: &PathBuf) {
 #[test]
 #[ignore = "needs ../shared"]
 fn each_kind_of_operator_is_exact() {
-    models_in("cases/operators").par_iter().for_each(is_exact);
+    models_in("cases/operators").par_iter().for_each(|model| is_exact(model));
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn smaller_models_are_exact() {
-    models_in("zoo").par_iter().filter(|model| !is_among(model, &LARGEST)).for_each(is_exact);
+    models_in("zoo")
+        .par_iter()
+        .filter(|model| !is_among(model, &LARGEST))
+        .for_each(|model| is_exact(model));
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn largest_models_are_exact() {
-    models_in("zoo").par_iter().filter(|model| is_among(model, &LARGEST)).for_each(is_exact);
+    models_in("zoo")
+        .par_iter()
+        .filter(|model| is_among(model, &LARGEST))
+        .for_each(|model| is_exact(model));
 }
 
 #[test]

@@ -169,7 +169,8 @@ impl Program {
 
     pub fn transfer(&mut self, direction: Direction, transfer: Transfer) {
         let bytes = transfer.rows * (transfer.last_byte + 1);
-        let sram = [transfer.sram..transfer.sram + bytes].into();
+        let range = transfer.sram..transfer.sram + bytes;
+        let sram = vec![range];
         let (operation, access) = match direction {
             Direction::Load => (Operation::Run, Access { writes: sram, ..Access::default() }),
             Direction::Store => (Operation::Store, Access { reads: sram, ..Access::default() }),

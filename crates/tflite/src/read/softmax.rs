@@ -59,7 +59,7 @@ fn wide_softmax(nodes: &mut Composer, x: usize, beta: f32, output: Tensor) -> us
 
     let sum = draft.input(sums).max(2);
     let zeros = sum.leading_zeros();
-    let fraction = (((sum << (zeros - 1)) >> 13) + 1 >> 1) - (3 << 15);
+    let fraction = ((((sum << (zeros - 1)) >> 13) + 1) >> 1) - (3 << 15);
     let row = nodes.tensor(sums).clone();
     let per_row = [(row.clone(), inverse.at(fraction.clamp(int16))), (row, -zeros + 30)];
     let [factor, shift] = nodes.formulas(&draft, per_row).map(|id| draft.input(id));
