@@ -49,7 +49,9 @@ def document(workspace: Path, folder: Path) -> None:
     rustdoc.chmod(0o755)
     command = ["cargo", "doc", "--quiet", "--workspace", "--lib", "--no-deps", "--all-features"]
     # Cargo would take HTML from an earlier `cargo doc` for its finished work.
-    variables = {"RUSTDOC": str(rustdoc), "RUSTDOCFLAGS": "--cfg semver_checks"}
+    for page in target.glob("doc/lacuna_*/index.html"):
+        page.unlink()
+    variables = {"RUSTDOC": str(rustdoc)}
     run([*command, "--target-dir", target], cwd=workspace, env=os.environ | variables, check=True)
     partial = BUILD / "partial"
     for stale in (partial, folder):
