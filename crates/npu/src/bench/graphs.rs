@@ -119,7 +119,8 @@ pub(super) fn bystanders(random: &mut Random, target: &Target, rows: usize) -> G
     let draft = Draft::default();
     let formula = Op::Formula(draft.finish(&[draft.input(0) * draft.input(1) * 3]).0);
     // A unit holds its command until the record is made, so each has only one such layer.
-    let mut kept = vec![product];
+    // The long layer's input is read again last, so that nothing else takes its place in SRAM.
+    let mut kept = vec![product, 0];
     if target.core().is_some() {
         kept.push(add(&formula, &[small, small]));
     }
@@ -136,12 +137,13 @@ pub(super) fn pair_sums(random: &mut Random, rows: usize, channels: usize) -> Gr
     raw(Chain::new(random, &[rows, 2, channels]).then("SUM", sum, &[rows, channels]).graph)
 }
 
-/// A few channels of some columns of a tensor too large for the SRAM: a band of any length.
+/// A few channels of some columns of a tensor too large for the SRAM: bands of any length.
 pub(super) fn bands(target: &Target, random: &mut Random) -> Graph {
-    let channels = 2 + target.sram_bytes.min(128 << 10) / 500;
-    let size = vec![2, random.random_range(2..256), 2];
+    let columns = 1 << random.random_range(8..12);
+    let channels = 3 + target.sram_bytes.min(128 << 10) / (2 * columns);
+    let size = vec![2, random.random_range(columns / 2..columns), 2];
     let slice = Op::Slice { begin: vec![0; 3], step: vec![1; 3], size: size.clone() };
-    Chain::new(random, &[2, 256, channels]).then("STRIDED_SLICE", slice, &size).graph
+    Chain::new(random, &[2, columns, channels]).then("STRIDED_SLICE", slice, &size).graph
 }
 
 /// Windows that start far outside their input and step or stretch into it, so that every bit of a

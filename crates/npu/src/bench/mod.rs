@@ -4,6 +4,7 @@ mod chain;
 #[cfg(test)]
 mod directed;
 mod faults;
+mod format_1;
 mod graphs;
 mod overlap;
 mod packets;
@@ -173,6 +174,7 @@ pub(crate) fn verify(npu: &Npu, sim: &mut Sim) -> Result<()> {
     rates::queues(&mut bench)?;
     faults::faults(&mut bench)?;
     restarts::restarts(&mut bench)?;
+    format_1::format_1(&mut bench)?;
     random_graphs(&mut bench)?;
     state::state(&mut bench)?;
     wide::wide(&mut bench)?;

@@ -23,22 +23,38 @@ pub(super) fn bare_weights(bench: &mut Bench) -> Result<()> {
 
 /// The program without its padding, and with the first packet that has weights cut in two.
 fn split_off_weights(program: Vec<u64>) -> Vec<u64> {
-    let (mut result, mut rest) = (vec![program[0]], &program[1..]);
-    let mut is_split = false;
-    loop {
-        let header = Header::decode(|field| field.read(rest));
-        let fields = Weights::decode(|field| field.read(rest));
-        let weight_words = (header.parameters * fields.words) as usize;
-        let (packet, after) = rest.split_at(1 + header.leading_words as usize + weight_words);
-        let (leading, weights) = packet[1..].split_at(header.leading_words as usize);
+    let (mut result, mut is_split) = (vec![program[0]], false);
+    for Packet { words, fields, leading, weights, .. } in packets(&program) {
         if weights.is_empty() || std::mem::replace(&mut is_split, true) {
-            result.extend(packet);
+            result.extend(words);
         } else {
             result.extend(group_packet(leading, fields, &[]));
             result.extend(group_packet(&[], fields, weights));
         }
+    }
+    result
+}
+
+pub(super) struct Packet<'a> {
+    /// All of it, from its header on.
+    pub words: &'a [u64],
+    pub header: Header,
+    pub fields: Weights,
+    pub leading: &'a [u64],
+    pub weights: &'a [u64],
+}
+
+pub(super) fn packets(program: &[u64]) -> Vec<Packet<'_>> {
+    let (mut packets, mut rest) = (Vec::new(), &program[1..]);
+    loop {
+        let header = Header::decode(|field| field.read(rest));
+        let fields = Weights::decode(|field| field.read(rest));
+        let weight_words = (header.parameters * fields.words) as usize;
+        let (words, after) = rest.split_at(1 + header.leading_words as usize + weight_words);
+        let (leading, weights) = words[1..].split_at(header.leading_words as usize);
+        packets.push(Packet { words, header, fields, leading, weights });
         if header.is_final == 1 {
-            return result;
+            return packets;
         }
         rest = after;
     }

@@ -11,18 +11,18 @@ impl Bench<'_> {
     fn on_core(&mut self, origin: usize, source: &str) -> Result<Case> {
         let assembled = assemble(source).map_err(|error| self.sim.failure(error.to_string()))?;
         let data = pack(32, assembled.iter().map(|&word| word.into()));
-        self.with_command(Unit::Core, &[CoreProgram { origin: origin as i64 }.word()], &data)
+        self.with_command(Unit::Core as i64, &[CoreProgram { origin: origin as i64 }.word()], &data)
     }
 
     /// Some case, with its program replaced by one command.
-    fn with_command(&mut self, unit: Unit, payload: &[u64], data: &[u64]) -> Result<Case> {
+    fn with_command(&mut self, unit: i64, payload: &[u64], data: &[u64]) -> Result<Case> {
         let graph = graphs::dense(&mut self.random, 1, 8, 8);
         let mut case = self.required(graph)?;
         let waits = Unit::ALL.map(Unit::mask).iter().sum();
         let command = |unit| Control { unit, waits, ..Control::default() };
         let words = [
             vec![first_word(FORMAT, case.image.manifest.signature)],
-            command_packet(command(unit as i64), payload, data, false),
+            command_packet(command(unit), payload, data, false),
             command_packet(command(Unit::END), &[], &[], true),
         ];
         let bytes: Vec<u8> = words.concat().into_iter().flat_map(u64::to_le_bytes).collect();
@@ -38,6 +38,10 @@ impl Bench<'_> {
 
 pub(super) fn programs(bench: &mut Bench) -> Result<()> {
     bench.host.set_pace(Pace::Full);
+    for unit in Unit::ALL.len() as i64..Unit::END {
+        let case = bench.with_command(unit, &[], &[])?;
+        bench.expect_error(&case, MISMATCH, |_, _| ())?;
+    }
     if bench.npu.target().core().is_none() {
         let case = bench.on_core(0, "halt")?;
         return bench.expect_error(&case, MISMATCH, |_, _| ());
@@ -74,8 +78,11 @@ pub(super) fn far_transfers(bench: &mut Bench) -> Result<()> {
     let pitches = (13..ROW_BITS).map(|bit| Transfer { pitch: 1 << bit, ..two_rows });
     let carry = Transfer { offset: u32::MAX.into(), last_byte: 1, ..two_rows };
     for transfer in offsets.chain(products).chain(pitches).chain([carry]) {
-        let case =
-            bench.with_command(Unit::Dma, &Words::default().with(&transfer).finish(), &[])?;
+        let case = bench.with_command(
+            Unit::Dma as i64,
+            &Words::default().with(&transfer).finish(),
+            &[],
+        )?;
         bench.expect_error(&case, BOUNDS, |_, _| ())?;
     }
     Ok(())
