@@ -21,7 +21,8 @@ from lacuna_command import run_json
 from references import answer, features
 from trials import Trial, assembled, chained, recorded, special
 
-# What the converter itself must have produced, in a model that was then compared.
+# What the converter itself must have produced, in a model that was then compared. It writes
+# neither SVDF nor RELU_0_TO_1, which only assembled models hold.
 CONVERTED = """
     VAR_HANDLE, READ_VARIABLE int8, READ_VARIABLE float32, ASSIGN_VARIABLE, CALL_ONCE,
     UNIDIRECTIONAL_SEQUENCE_LSTM, BATCH_MATMUL adjX, BATCH_MATMUL adjY, BATCH_MATMUL int16,
@@ -30,8 +31,8 @@ CONVERTED = """
     SPACE_TO_BATCH_ND, BATCH_TO_SPACE_ND, RESIZE_BILINEAR alignCorners,
     RESIZE_BILINEAR halfPixelCenters, DEPTH_TO_SPACE, SPACE_TO_DEPTH, SPLIT, SPLIT_V, PACK, UNPACK,
     TILE, MIRROR_PAD REFLECT, MIRROR_PAD SYMMETRIC, REVERSE_V2, GATHER, SCATTER_ND, PRELU, MAXIMUM,
-    MINIMUM, ABS, NEG, DIV, SQUARE, SQUARED_DIFFERENCE, RSQRT, EXP, LOG, ELU, GELU approximate,
-    RELU_0_TO_1, RELU_N1_TO_1, CAST, EQUAL, NOT_EQUAL, LESS, LESS_EQUAL, GREATER, GREATER_EQUAL,
+    MINIMUM, ABS, NEG, DIV, SQUARE, SQUARED_DIFFERENCE, RSQRT, EXP, LOG, ELU, GELU,
+    RELU_N1_TO_1, CAST, EQUAL, NOT_EQUAL, LESS, LESS_EQUAL, GREATER, GREATER_EQUAL,
     LOGICAL_AND, LOGICAL_OR, LOGICAL_NOT, SELECT, SELECT_V2, SUM, REDUCE_MAX, REDUCE_MIN,
     REDUCE_ALL, REDUCE_ANY, ARG_MAX int32, ARG_MAX int64, ARG_MIN, DENSIFY, SHAPE, ADD int16,
     SUB int16, MUL int16, MEAN int16, AVERAGE_POOL_2D int16, MAX_POOL_2D int16, TANH int16,

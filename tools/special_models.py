@@ -60,7 +60,7 @@ def bilinear(align: bool, half: bool) -> Callable[[Layers, Tensor], Tensor]:
 
 def comparisons(_: Layers, x: Tensor) -> list[Tensor]:
     a, b = tf.split(x, 2, 3)
-    return [(a < b) | (a >= 1.0), (a <= b) & ~(a > 0.5), tf.equal(a, b), tf.not_equal(a, b)]
+    return [(a < b) | (a >= 1.0), ~((a <= b) & (a > 0.5)), tf.equal(a, b), tf.not_equal(a, b)]
 
 
 def prelu(draw: Layers, x: Tensor) -> Tensor:
@@ -108,7 +108,11 @@ LAYERS: dict[str, Callable[[Layers, Tensor], Any]] = {
         0.5 * x * (1 + tf.math.erf(x * 0.5**0.5)),
         tf.nn.gelu(-x, approximate=True),
     ],
-    "clips": lambda _, x: [tf.maximum(tf.minimum(x, 1.0), low) for low in [0.0, -1.0]],
+    "clips": lambda _, x: [
+        tf.minimum(tf.nn.relu(x), 1.0),
+        tf.clip_by_value(-x, 0.0, 1.0),
+        tf.maximum(tf.minimum(x, 1.0), -1.0),
+    ],
     "comparisons": comparisons,
     "mask": lambda _, x: tf.cast(x > 0.5, tf.float32) * x,
     "select": lambda _, x: tf.where(x[..., :1] > 0.0, x, tf.tanh(x)),
@@ -193,6 +197,7 @@ def compressed(seed: int, dtype: str, int4: bool) -> bytes:
 
 # Asked for int16, the converter leaves these in float, or mixes types that no interpreter takes.
 INT8_ONLY = {"l2", "depth", "prelu", "negate", "divide", "elu", "gelu", "clips", "mask", "lstm"}
+INT8_ONLY |= {"int4", "sparse", "streaming-float"}
 INT8_ONLY |= {"comparisons", "select", "select-rows", "all", "any", "positions", "positions-int64"}
 Maker = Callable[[int, str], bytes]
 

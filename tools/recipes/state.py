@@ -69,9 +69,15 @@ def stream(in_float: bool, m: Assembler) -> None:
     resource, old, joined, new = handle(), m.like(x, [3, 4]), m.like(x, [4, 4]), m.like(x, [3, 4])
     read, written = (m.tensor([3, 4], None, "float32") if in_float else own for own in (old, new))
     m.step("READ_VARIABLE", [resource], [read])
-    if in_float:
-        m.step("QUANTIZE", [read], [old])
-    m.operator("CONCATENATION", [old, x], joined, "Concatenation")
+    if in_float and m.flag():
+        row, rows = m.tensor([1, 4], None, "float32"), m.tensor([4, 4], None, "float32")
+        m.step("DEQUANTIZE", [x], [row])
+        m.step("CONCATENATION", [read, row], [rows], "Concatenation")
+        m.operator("QUANTIZE", [rows], joined)
+    else:
+        if in_float:
+            m.step("QUANTIZE", [read], [old])
+        m.operator("CONCATENATION", [old, x], joined, "Concatenation")
     m.step("SLICE", [joined, m.integers([1, 0]), m.integers([3, 4])], [new])
     if in_float:
         m.step("DEQUANTIZE", [new], [written])

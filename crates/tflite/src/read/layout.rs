@@ -6,7 +6,7 @@ use lacuna_graph::{Kind, Op, Tensor};
 
 use super::binary::broadcast;
 use super::site::{MOST_INTEGERS, resolve_axis, same_kind};
-use super::{Result, Site};
+use super::{Result, Site, reals};
 use crate::file;
 
 /// DENSIFY, whose work is done when a constant is loaded.
@@ -126,6 +126,9 @@ pub fn mirror_pad(site: &mut Site) -> Result<()> {
 
 pub fn concat(site: &mut Site) -> Result<()> {
     require!(!site.options.flag(1)?, "it has a fused activation");
+    if site.tensor(site.output_id()?).kind == Kind::Float32 {
+        return reals::join(site);
+    }
     // Lists of lengths may be empty.
     let is_empty = |id: usize| site.tensor(id).kind == Kind::Int32 && site.tensor(id).shape == [0];
     let positions: Vec<_> =

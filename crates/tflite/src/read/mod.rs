@@ -164,6 +164,8 @@ struct Reader<'a> {
     written: Vec<bool>,
     /// The float32 tensors that have a meaning in integers.
     reals: HashMap<usize, reals::Real>,
+    /// The float32 tensors that are others joined along an axis.
+    joins: HashMap<usize, (Vec<usize>, usize)>,
     variables: state::Variables,
     batchings: dilation::Batchings,
     /// See [`types::advice`].
@@ -182,6 +184,7 @@ impl<'a> Reader<'a> {
             model,
             written: vec![false; model.tensors.len()],
             reals: HashMap::new(),
+            joins: HashMap::new(),
             variables: state::Variables::default(),
             batchings: dilation::Batchings::default(),
             advice: types::advice(model),

@@ -7,6 +7,7 @@ use lacuna_graph::formula::Draft;
 use lacuna_graph::{Conversion, Edge, Graph, Kind, Tensor};
 
 use super::binary::broadcast;
+use super::site::resolve_axis;
 use super::{Reader, Result, Site, state};
 use crate::file::Table;
 use crate::tables;
@@ -217,23 +218,63 @@ pub fn quantize(site: &mut Site) -> Result<()> {
         return requantize(site, output_id);
     }
     let output = site.output(&input.shape)?;
-    if let Some(real) = site.reader.reals.get(&id).cloned() {
-        let result = site.quantize_real(&real, &output);
-        site.give(result)
-    } else if let Some(held) = state::quantized(site, id, &output)? {
-        site.give(held)
-    } else if input.kind == Kind::Float32 && site.reader.is_constant(site.nodes.graph, id) {
-        let stored = site.reader.real_constant(id)?.into_iter().map(|x| output.quantize(x));
-        let result = site.nodes.constant(output.clone(), stored);
-        site.give(result)
-    } else {
-        if input.kind == Kind::Uint8 {
-            site.reader.check_scale(site.nodes.graph, id)?;
-        }
-        site.reader.reserve(output.bytes())?;
-        site.claim(&input.shape)?;
-        site.convert_input(id, output_id)
+    if let Some(result) = quantized(site, id, &output)? {
+        return site.give(result);
     }
+    if let Some((parts, axis)) = site.reader.joins.get(&id).cloned() {
+        let mut joined = Vec::new();
+        for part in parts {
+            let like = output.with_shape(&site.tensor(part).shape);
+            match quantized(site, part, &like)? {
+                Some(part) => joined.push(part),
+                None => refuse!("tensor {part} is float32, not int8; {}", site.reader.advice),
+            }
+        }
+        let result = site.nodes.concat(&joined, axis);
+        return site.give(result);
+    }
+    if input.kind == Kind::Uint8 {
+        site.reader.check_scale(site.nodes.graph, id)?;
+    }
+    site.reader.reserve(output.bytes())?;
+    site.claim(&input.shape)?;
+    site.convert_input(id, output_id)
+}
+
+/// Tensor `id` as `like`, if it is a float32 table, variable or constant.
+fn quantized(site: &mut Site, id: usize, like: &Tensor) -> Result<Option<usize>> {
+    if let Some(real) = site.reader.reals.get(&id).cloned() {
+        return Ok(Some(site.quantize_real(&real, like)));
+    }
+    if site.tensor(id).kind == Kind::Float32 && site.reader.is_constant(site.nodes.graph, id) {
+        let stored = site.reader.real_constant(id)?.into_iter().map(|x| like.quantize(x));
+        return Ok(Some(site.nodes.constant(like.clone(), stored)));
+    }
+    state::quantized(site, id, like)
+}
+
+/// A CONCATENATION of float32, which converters put after a variable that they do not quantise.
+/// A QUANTIZE of it quantises the parts, and joins those.
+pub fn join(site: &mut Site) -> Result<()> {
+    let parts = (0..site.inputs.len()).map(|position| site.operand(position));
+    let parts = parts.collect::<Result<Vec<_>>>()?;
+    let mut shape = site.nodes.shape(site.operand(0)?);
+    let axis = resolve_axis(site.options.scalar(0, 0i32)?.into(), shape.len())?;
+    shape[axis] = 0;
+    for &id in &parts {
+        let Tensor { kind, shape: own, .. } = site.tensor(id);
+        let fits = own.len() == shape.len()
+            && (0..own.len()).all(|at| own[at] > 0 && (at == axis || own[at] == shape[at]));
+        require!(*kind == Kind::Float32 && fits, "tensor {id} cannot be joined to the others");
+        require!(
+            site.reader.written[id] || site.reader.is_constant(site.nodes.graph, id),
+            "tensor {id} is read before anything writes it"
+        );
+        shape[axis] += own[axis];
+    }
+    let id = site.claim(&shape)?;
+    site.reader.joins.insert(id, (parts, axis));
+    Ok(())
 }
 
 /// Between int8, int16 and int32.
