@@ -114,7 +114,7 @@ def dense_with_huge_bias(m: Assembler) -> None:
     parameters = m.graph.tensors[filters].quantization
     shrink = 2.0 ** -m.rng.integers(0, 30, 6)
     shrink[0] = 2.0**-29
-    parameters.scale = list(np.float32(parameters.scale * shrink))
+    parameters.scale = list(np.asarray(parameters.scale * shrink, np.float32))
     biases = bias(m, x, filters, 6)
     if m.dtype == "int16":
         m.store(biases, (m.rng.uniform(-2e4, 2e4, 6) / shrink).astype(np.int64).tobytes())
