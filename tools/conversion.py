@@ -19,7 +19,7 @@ from tflite_micro.python.tflite_micro import runtime
 __all__ = ["Array", "LiteRT", "Micro", "convert", "pack", "quantize", "schema", "tf"]
 
 Array = NDArray[Any]
-ARENA_BYTES = 1 << 21
+ARENA_BYTES = 1 << 26
 logging.disable(logging.WARNING)
 warnings.filterwarnings("ignore", module="tensorflow")
 

@@ -43,6 +43,7 @@ UNANSWERED = {
         "int16",
         "neither interpreter has it in int16",
     ),
+    **each("ADD SUB", "constant", "its output never varied, so Micro and Lacuna refuse its scale"),
     "int4 int16": "neither interpreter takes int4 weights with int16",
 }
 LITERT_DIFFERS = {
@@ -61,6 +62,9 @@ def operator_features(model: Any, graph: Any, operator: Any) -> set[str]:
     details = types | {option for option, value in options.items() if value is True}
     if name == "CONV_2D" and tensors[0].shape[3] != tensors[1].shape[3]:
         details.add("groups")
+    if name in ("ADD", "SUB") and types == {"int8"}:
+        *inputs, output = (tensor.quantization.scale[0] for tensor in tensors)
+        details |= {"constant"} if max(inputs) >= output * 2**19 else set()
     if name == "MIRROR_PAD":
         details.add(["REFLECT", "SYMMETRIC"][options.get("mode", 0)])
     if name == "SPACE_TO_BATCH_ND" and np.any(tensors[-1].quantization.zeroPoint):
