@@ -47,5 +47,5 @@ pub use operand::{
     Type,
 };
 pub use options::{Feature, Options};
-pub use table::{Op, Row};
+pub use table::{Op, Row, Section};
 pub use text::disassemble;

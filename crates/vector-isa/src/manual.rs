@@ -1,15 +1,15 @@
 //! The manual's reference page, and the descriptions that error messages share with it.
 
 use crate::format::{Number, SECOND_NUMBER, Slot};
-use crate::{Op, Row};
+use crate::{Op, Row, Section};
 
 /// The reference page, as Markdown.
 pub fn manual() -> String {
     let mut page = include_str!("manual.md").to_owned();
-    let mut section = "";
+    let mut section = None;
     for row in Op::all().map(Op::row) {
-        if std::mem::replace(&mut section, row.section) != row.section {
-            page += &format!("\n## {section}\n\n");
+        if section.replace(row.section) != Some(row.section) {
+            page += &format!("\n## {}\n\n", heading(row.section));
             page += "| Instruction | Types | Result | Numbers | Opcode | Needs |\n";
             page += "|---|---|---|---|---|---|\n";
         }
@@ -29,6 +29,22 @@ pub fn manual() -> String {
         );
     }
     page
+}
+
+fn heading(section: Section) -> &'static str {
+    match section {
+        Section::Control => "Control",
+        Section::Scalars => "Scalars",
+        Section::CountsAndMasks => "Counts and masks",
+        Section::ElementWise => "Element-wise",
+        Section::Comparisons => "Comparisons",
+        Section::MultiplyAndShift => "Multiply and shift",
+        Section::Conversions => "Conversions",
+        Section::Reductions => "Reductions",
+        Section::AcrossLanes => "Across lanes",
+        Section::Memory => "Memory",
+        Section::Context => "Context",
+    }
 }
 
 fn range(number: Number) -> String {

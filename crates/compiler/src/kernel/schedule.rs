@@ -1,8 +1,8 @@
 //! Orders straight-line code so that its latencies overlap, and gives each value a register.
 
 use super::code::{Argument, Line, Piece};
-use lacuna_vector_isa::Op;
 use lacuna_vector_isa::registers::Vector;
+use lacuna_vector_isa::{Op, Section};
 use std::collections::VecDeque;
 
 const REGISTERS: usize = Vector::ALL.len();
@@ -40,7 +40,7 @@ fn timing(line: &Line) -> (Unit, u64, u64) {
         Op::Vld | Op::Vlddup => (Unit::Load, 2, LOAD_CYCLES),
         Op::Vlut => (Unit::Lookup, lanes, LOAD_CYCLES + 3 + lanes),
         Op::Vst => (Unit::Store, 2, 0),
-        op if op.row().section == "Element-wise" => (Unit::Arithmetic, 2, 5),
+        op if op.row().section == Section::ElementWise => (Unit::Arithmetic, 2, 5),
         _ => (Unit::Arithmetic, lanes / 2, 7 + lanes / 2),
     }
 }

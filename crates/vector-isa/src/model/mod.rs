@@ -6,7 +6,7 @@ mod scalar;
 mod vector;
 
 use crate::registers::{K0, Vector};
-use crate::{Instruction, Lanes, Operand, Options, Type};
+use crate::{Instruction, Lanes, Operand, Options, Section, Type};
 use std::fmt;
 
 /// Why a program trapped. Where several apply, the first is recorded.
@@ -220,9 +220,9 @@ impl Machine {
 
     fn execute(&mut self, instruction: &Instruction) -> Outcome<Flow> {
         match instruction.op.row().section {
-            "Control" => return self.control(instruction),
-            "Scalars" | "Counts and masks" => self.scalar(instruction),
-            "Memory" | "Context" => self.access(instruction)?,
+            Section::Control => return self.control(instruction),
+            Section::Scalars | Section::CountsAndMasks => self.scalar(instruction),
+            Section::Memory | Section::Context => self.access(instruction)?,
             _ => self.vector(instruction)?,
         }
         Ok(Flow::Next)

@@ -4,6 +4,7 @@ mod instructions;
 mod lock_step;
 mod operands;
 mod programs;
+mod resets;
 mod sweeps;
 mod timing;
 mod values;
@@ -14,7 +15,7 @@ pub use values::hard_multiply_add;
 use crate::{End, Host, Run, VectorCore};
 use lacuna_cosim::{Random, Result, Rng, Sim};
 use lacuna_vector_isa::registers::*;
-use lacuna_vector_isa::{Builder, Cause, Instruction, Lanes, Op, Operand, Type};
+use lacuna_vector_isa::{Builder, Cause, Instruction, Lanes, Op, Operand, Section, Type};
 use lock_step::Contention;
 use programs::Recipe;
 use values::choose;
@@ -32,6 +33,7 @@ pub(crate) fn verify(config: &VectorCore, sim: &mut Sim) -> Result<()> {
     core.contention = Contention::default();
     sweeps::arithmetic(&mut core, &mut random)?;
     timing::probes(&mut core, config)?;
+    resets::sweep(&mut core)?;
     // Chance can leave out a rare instruction.
     for _ in 0..5 * PROGRAMS {
         if missing(&core).is_none() {
@@ -100,7 +102,7 @@ fn mixture(random: &mut Random, core: &LockStep) -> Vec<Op> {
     let few: Vec<Op> = (0..4).map(|_| choose(random, &ops)).collect();
     let favoured = |op: &Op| match op.row().section {
         section if section == few[0].row().section => 8,
-        "Memory" => 6,
+        Section::Memory => 6,
         _ => 0,
     };
     let extra = match random.random_range(0..4) {
@@ -109,7 +111,7 @@ fn mixture(random: &mut Random, core: &LockStep) -> Vec<Op> {
         2 => ops
             .iter()
             .copied()
-            .filter(|op| op.row().section == "Memory")
+            .filter(|op| op.row().section == Section::Memory)
             .collect::<Vec<_>>()
             .repeat(40),
         _ => ops.iter().flat_map(|op| vec![*op; favoured(op)]).collect(),

@@ -5,14 +5,15 @@ use super::values::{choose, hard_multiply_add, integer};
 use lacuna_cosim::{Random, Result, Rng};
 use lacuna_vector_isa::format::{D, Slot, X, Y, Z};
 use lacuna_vector_isa::registers::*;
-use lacuna_vector_isa::{Builder, Instruction, List, Op, Operand, Type};
+use lacuna_vector_isa::{Builder, Instruction, List, Op, Operand, Section, Type};
 
 /// Vectors of each source in one run. With the three sources they fit the smallest memory.
 const VECTORS: usize = 20;
 
 pub(super) fn arithmetic(core: &mut LockStep, random: &mut Random) -> Result<()> {
     let options = core.machine.options;
-    let computes = |op: Op| !op.row().suffix.types().is_empty() && op.row().section != "Memory";
+    let computes =
+        |op: Op| !op.row().suffix.types().is_empty() && op.row().section != Section::Memory;
     for op in Op::all().filter(|&op| options.runs(op) && computes(op)) {
         let rounds = match op {
             Op::Vfmadd => 40,
@@ -92,7 +93,7 @@ fn program(random: &mut Random, op: Op, lanes: Type) -> Vec<u32> {
             b.kset(K1, S2);
         }
         b.push(instruction.clone());
-        if op.row().section == "Reductions" {
+        if op.row().section == Section::Reductions {
             b.cget(S3, C1);
             b.cgeth(S3, C1);
         }

@@ -3,7 +3,7 @@
 use super::parts::{constant, field};
 use lacuna_hdl::{Signal, any};
 use lacuna_vector_isa::format::{Field, OPCODE, Slot};
-use lacuna_vector_isa::{Op, Options, Row};
+use lacuna_vector_isa::{Op, Options, Row, Section};
 
 /// A word's opcode, and the instructions that it can be. The answer for any other word is whatever
 /// costs least, so a test for an instruction that the core leaves out is the constant zero.
@@ -100,12 +100,14 @@ pub enum Unit {
 pub fn unit(row: &Row) -> Unit {
     match (row.op, row.section) {
         (Op::Vtag | Op::Vsettag, _) => Unit::Scalar,
-        (Op::Vtestconf | Op::Vbcastm, _) | (_, "Element-wise" | "Comparisons") => Unit::Adder,
-        (_, "Multiply and shift" | "Conversions") => Unit::Lanes,
-        (_, "Reductions") => Unit::Reducer,
-        (_, "Across lanes") => Unit::Permuter,
+        (Op::Vtestconf | Op::Vbcastm, _) | (_, Section::ElementWise | Section::Comparisons) => {
+            Unit::Adder
+        }
+        (_, Section::MultiplyAndShift | Section::Conversions) => Unit::Lanes,
+        (_, Section::Reductions) => Unit::Reducer,
+        (_, Section::AcrossLanes) => Unit::Permuter,
         (Op::Vst | Op::Vsts | Op::Vstl | Op::Vscatter | Op::Vsave, _) => Unit::Store,
-        (_, "Memory" | "Context") => Unit::Load,
+        (_, Section::Memory | Section::Context) => Unit::Load,
         _ => Unit::Scalar,
     }
 }

@@ -7,6 +7,15 @@ use crate::rtl::parts::{address_bits, constant, reg_or_zero};
 use lacuna_hdl::{Module, Signal};
 use lacuna_vector_isa::Options;
 
+/// The range of one kind of access, as the commit stage's access meets it.
+struct Covered {
+    is_kind: Signal,
+    adds: Signal,
+    /// The range is not empty.
+    used: Signal,
+    overlaps: Signal,
+}
+
 /// Whether the commit stage's access must wait for every earlier load, and for every earlier store.
 pub fn fence(
     m: &mut Module,
@@ -31,11 +40,14 @@ pub fn fence(
             from.set_when(adds & (!used | low.lt(from)), low);
             to.set_when(adds & (!used | high.gt(to)), high);
             let overlaps = m.named(&format!("meets_{name}s"), used & low.lt(to) & from.lt(high));
-            (is_kind, adds, used, overlaps)
+            Covered { is_kind, adds, used, overlaps }
         });
-        for ((_, adds, used, overlaps), (_, other_adds, ..)) in [(loads, stores), (stores, loads)] {
-            used.set((used | adds) & !(other_adds & overlaps) & !clearing);
+        for (own, other) in [(&loads, &stores), (&stores, &loads)] {
+            own.used.set((own.used | own.adds) & !(other.adds & own.overlaps) & !clearing);
         }
-        [m.named("after_loads", stores.0 & loads.3), m.named("after_stores", loads.0 & stores.3)]
+        [
+            m.named("after_loads", stores.is_kind & loads.overlaps),
+            m.named("after_stores", loads.is_kind & stores.overlaps),
+        ]
     })
 }
