@@ -1,5 +1,6 @@
 //! The bench: random programs and sweeps of the arithmetic, in lock-step with the model.
 
+mod directed;
 mod instructions;
 mod lock_step;
 mod operands;
@@ -20,20 +21,25 @@ use lock_step::Contention;
 use programs::Recipe;
 use values::choose;
 
-const PROGRAMS: usize = 200;
+const PROGRAMS: usize = 300;
 const WINDOW_BYTES: usize = 320;
 
 pub(crate) fn verify(config: &VectorCore, sim: &mut Sim) -> Result<()> {
     let mut random = sim.random();
     // An odd number of lines, so that no two rows a power of two apart are the same.
     let mut core = LockStep::new(config, sim, &values::bytes(&mut random, 16 * 61))?;
-    for _ in 0..PROGRAMS {
+    // Random programs find most faults soonest, so some go first.
+    for _ in 0..PROGRAMS / 4 {
         random_program(&mut core, &mut random)?;
     }
     core.contention = Contention::default();
     sweeps::arithmetic(&mut core, &mut random)?;
+    directed::all(&mut core, &mut random)?;
     timing::probes(&mut core, config)?;
     resets::sweep(&mut core)?;
+    for _ in PROGRAMS / 4..PROGRAMS {
+        random_program(&mut core, &mut random)?;
+    }
     // Chance can leave out a rare instruction.
     for _ in 0..5 * PROGRAMS {
         if missing(&core).is_none() {

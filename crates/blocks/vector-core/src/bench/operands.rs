@@ -117,6 +117,21 @@ impl Writer<'_> {
         }
     }
 
+    /// Gives one of the instruction's vectors a random type, if it has any.
+    pub fn mistype(&mut self, instruction: &Instruction) -> bool {
+        let vectors = instruction.operands.iter().flat_map(|operand| match *operand {
+            Operand::Vector(v) => vec![v.index()],
+            Operand::List(list) => list.numbers().collect(),
+            _ => Vec::new(),
+        });
+        let vectors: Vec<usize> = vectors.collect();
+        if !vectors.is_empty() {
+            let (v, lanes) = (choose(self.random, &vectors), choose(self.random, &Type::ALL));
+            self.load(Vector::ALL[v], lanes);
+        }
+        !vectors.is_empty()
+    }
+
     fn prepare_gather(&mut self, base: Scalar, index: Vector, mask: Mask, lanes: Type) {
         self.set_mask(mask);
         if self.chance(70) {

@@ -86,6 +86,11 @@ impl Writer<'_> {
             let Err(cause) = self.add_word(word, keeps_trap) else { break };
             self.mend(&instruction, cause);
         }
+        // Again, with one register of another type.
+        if self.chance(self.recipe.wildness) && self.mistype(&instruction) {
+            let word = instruction.encode().expect("it encoded before");
+            self.add_word(word, true).expect("a trap is kept");
+        }
         if let Some(&Operand::Accumulator(c)) = instruction.operands.first()
             && self.chance(70)
         {

@@ -16,8 +16,11 @@ pub(super) fn arithmetic(core: &mut LockStep, random: &mut Random) -> Result<()>
         |op: Op| !op.row().suffix.types().is_empty() && op.row().section != Section::Memory;
     for op in Op::all().filter(|&op| options.runs(op) && computes(op)) {
         let rounds = match op {
-            Op::Vfmadd => 40,
-            Op::Vscale | Op::Vscalew | Op::Vftoi | Op::Vitof => 6,
+            Op::Vfmadd => 80,
+            Op::Vclz => 24,
+            Op::Vpunct | Op::Vmix | Op::Vshr2 | Op::Vconflict => 10,
+            Op::Vctz | Op::Vcnt | Op::Vshls | Op::Vtestconf | Op::Vshl2 => 4,
+            Op::Vscale | Op::Vscalew | Op::Vftoi | Op::Vitof => 12,
             _ => 1,
         };
         for lanes in op.row().suffix.types().repeat(rounds) {
@@ -50,7 +53,20 @@ fn sources(random: &mut Random, op: Op, lanes: Type) -> Vec<u8> {
             Op::Vftoi if random.random() => {
                 [x & 0x807f_ffff | random.random_range(115..165) << 23, 0, 0]
             }
-            _ if lanes == Type::F32 => hard_multiply_add(random),
+            // A leading or trailing one in each place, with few or many ones beside it.
+            Op::Vclz | Op::Vctz if y % 8 != 0 => {
+                let (beside, place) = (integer(random, 32), random.random_range(0..lanes.bits()));
+                let counted = if op == Op::Vclz {
+                    (beside | 1 << 31) >> (31 - place)
+                } else {
+                    (beside | 1) << place
+                };
+                [counted, 0, 0]
+            }
+            Op::Vconflict if random.random() => {
+                [choose(random, &[0, 0x8000, 0x8000_0000, 1]), 0, 0]
+            }
+            Op::Vfmadd | Op::Vfmul | Op::Vfsquare | Op::Vftoi => hard_multiply_add(random),
             _ => [x, y, z],
         };
         earlier
@@ -90,14 +106,37 @@ fn program(random: &mut Random, op: Op, lanes: Type) -> Vec<u32> {
         if instruction.operands.iter().any(|operand| [K1.into(), S0.into()].contains(operand)) {
             b.mul(S0, S0, S1);
             b.shr(S2, S0, 16);
+            // Masks of few, half and many ones.
+            match random.random_range(0..3) {
+                0 => b.and(S2, S2, S0),
+                1 => b.or(S2, S2, S0),
+                _ => {}
+            }
             b.kset(K1, S2);
         }
         b.push(instruction.clone());
+        if op.row().slots.iter().any(|slot| slot.1 == Slot::Second(true)) {
+            let mut with_scalar = instruction.clone();
+            with_scalar.operands[2] = S0.into();
+            b.push(with_scalar);
+        }
         if op.row().section == Section::Reductions {
             b.cget(S3, C1);
             b.cgeth(S3, C1);
         }
     });
     b.halt();
-    b.finish().expect("the bench's own instructions encode")
+    b.finish()
+        .expect("the bench's own instructions encode")
+        .into_iter()
+        .map(with_unused_bits)
+        .collect()
+}
+
+fn with_unused_bits(word: u32) -> u32 {
+    let instruction = Instruction::decode(word);
+    let set = |word: u32, bit: u32| {
+        if Instruction::decode(word | bit) == instruction { word | bit } else { word }
+    };
+    (0..24).map(|bit| 1 << bit).fold(word, set)
 }

@@ -66,17 +66,31 @@ fn float(random: &mut Random) -> u32 {
 pub fn hard_multiply_add(random: &mut Random) -> [u32; 3] {
     let product: i32 = match random.random_range(0..8) {
         0 => return [(); 3].map(|()| float(random)),
+        1 if random.random_ratio(1, 8) => {
+            // Within a few steps of the least normal number.
+            return [
+                0x3f80_0000 - random.random_range(1..4),
+                (1 << 23) + random.random_range(0..3),
+                0,
+            ];
+        }
         1 => random.random_range(-26..4),
         2 => random.random_range(250..258),
         _ => random.random_range(1..255),
     };
     let first = random.random_range((product - 127).max(1)..=(product + 126).min(254));
-    let x = with_exponent(random, first);
+    let mut x = with_exponent(random, first);
     let mut y = with_exponent(random, product + 127 - first);
     if random.random_ratio(1, 6) {
         // A product within an ulp or so of a power of two.
         let reciprocal = 2.0 / f32::from_bits(x & 0x7f_ffff | 127 << 23);
         y = y & !0x7f_ffff | (reciprocal.to_bits() - random.random_range(0..2)) & 0x7f_ffff;
+    }
+    if random.random_ratio(1, 6) {
+        // Sparse factors, whose product's low half can begin anywhere.
+        [x, y] = [x, y].map(|factor| {
+            factor & !0x7f_ffff | random.random::<u32>() >> random.random_range(9..32)
+        });
     }
     let rounded = (f32::from_bits(x) * f32::from_bits(y)).to_bits();
     let distance = match random.random_range(0..8) {

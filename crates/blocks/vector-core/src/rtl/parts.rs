@@ -74,6 +74,14 @@ pub fn leading_zeros(value: Signal) -> Signal {
     concat(inner.into_iter().chain([empty[0] & !empty[1], empty[0] & empty[1]]))
 }
 
+/// The place of the lowest one, which a carry chain isolates. Zero gives zero.
+pub fn trailing_zeros(value: Signal) -> Signal {
+    let (lowest, places) = (value & -value, 0..value.width());
+    let with_bit = |bit: usize| places.clone().filter(move |place| place >> bit & 1 == 1);
+    let count_bit = |bit| concat(with_bit(bit).map(|place| lowest.bit(place))).any();
+    concat((0..index_bits(value.width())).map(count_bit))
+}
+
 pub fn reversed(value: Signal) -> Signal {
     concat(value.bits().into_iter().rev())
 }

@@ -79,7 +79,8 @@ pub fn adder(m: &mut Module, options: Options, early: &Early, step: &Step, valid
         ]);
         if options.runs(Vtestconf) {
             // A mask has at most eight counted bits here, so only a lane's low byte can conflict.
-            let clear = concat(bitwise.chunks(8).into_iter().map(|byte| byte.eq(0)));
+            let clear =
+                concat(bitwise.chunks(16).into_iter().map(|lane| lane.low(8).eq(0).repeat(2)));
             holds = holds | clear & is("if_clear", &[Vtestconf]);
         }
 

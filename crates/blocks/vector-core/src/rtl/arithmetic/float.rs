@@ -4,7 +4,7 @@
 //! is sticky. The sum is exact to that, and its leading one is counted after the addition.
 
 use crate::rtl::opcodes::Opcode;
-use crate::rtl::parts::{at_least, below, constant, delay, leading_zeros};
+use crate::rtl::parts::{at_least, below, constant, delay, reversed, trailing_zeros};
 use lacuna_hdl::{Module, Signal, bundle, concat};
 use lacuna_vector_isa::Op;
 
@@ -71,6 +71,7 @@ struct Number {
     /// Zero for a subnormal.
     significand: Signal,
     is_zero: Signal,
+    /// Or a NaN, which takes priority.
     is_infinite: Signal,
     is_nan: Signal,
 }
@@ -83,7 +84,7 @@ fn unpack(bits: Signal) -> Number {
         exponent,
         significand: is_zero.mux(0, concat([fraction, is_zero.like(1)])),
         is_zero,
-        is_infinite: exponent.all() & fraction.eq(0),
+        is_infinite: exponent.all(),
         is_nan: exponent.all() & fraction.any(),
     }
 }
@@ -148,8 +149,8 @@ pub fn finish(m: &mut Module, started: Started, product: Signal, integer: Signal
     let sign = m.reg("sum_sign", excess.msb().mux(outcome.product_sign, outcome.addend_sign));
     let opposed = m.reg("was_opposed", opposed);
 
-    let zeros = m.reg("zeros", leading_zeros(magnitude.append_zeros(127 - WINDOW)));
-    let (magnitude, is_zero) = (m.reg("counted", magnitude), zeros.msb());
+    let zeros = m.reg("zeros", trailing_zeros(reversed(magnitude)));
+    let (magnitude, is_zero) = (m.reg("counted", magnitude), m.reg("cancels", magnitude.eq(0)));
     let (sign, opposed) = m.reg("counted_sign", (sign, opposed));
 
     let normal = m.named("normal", magnitude << zeros.low(7));

@@ -239,7 +239,8 @@ fn bit_count(is: &Controls, element: Signal) -> Signal {
     if is.counts.len() == 1 {
         return is.counts[0].mux(leading, 0);
     }
-    let trailing = leading_zeros(reversed(element | pick(is.size, 32, &[1 << 8, 1 << 16, 0])));
+    let trailing =
+        trailing_zeros(element.extend(33) | pick(is.size, 33, &[1 << 8, 1 << 16, 1 << 32]));
     let counts = [leading, trailing, count_ones(element.bits()), element.parity().extend(6)];
     one_hot_select(is.counts.iter().copied().zip(counts))
 }
