@@ -38,10 +38,7 @@ fn every_faulty_operator_is_listed_at_once() {
     let cause = "digits.tflite: operator 1 (TOPK_V2): this operator is not supported; replace it, \
                  or stop the model before it";
     scratch.refuses("run digits.tflite --input one.bin --output y.npy", cause);
-    let run = scratch.refuses(
-        "check digits.tflite --json",
-        &format!("{cause}; replace it, or stop the model before it (1 more"),
-    );
+    let run = scratch.refuses("check digits.tflite --json", &format!("{cause} (1 more"));
     let check: Value = serde_json::from_str(&run.stdout).unwrap();
     let engines = column(&sound["operators"], "engine");
     for (operator, engine) in check["operators"].as_array().unwrap().iter().zip(engines) {
