@@ -21,7 +21,8 @@ def transposed(draw: Layers, x: Tensor) -> Tensor:
     kernel, stride = draw.number(2, 4), draw.number(1, 3)
     shape = [1, SHAPE[1] * stride, SHAPE[2] * stride, 3]
     y = tf.nn.conv2d_transpose(x, draw.weights([kernel, kernel, 3, 8], 30), shape, stride)
-    return draw.bias_and_activate(y)
+    # The converter fuses no other activation here, and has no int16 form of some.
+    return draw.choose(tf.identity, tf.nn.relu)(tf.nn.bias_add(y, draw.normal([3], 0.5)))
 
 
 def dilated(draw: Layers, x: Tensor) -> Tensor:
