@@ -4134,9 +4134,8 @@ module vector_core_adder (
             8'hff : bitwise[7:0]) : (takes_second[0] ? second[7:0] : 8'd0))) ^ {takes_sign[0],
             7'd0}};
     wire [7:0] flags_t0 = (was_less & {8{if_less}}) | (was_greater & {8{if_greater}}) | (~was_less &
-            ~was_greater & {8{if_equal}}) | ({bitwise[63:56] == 8'd0, bitwise[55:48] == 8'd0,
-            bitwise[47:40] == 8'd0, bitwise[39:32] == 8'd0, bitwise[31:24] == 8'd0, bitwise[23:16]
-            == 8'd0, bitwise[15:8] == 8'd0, bitwise[7:0] == 8'd0} & {8{if_clear}});
+            ~was_greater & {8{if_equal}}) | ({{2{bitwise[55:48] == 8'd0}}, {2{bitwise[39:32] ==
+            8'd0}}, {2{bitwise[23:16] == 8'd0}}, {2{bitwise[7:0] == 8'd0}}} & {8{if_clear}});
     wire [63:0] result = result_t0;
     wire to_low_t0 = valid & ~is_comparison;
     wire to_low = to_low_t0 & ~to_half;
@@ -4746,8 +4745,9 @@ module vector_core_lane (
     reg  [76:0] magnitude;
     reg  sum_sign;
     reg  was_opposed;
-    reg  [7:0] zeros;
+    reg  [6:0] zeros;
     reg  [76:0] counted;
+    reg  cancels;
     reg  counted_sign_0;
     reg  counted_sign_1;
     reg  [22:0] fraction;
@@ -4790,12 +4790,11 @@ module vector_core_lane (
             (is_float_has_addend ? z_bits : 32'h80000000);
     wire product_vanishes_t0 = x_bits[30:23] == 8'd0;
     wire product_vanishes_t1 = factor[30:23] == 8'd0;
-    wire outcome_1_is_nan_t0 = (&float_addend[30:23]) & (float_addend[22:0] == 23'd0);
+    wire outcome_1_is_nan_t0 = &float_addend[30:23];
     wire [32:0] b_low_t1 = {{32{x_bits[31]}}, 1'b1};
     wire [8:0] shift_2_t0 = 9'hb4 - {1'b0, x_bits[30:23]};
     wire outcome_1_product_sign_next = x_bits[31] ^ (factor[31] & is_float_fuses);
-    wire outcome_1_is_nan_t1 = ((&x_bits[30:23]) & (x_bits[22:0] == 23'd0)) | ((&factor[30:23]) &
-            (factor[22:0] == 23'd0));
+    wire outcome_1_is_nan_t1 = (&x_bits[30:23]) | (&factor[30:23]);
     wire product_vanishes_t2 = product_vanishes_t0 | product_vanishes_t1;
     wire outcome_1_is_nan_t2 = ((&x_bits[30:23]) & (|x_bits[22:0])) | ((&factor[30:23]) &
             (|factor[22:0])) | ((&float_addend[30:23]) & (|float_addend[22:0])) |
@@ -4877,76 +4876,38 @@ module vector_core_lane (
             ? 3'd1 : 3'd0))) : (then_size[0] ? (c_t46 ? 3'd2 : (c_t45 ? (c_t44[3] ? 3'd1 : 3'd0) :
             (c_t44[3] ? 3'd0 : 3'd0))) : (c_t46 ? 3'd1 : (c_t45 ? (c_t44[3] ? 3'd0 : 3'd0) :
             (c_t44[3] ? 3'd0 : 3'd0))));
-    wire [31:0] c_t48 = element | (then_size[1] ? 32'd0 : (then_size[0] ? 32'h10000 : 32'h100));
-    wire c_t49 = ~c_t48[0] & ~c_t48[1];
-    wire c_t50 = ~c_t48[2] & ~c_t48[3];
-    wire c_t51 = c_t49 & c_t50;
-    wire [2:0] c_t52 = {c_t51, c_t49 & ~c_t50, c_t49 ? (~c_t48[2] & c_t48[3]) : (~c_t48[0] &
-            c_t48[1])};
-    wire c_t53 = ~c_t48[4] & ~c_t48[5];
-    wire c_t54 = ~c_t48[6] & ~c_t48[7];
-    wire c_t55 = c_t53 & c_t54;
-    wire [2:0] c_t56 = {c_t55, c_t53 & ~c_t54, c_t53 ? (~c_t48[6] & c_t48[7]) : (~c_t48[4] &
-            c_t48[5])};
-    wire c_t57 = c_t51 & c_t55;
-    wire [3:0] c_t58 = {c_t57, c_t51 & ~c_t55, c_t51 ? c_t56[1:0] : c_t52[1:0]};
-    wire c_t59 = ~c_t48[8] & ~c_t48[9];
-    wire c_t60 = ~c_t48[10] & ~c_t48[11];
-    wire c_t61 = c_t59 & c_t60;
-    wire [2:0] c_t62 = {c_t61, c_t59 & ~c_t60, c_t59 ? (~c_t48[10] & c_t48[11]) : (~c_t48[8] &
-            c_t48[9])};
-    wire c_t63 = ~c_t48[12] & ~c_t48[13];
-    wire c_t64 = ~c_t48[14] & ~c_t48[15];
-    wire c_t65 = c_t63 & c_t64;
-    wire [2:0] c_t66 = {c_t65, c_t63 & ~c_t64, c_t63 ? (~c_t48[14] & c_t48[15]) : (~c_t48[12] &
-            c_t48[13])};
-    wire c_t67 = c_t61 & c_t65;
-    wire [3:0] c_t68 = {c_t67, c_t61 & ~c_t65, c_t61 ? c_t66[1:0] : c_t62[1:0]};
-    wire c_t69 = c_t57 & c_t67;
-    wire [4:0] c_t70 = {c_t69, c_t57 & ~c_t67, c_t57 ? c_t68[2:0] : c_t58[2:0]};
-    wire c_t71 = ~c_t48[16] & ~c_t48[17];
-    wire c_t72 = ~c_t48[18] & ~c_t48[19];
-    wire c_t73 = c_t71 & c_t72;
-    wire [2:0] c_t74 = {c_t73, c_t71 & ~c_t72, c_t71 ? (~c_t48[18] & c_t48[19]) : (~c_t48[16] &
-            c_t48[17])};
-    wire c_t75 = ~c_t48[20] & ~c_t48[21];
-    wire c_t76 = ~c_t48[22] & ~c_t48[23];
-    wire c_t77 = c_t75 & c_t76;
-    wire [2:0] c_t78 = {c_t77, c_t75 & ~c_t76, c_t75 ? (~c_t48[22] & c_t48[23]) : (~c_t48[20] &
-            c_t48[21])};
-    wire c_t79 = c_t73 & c_t77;
-    wire [3:0] c_t80 = {c_t79, c_t73 & ~c_t77, c_t73 ? c_t78[1:0] : c_t74[1:0]};
-    wire c_t81 = ~c_t48[24] & ~c_t48[25];
-    wire c_t82 = ~c_t48[26] & ~c_t48[27];
-    wire c_t83 = c_t81 & c_t82;
-    wire [2:0] c_t84 = {c_t83, c_t81 & ~c_t82, c_t81 ? (~c_t48[26] & c_t48[27]) : (~c_t48[24] &
-            c_t48[25])};
-    wire c_t85 = ~c_t48[28] & ~c_t48[29];
-    wire c_t86 = ~c_t48[30] & ~c_t48[31];
-    wire c_t87 = c_t85 & c_t86;
-    wire [2:0] c_t88 = {c_t87, c_t85 & ~c_t86, c_t85 ? (~c_t48[30] & c_t48[31]) : (~c_t48[28] &
-            c_t48[29])};
-    wire c_t89 = c_t83 & c_t87;
-    wire [3:0] c_t90 = {c_t89, c_t83 & ~c_t87, c_t83 ? c_t88[1:0] : c_t84[1:0]};
-    wire c_t91 = c_t79 & c_t89;
-    wire [4:0] c_t92 = {c_t91, c_t79 & ~c_t89, c_t79 ? c_t90[2:0] : c_t80[2:0]};
-    wire [3:0] c_t93 = {1'b0, {1'b0, {1'b0, element[0]} + {1'b0, element[1]}} + {1'b0, {1'b0,
+    wire [32:0] c_t48 = {1'b0, element} | (then_size[1] ? 33'h100000000 : (then_size[0] ? 33'h10000
+            : 33'h100));
+    wire [32:0] c_t49 = c_t48 & (33'd0 - c_t48);
+    wire [3:0] c_t50 = {1'b0, {1'b0, {1'b0, element[0]} + {1'b0, element[1]}} + {1'b0, {1'b0,
             element[2]} + {1'b0, element[3]}}} + {1'b0, {1'b0, {1'b0, element[4]} + {1'b0,
             element[5]}} + {1'b0, {1'b0, element[6]} + {1'b0, element[7]}}};
-    wire [3:0] c_t94 = {1'b0, {1'b0, {1'b0, element[8]} + {1'b0, element[9]}} + {1'b0, {1'b0,
+    wire [3:0] c_t51 = {1'b0, {1'b0, {1'b0, element[8]} + {1'b0, element[9]}} + {1'b0, {1'b0,
             element[10]} + {1'b0, element[11]}}} + {1'b0, {1'b0, {1'b0, element[12]} + {1'b0,
             element[13]}} + {1'b0, {1'b0, element[14]} + {1'b0, element[15]}}};
-    wire [3:0] c_t95 = {1'b0, {1'b0, {1'b0, element[16]} + {1'b0, element[17]}} + {1'b0, {1'b0,
+    wire [3:0] c_t52 = {1'b0, {1'b0, {1'b0, element[16]} + {1'b0, element[17]}} + {1'b0, {1'b0,
             element[18]} + {1'b0, element[19]}}} + {1'b0, {1'b0, {1'b0, element[20]} + {1'b0,
             element[21]}} + {1'b0, {1'b0, element[22]} + {1'b0, element[23]}}};
-    wire [3:0] c_t96 = {1'b0, {1'b0, {1'b0, element[24]} + {1'b0, element[25]}} + {1'b0, {1'b0,
+    wire [3:0] c_t53 = {1'b0, {1'b0, {1'b0, element[24]} + {1'b0, element[25]}} + {1'b0, {1'b0,
             element[26]} + {1'b0, element[27]}}} + {1'b0, {1'b0, {1'b0, element[28]} + {1'b0,
             element[29]}} + {1'b0, {1'b0, element[30]} + {1'b0, element[31]}}};
-    wire [5:0] c_t97 = (then_counts_2 ? ({1'b0, {1'b0, c_t93} + {1'b0, c_t94}} + {1'b0, {1'b0,
-            c_t95} + {1'b0, c_t96}}) : 6'd0) | (then_counts_3 ? {5'd0, ^element} : 6'd0);
-    wire [32:0] c_t98 = ((then_rounds_twice & shift_2[5]) ? {{2{negative}}, 31'h40000000} : 33'd0) |
-            {27'd0, (then_counts_0 ? {c_t47, c_t44[2:0]} : 6'd0) | (then_counts_1 ? {c_t69 & c_t91,
-            c_t69 & ~c_t91, c_t69 ? c_t92[3:0] : c_t70[3:0]} : 6'd0) | c_t97};
+    wire [5:0] c_t54 = (then_counts_0 ? {c_t47, c_t44[2:0]} : 6'd0) | (then_counts_1 ? {c_t49[32],
+            |{c_t49[31], c_t49[30], c_t49[29], c_t49[28], c_t49[27], c_t49[26], c_t49[25],
+            c_t49[24], c_t49[23], c_t49[22], c_t49[21], c_t49[20], c_t49[19], c_t49[18], c_t49[17],
+            c_t49[16]}, |{c_t49[31], c_t49[30], c_t49[29], c_t49[28], c_t49[27], c_t49[26],
+            c_t49[25], c_t49[24], c_t49[15], c_t49[14], c_t49[13], c_t49[12], c_t49[11], c_t49[10],
+            c_t49[9], c_t49[8]}, |{c_t49[31], c_t49[30], c_t49[29], c_t49[28], c_t49[23], c_t49[22],
+            c_t49[21], c_t49[20], c_t49[15], c_t49[14], c_t49[13], c_t49[12], c_t49[7], c_t49[6],
+            c_t49[5], c_t49[4]}, |{c_t49[31], c_t49[30], c_t49[27], c_t49[26], c_t49[23], c_t49[22],
+            c_t49[19], c_t49[18], c_t49[15], c_t49[14], c_t49[11], c_t49[10], c_t49[7], c_t49[6],
+            c_t49[3], c_t49[2]}, |{c_t49[31], c_t49[29], c_t49[27], c_t49[25], c_t49[23], c_t49[21],
+            c_t49[19], c_t49[17], c_t49[15], c_t49[13], c_t49[11], c_t49[9], c_t49[7], c_t49[5],
+            c_t49[3], c_t49[1]}} : 6'd0);
+    wire [5:0] c_t55 = (then_counts_2 ? ({1'b0, {1'b0, c_t50} + {1'b0, c_t51}} + {1'b0, {1'b0,
+            c_t52} + {1'b0, c_t53}}) : 6'd0) | (then_counts_3 ? {5'd0, ^element} : 6'd0);
+    wire [32:0] c_next = {1'b0, {addend_3, addend_2, addend_1, addend_0}} | {33{then_rounds_away &
+            negative & (|shift_2)}} | ((then_rounds_twice & shift_2[5]) ? {{2{negative}},
+            31'h40000000} : 33'd0) | {27'd0, c_t54 | c_t55};
     wire [33:0] low_low_next = a_low * b_low;
     wire [32:0] top_t0 = $signed(a_top) * $signed(b_top);
     wire [32:0] low_high_next = $signed({1'b0, a_low}) * $signed(b_high);
@@ -4978,159 +4939,62 @@ module vector_core_lane (
     wire [76:0] aligned_wide = {1'b0, aligned};
     wire opposed = outcome_3_product_sign ^ outcome_3_addend_sign;
     wire [76:0] excess = aligned_wide - excess_t0;
-    wire zeros_t0 = ~magnitude[76] & ~magnitude[75];
-    wire zeros_t1 = ~magnitude[74] & ~magnitude[73];
-    wire zeros_t2 = zeros_t0 & zeros_t1;
-    wire [2:0] zeros_t3 = {zeros_t2, zeros_t0 & ~zeros_t1, zeros_t0 ? (~magnitude[74] &
-            magnitude[73]) : (~magnitude[76] & magnitude[75])};
-    wire zeros_t4 = ~magnitude[72] & ~magnitude[71];
-    wire zeros_t5 = ~magnitude[70] & ~magnitude[69];
-    wire zeros_t6 = zeros_t4 & zeros_t5;
-    wire [2:0] zeros_t7 = {zeros_t6, zeros_t4 & ~zeros_t5, zeros_t4 ? (~magnitude[70] &
-            magnitude[69]) : (~magnitude[72] & magnitude[71])};
-    wire zeros_t8 = zeros_t2 & zeros_t6;
-    wire [3:0] zeros_t9 = {zeros_t8, zeros_t2 & ~zeros_t6, zeros_t2 ? zeros_t7[1:0] :
-            zeros_t3[1:0]};
-    wire zeros_t10 = ~magnitude[68] & ~magnitude[67];
-    wire zeros_t11 = ~magnitude[66] & ~magnitude[65];
-    wire zeros_t12 = zeros_t10 & zeros_t11;
-    wire [2:0] zeros_t13 = {zeros_t12, zeros_t10 & ~zeros_t11, zeros_t10 ? (~magnitude[66] &
-            magnitude[65]) : (~magnitude[68] & magnitude[67])};
-    wire zeros_t14 = ~magnitude[64] & ~magnitude[63];
-    wire zeros_t15 = ~magnitude[62] & ~magnitude[61];
-    wire zeros_t16 = zeros_t14 & zeros_t15;
-    wire [2:0] zeros_t17 = {zeros_t16, zeros_t14 & ~zeros_t15, zeros_t14 ? (~magnitude[62] &
-            magnitude[61]) : (~magnitude[64] & magnitude[63])};
-    wire zeros_t18 = zeros_t12 & zeros_t16;
-    wire [3:0] zeros_t19 = {zeros_t18, zeros_t12 & ~zeros_t16, zeros_t12 ? zeros_t17[1:0] :
-            zeros_t13[1:0]};
-    wire zeros_t20 = zeros_t8 & zeros_t18;
-    wire [4:0] zeros_t21 = {zeros_t20, zeros_t8 & ~zeros_t18, zeros_t8 ? zeros_t19[2:0] :
-            zeros_t9[2:0]};
-    wire zeros_t22 = ~magnitude[60] & ~magnitude[59];
-    wire zeros_t23 = ~magnitude[58] & ~magnitude[57];
-    wire zeros_t24 = zeros_t22 & zeros_t23;
-    wire [2:0] zeros_t25 = {zeros_t24, zeros_t22 & ~zeros_t23, zeros_t22 ? (~magnitude[58] &
-            magnitude[57]) : (~magnitude[60] & magnitude[59])};
-    wire zeros_t26 = ~magnitude[56] & ~magnitude[55];
-    wire zeros_t27 = ~magnitude[54] & ~magnitude[53];
-    wire zeros_t28 = zeros_t26 & zeros_t27;
-    wire [2:0] zeros_t29 = {zeros_t28, zeros_t26 & ~zeros_t27, zeros_t26 ? (~magnitude[54] &
-            magnitude[53]) : (~magnitude[56] & magnitude[55])};
-    wire zeros_t30 = zeros_t24 & zeros_t28;
-    wire [3:0] zeros_t31 = {zeros_t30, zeros_t24 & ~zeros_t28, zeros_t24 ? zeros_t29[1:0] :
-            zeros_t25[1:0]};
-    wire zeros_t32 = ~magnitude[52] & ~magnitude[51];
-    wire zeros_t33 = ~magnitude[50] & ~magnitude[49];
-    wire zeros_t34 = zeros_t32 & zeros_t33;
-    wire [2:0] zeros_t35 = {zeros_t34, zeros_t32 & ~zeros_t33, zeros_t32 ? (~magnitude[50] &
-            magnitude[49]) : (~magnitude[52] & magnitude[51])};
-    wire zeros_t36 = ~magnitude[48] & ~magnitude[47];
-    wire zeros_t37 = ~magnitude[46] & ~magnitude[45];
-    wire zeros_t38 = zeros_t36 & zeros_t37;
-    wire [2:0] zeros_t39 = {zeros_t38, zeros_t36 & ~zeros_t37, zeros_t36 ? (~magnitude[46] &
-            magnitude[45]) : (~magnitude[48] & magnitude[47])};
-    wire zeros_t40 = zeros_t34 & zeros_t38;
-    wire [3:0] zeros_t41 = {zeros_t40, zeros_t34 & ~zeros_t38, zeros_t34 ? zeros_t39[1:0] :
-            zeros_t35[1:0]};
-    wire zeros_t42 = zeros_t30 & zeros_t40;
-    wire [4:0] zeros_t43 = {zeros_t42, zeros_t30 & ~zeros_t40, zeros_t30 ? zeros_t41[2:0] :
-            zeros_t31[2:0]};
-    wire zeros_t44 = zeros_t20 & zeros_t42;
-    wire [5:0] zeros_t45 = {zeros_t44, zeros_t20 & ~zeros_t42, zeros_t20 ? zeros_t43[3:0] :
-            zeros_t21[3:0]};
-    wire zeros_t46 = ~magnitude[44] & ~magnitude[43];
-    wire zeros_t47 = ~magnitude[42] & ~magnitude[41];
-    wire zeros_t48 = zeros_t46 & zeros_t47;
-    wire [2:0] zeros_t49 = {zeros_t48, zeros_t46 & ~zeros_t47, zeros_t46 ? (~magnitude[42] &
-            magnitude[41]) : (~magnitude[44] & magnitude[43])};
-    wire zeros_t50 = ~magnitude[40] & ~magnitude[39];
-    wire zeros_t51 = ~magnitude[38] & ~magnitude[37];
-    wire zeros_t52 = zeros_t50 & zeros_t51;
-    wire [2:0] zeros_t53 = {zeros_t52, zeros_t50 & ~zeros_t51, zeros_t50 ? (~magnitude[38] &
-            magnitude[37]) : (~magnitude[40] & magnitude[39])};
-    wire zeros_t54 = zeros_t48 & zeros_t52;
-    wire [3:0] zeros_t55 = {zeros_t54, zeros_t48 & ~zeros_t52, zeros_t48 ? zeros_t53[1:0] :
-            zeros_t49[1:0]};
-    wire zeros_t56 = ~magnitude[36] & ~magnitude[35];
-    wire zeros_t57 = ~magnitude[34] & ~magnitude[33];
-    wire zeros_t58 = zeros_t56 & zeros_t57;
-    wire [2:0] zeros_t59 = {zeros_t58, zeros_t56 & ~zeros_t57, zeros_t56 ? (~magnitude[34] &
-            magnitude[33]) : (~magnitude[36] & magnitude[35])};
-    wire zeros_t60 = ~magnitude[32] & ~magnitude[31];
-    wire zeros_t61 = ~magnitude[30] & ~magnitude[29];
-    wire zeros_t62 = zeros_t60 & zeros_t61;
-    wire [2:0] zeros_t63 = {zeros_t62, zeros_t60 & ~zeros_t61, zeros_t60 ? (~magnitude[30] &
-            magnitude[29]) : (~magnitude[32] & magnitude[31])};
-    wire zeros_t64 = zeros_t58 & zeros_t62;
-    wire [3:0] zeros_t65 = {zeros_t64, zeros_t58 & ~zeros_t62, zeros_t58 ? zeros_t63[1:0] :
-            zeros_t59[1:0]};
-    wire zeros_t66 = zeros_t54 & zeros_t64;
-    wire [4:0] zeros_t67 = {zeros_t66, zeros_t54 & ~zeros_t64, zeros_t54 ? zeros_t65[2:0] :
-            zeros_t55[2:0]};
-    wire zeros_t68 = ~magnitude[28] & ~magnitude[27];
-    wire zeros_t69 = ~magnitude[26] & ~magnitude[25];
-    wire zeros_t70 = zeros_t68 & zeros_t69;
-    wire [2:0] zeros_t71 = {zeros_t70, zeros_t68 & ~zeros_t69, zeros_t68 ? (~magnitude[26] &
-            magnitude[25]) : (~magnitude[28] & magnitude[27])};
-    wire zeros_t72 = ~magnitude[24] & ~magnitude[23];
-    wire zeros_t73 = ~magnitude[22] & ~magnitude[21];
-    wire zeros_t74 = zeros_t72 & zeros_t73;
-    wire [2:0] zeros_t75 = {zeros_t74, zeros_t72 & ~zeros_t73, zeros_t72 ? (~magnitude[22] &
-            magnitude[21]) : (~magnitude[24] & magnitude[23])};
-    wire zeros_t76 = zeros_t70 & zeros_t74;
-    wire [3:0] zeros_t77 = {zeros_t76, zeros_t70 & ~zeros_t74, zeros_t70 ? zeros_t75[1:0] :
-            zeros_t71[1:0]};
-    wire zeros_t78 = ~magnitude[20] & ~magnitude[19];
-    wire zeros_t79 = ~magnitude[18] & ~magnitude[17];
-    wire zeros_t80 = zeros_t78 & zeros_t79;
-    wire [2:0] zeros_t81 = {zeros_t80, zeros_t78 & ~zeros_t79, zeros_t78 ? (~magnitude[18] &
-            magnitude[17]) : (~magnitude[20] & magnitude[19])};
-    wire zeros_t82 = ~magnitude[16] & ~magnitude[15];
-    wire zeros_t83 = ~magnitude[14] & ~magnitude[13];
-    wire zeros_t84 = zeros_t82 & zeros_t83;
-    wire [2:0] zeros_t85 = {zeros_t84, zeros_t82 & ~zeros_t83, zeros_t82 ? (~magnitude[14] &
-            magnitude[13]) : (~magnitude[16] & magnitude[15])};
-    wire zeros_t86 = zeros_t80 & zeros_t84;
-    wire [3:0] zeros_t87 = {zeros_t86, zeros_t80 & ~zeros_t84, zeros_t80 ? zeros_t85[1:0] :
-            zeros_t81[1:0]};
-    wire zeros_t88 = zeros_t76 & zeros_t86;
-    wire [4:0] zeros_t89 = {zeros_t88, zeros_t76 & ~zeros_t86, zeros_t76 ? zeros_t87[2:0] :
-            zeros_t77[2:0]};
-    wire zeros_t90 = zeros_t66 & zeros_t88;
-    wire [5:0] zeros_t91 = {zeros_t90, zeros_t66 & ~zeros_t88, zeros_t66 ? zeros_t89[3:0] :
-            zeros_t67[3:0]};
-    wire zeros_t92 = zeros_t44 & zeros_t90;
-    wire [6:0] zeros_t93 = {zeros_t92, zeros_t44 & ~zeros_t90, zeros_t44 ? zeros_t91[4:0] :
-            zeros_t45[4:0]};
-    wire zeros_t94 = ~magnitude[12] & ~magnitude[11];
-    wire zeros_t95 = ~magnitude[10] & ~magnitude[9];
-    wire zeros_t96 = zeros_t94 & zeros_t95;
-    wire [2:0] zeros_t97 = {zeros_t96, zeros_t94 & ~zeros_t95, zeros_t94 ? (~magnitude[10] &
-            magnitude[9]) : (~magnitude[12] & magnitude[11])};
-    wire zeros_t98 = ~magnitude[8] & ~magnitude[7];
-    wire zeros_t99 = ~magnitude[6] & ~magnitude[5];
-    wire zeros_t100 = zeros_t98 & zeros_t99;
-    wire [2:0] zeros_t101 = {zeros_t100, zeros_t98 & ~zeros_t99, zeros_t98 ? (~magnitude[6] &
-            magnitude[5]) : (~magnitude[8] & magnitude[7])};
-    wire zeros_t102 = zeros_t96 & zeros_t100;
-    wire [3:0] zeros_t103 = {zeros_t102, zeros_t96 & ~zeros_t100, zeros_t96 ? zeros_t101[1:0] :
-            zeros_t97[1:0]};
-    wire zeros_t104 = ~magnitude[4] & ~magnitude[3];
-    wire zeros_t105 = ~magnitude[2] & ~magnitude[1];
-    wire zeros_t106 = zeros_t104 & zeros_t105;
-    wire [2:0] zeros_t107 = {zeros_t106, zeros_t104 & ~zeros_t105, zeros_t104 ? (~magnitude[2] &
-            magnitude[1]) : (~magnitude[4] & magnitude[3])};
-    wire [2:0] zeros_t108 = {~magnitude[0], 1'b0, ~magnitude[0] ? 1'b0 : 1'b0};
-    wire zeros_t109 = zeros_t106 & ~magnitude[0];
-    wire [3:0] zeros_t110 = {zeros_t109, zeros_t106 & magnitude[0], zeros_t106 ? zeros_t108[1:0] :
-            zeros_t107[1:0]};
-    wire zeros_t111 = zeros_t102 & zeros_t109;
-    wire [4:0] zeros_t112 = {zeros_t111, zeros_t102 & ~zeros_t109, zeros_t102 ? zeros_t110[2:0] :
-            zeros_t103[2:0]};
-    wire [5:0] zeros_t113 = {zeros_t111, 1'b0, zeros_t111 ? 4'd0 : zeros_t112[3:0]};
-    wire [6:0] zeros_t114 = {zeros_t111, 1'b0, zeros_t111 ? 5'd0 : zeros_t113[4:0]};
-    wire [76:0] normal = counted << zeros[6:0];
+    wire [76:0] zeros_t0 = {magnitude[0], magnitude[1], magnitude[2], magnitude[3], magnitude[4],
+            magnitude[5], magnitude[6], magnitude[7], magnitude[8], magnitude[9], magnitude[10],
+            magnitude[11], magnitude[12], magnitude[13], magnitude[14], magnitude[15],
+            magnitude[16], magnitude[17], magnitude[18], magnitude[19], magnitude[20],
+            magnitude[21], magnitude[22], magnitude[23], magnitude[24], magnitude[25],
+            magnitude[26], magnitude[27], magnitude[28], magnitude[29], magnitude[30],
+            magnitude[31], magnitude[32], magnitude[33], magnitude[34], magnitude[35],
+            magnitude[36], magnitude[37], magnitude[38], magnitude[39], magnitude[40],
+            magnitude[41], magnitude[42], magnitude[43], magnitude[44], magnitude[45],
+            magnitude[46], magnitude[47], magnitude[48], magnitude[49], magnitude[50],
+            magnitude[51], magnitude[52], magnitude[53], magnitude[54], magnitude[55],
+            magnitude[56], magnitude[57], magnitude[58], magnitude[59], magnitude[60],
+            magnitude[61], magnitude[62], magnitude[63], magnitude[64], magnitude[65],
+            magnitude[66], magnitude[67], magnitude[68], magnitude[69], magnitude[70],
+            magnitude[71], magnitude[72], magnitude[73], magnitude[74], magnitude[75],
+            magnitude[76]};
+    wire [76:0] zeros_t1 = zeros_t0 & (77'd0 - zeros_t0);
+    wire [6:0] zeros_next = {|{zeros_t1[76], zeros_t1[75], zeros_t1[74], zeros_t1[73], zeros_t1[72],
+            zeros_t1[71], zeros_t1[70], zeros_t1[69], zeros_t1[68], zeros_t1[67], zeros_t1[66],
+            zeros_t1[65], zeros_t1[64]}, |{zeros_t1[63], zeros_t1[62], zeros_t1[61], zeros_t1[60],
+            zeros_t1[59], zeros_t1[58], zeros_t1[57], zeros_t1[56], zeros_t1[55], zeros_t1[54],
+            zeros_t1[53], zeros_t1[52], zeros_t1[51], zeros_t1[50], zeros_t1[49], zeros_t1[48],
+            zeros_t1[47], zeros_t1[46], zeros_t1[45], zeros_t1[44], zeros_t1[43], zeros_t1[42],
+            zeros_t1[41], zeros_t1[40], zeros_t1[39], zeros_t1[38], zeros_t1[37], zeros_t1[36],
+            zeros_t1[35], zeros_t1[34], zeros_t1[33], zeros_t1[32]}, |{zeros_t1[63], zeros_t1[62],
+            zeros_t1[61], zeros_t1[60], zeros_t1[59], zeros_t1[58], zeros_t1[57], zeros_t1[56],
+            zeros_t1[55], zeros_t1[54], zeros_t1[53], zeros_t1[52], zeros_t1[51], zeros_t1[50],
+            zeros_t1[49], zeros_t1[48], zeros_t1[31], zeros_t1[30], zeros_t1[29], zeros_t1[28],
+            zeros_t1[27], zeros_t1[26], zeros_t1[25], zeros_t1[24], zeros_t1[23], zeros_t1[22],
+            zeros_t1[21], zeros_t1[20], zeros_t1[19], zeros_t1[18], zeros_t1[17], zeros_t1[16]},
+            |{zeros_t1[76], zeros_t1[75], zeros_t1[74], zeros_t1[73], zeros_t1[72], zeros_t1[63],
+            zeros_t1[62], zeros_t1[61], zeros_t1[60], zeros_t1[59], zeros_t1[58], zeros_t1[57],
+            zeros_t1[56], zeros_t1[47], zeros_t1[46], zeros_t1[45], zeros_t1[44], zeros_t1[43],
+            zeros_t1[42], zeros_t1[41], zeros_t1[40], zeros_t1[31], zeros_t1[30], zeros_t1[29],
+            zeros_t1[28], zeros_t1[27], zeros_t1[26], zeros_t1[25], zeros_t1[24], zeros_t1[15],
+            zeros_t1[14], zeros_t1[13], zeros_t1[12], zeros_t1[11], zeros_t1[10], zeros_t1[9],
+            zeros_t1[8]}, |{zeros_t1[76], zeros_t1[71], zeros_t1[70], zeros_t1[69], zeros_t1[68],
+            zeros_t1[63], zeros_t1[62], zeros_t1[61], zeros_t1[60], zeros_t1[55], zeros_t1[54],
+            zeros_t1[53], zeros_t1[52], zeros_t1[47], zeros_t1[46], zeros_t1[45], zeros_t1[44],
+            zeros_t1[39], zeros_t1[38], zeros_t1[37], zeros_t1[36], zeros_t1[31], zeros_t1[30],
+            zeros_t1[29], zeros_t1[28], zeros_t1[23], zeros_t1[22], zeros_t1[21], zeros_t1[20],
+            zeros_t1[15], zeros_t1[14], zeros_t1[13], zeros_t1[12], zeros_t1[7], zeros_t1[6],
+            zeros_t1[5], zeros_t1[4]}, |{zeros_t1[75], zeros_t1[74], zeros_t1[71], zeros_t1[70],
+            zeros_t1[67], zeros_t1[66], zeros_t1[63], zeros_t1[62], zeros_t1[59], zeros_t1[58],
+            zeros_t1[55], zeros_t1[54], zeros_t1[51], zeros_t1[50], zeros_t1[47], zeros_t1[46],
+            zeros_t1[43], zeros_t1[42], zeros_t1[39], zeros_t1[38], zeros_t1[35], zeros_t1[34],
+            zeros_t1[31], zeros_t1[30], zeros_t1[27], zeros_t1[26], zeros_t1[23], zeros_t1[22],
+            zeros_t1[19], zeros_t1[18], zeros_t1[15], zeros_t1[14], zeros_t1[11], zeros_t1[10],
+            zeros_t1[7], zeros_t1[6], zeros_t1[3], zeros_t1[2]}, |{zeros_t1[75], zeros_t1[73],
+            zeros_t1[71], zeros_t1[69], zeros_t1[67], zeros_t1[65], zeros_t1[63], zeros_t1[61],
+            zeros_t1[59], zeros_t1[57], zeros_t1[55], zeros_t1[53], zeros_t1[51], zeros_t1[49],
+            zeros_t1[47], zeros_t1[45], zeros_t1[43], zeros_t1[41], zeros_t1[39], zeros_t1[37],
+            zeros_t1[35], zeros_t1[33], zeros_t1[31], zeros_t1[29], zeros_t1[27], zeros_t1[25],
+            zeros_t1[23], zeros_t1[21], zeros_t1[19], zeros_t1[17], zeros_t1[15], zeros_t1[13],
+            zeros_t1[11], zeros_t1[9], zeros_t1[7], zeros_t1[5], zeros_t1[3], zeros_t1[1]}};
+    wire [76:0] normal = counted << zeros;
     wire [33:0] packed_net = {exponent, fraction} + {33'd0, round_up | (exponent == 11'd0)};
     wire [31:0] float_next = (late_outcome_3_is_nan | late_outcome_3_is_infinite) ?
             (late_outcome_3_is_nan ? 32'h7fc00000 : {late_outcome_3_infinite_sign, 31'h7f800000}) :
@@ -5249,8 +5113,7 @@ module vector_core_lane (
 
     always @(posedge clk) high_low <= high_low_next;
 
-    always @(posedge clk) c <= {1'b0, {addend_3, addend_2, addend_1, addend_0}} |
-            {33{then_rounds_away & negative & (|shift_2)}} | c_t98;
+    always @(posedge clk) c <= c_next;
 
     always @(posedge clk) product <= {product_t0[64:17] + {{12{product_t1[35]}}, product_t1},
             product_t0[16:0]};
@@ -5303,10 +5166,11 @@ module vector_core_lane (
 
     always @(posedge clk) was_opposed <= opposed;
 
-    always @(posedge clk) zeros <= {zeros_t92 & zeros_t111, zeros_t92 & ~zeros_t111, zeros_t92 ?
-            zeros_t114[5:0] : zeros_t93[5:0]};
+    always @(posedge clk) zeros <= zeros_next;
 
     always @(posedge clk) counted <= magnitude;
+
+    always @(posedge clk) cancels <= magnitude == 77'd0;
 
     always @(posedge clk) counted_sign_0 <= sum_sign;
 
@@ -5320,11 +5184,11 @@ module vector_core_lane (
 
     always @(posedge clk) sum_exponent_2 <= sum_exponent_1;
 
-    always @(posedge clk) exponent <= ({2'd0, sum_exponent_2} - {4'd0, zeros[6:0]}) - 11'd99;
+    always @(posedge clk) exponent <= ({2'd0, sum_exponent_2} - {4'd0, zeros}) - 11'd99;
 
-    always @(posedge clk) sign <= counted_sign_0 & ~(zeros[7] & counted_sign_1);
+    always @(posedge clk) sign <= counted_sign_0 & ~(cancels & counted_sign_1);
 
-    always @(posedge clk) is_zero <= zeros[7];
+    always @(posedge clk) is_zero <= cancels;
 
     always @(posedge clk) late_outcome_1_is_float <= outcome_3_is_float;
 
@@ -5358,16 +5222,8 @@ module vector_core_lane (
 
     wire unused_bits = &{1'b0, shift_2_t0[8], aligned_t0[51:0], c_t3[2], c_t7[2], c_t9[3], c_t13[2],
             c_t17[2], c_t19[3], c_t21[4], c_t25[2], c_t29[2], c_t31[3], c_t35[2], c_t39[2],
-            c_t41[3], c_t43[4], c_t52[2], c_t56[2], c_t58[3], c_t62[2], c_t66[2], c_t68[3],
-            c_t70[4], c_t74[2], c_t78[2], c_t80[3], c_t84[2], c_t88[2], c_t90[3], c_t92[4],
-            top_t0[32:31], shifted_by_16s_t0[31:0], shifted_by_16s_t0[129:96], zeros_t3[2],
-            zeros_t7[2], zeros_t9[3], zeros_t13[2], zeros_t17[2], zeros_t19[3], zeros_t21[4],
-            zeros_t25[2], zeros_t29[2], zeros_t31[3], zeros_t35[2], zeros_t39[2], zeros_t41[3],
-            zeros_t43[4], zeros_t45[5], zeros_t49[2], zeros_t53[2], zeros_t55[3], zeros_t59[2],
-            zeros_t63[2], zeros_t65[3], zeros_t67[4], zeros_t71[2], zeros_t75[2], zeros_t77[3],
-            zeros_t81[2], zeros_t85[2], zeros_t87[3], zeros_t89[4], zeros_t91[5], zeros_t93[6],
-            zeros_t97[2], zeros_t101[2], zeros_t103[3], zeros_t107[2], zeros_t108[2], zeros_t110[3],
-            zeros_t112[4], zeros_t113[5], zeros_t114[6], normal[76]};
+            c_t41[3], c_t43[4], c_t49[0], top_t0[32:31], shifted_by_16s_t0[31:0],
+            shifted_by_16s_t0[129:96], zeros_t1[0], normal[76]};
 endmodule
 
 // c0..c3. Both lanes' products are added to one, or a search's best so far replaces it.
