@@ -1,5 +1,5 @@
 //! The engines' back ends. Each has its parameters, the fields of its commands, and what
-//! implements [`Backend`].
+//! implements `Backend`.
 //!
 //! These items serve `lacuna-npu`, and change with it.
 
